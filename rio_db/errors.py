@@ -1,0 +1,30 @@
+"""The errors that a user can cause. Each reads as one line that ends with the remedy."""
+
+
+class RioError(Exception):
+    """Something that the user can put right."""
+
+
+class NotFoundError(RioError):
+    """No run, protein, family or species has the given name."""
+
+
+class DatabaseError(RioError):
+    """The database cannot be reached, or refuses the work."""
+
+
+class ConnectionLostError(DatabaseError):
+    """The database is out of reach for now, so trying again may help."""
+
+
+class InputError(RioError):
+    """A file cannot be read as what it was given for."""
+
+    def __init__(self, file: str, problem: str, line: int | None = None, column: int | None = None) -> None:
+        super().__init__(file, problem, line, column)
+        self.file, self.problem, self.line, self.column = file, problem, line, column
+
+    def __str__(self) -> str:
+        line = f", line {self.line}" if self.line else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{line}{column}: {self.problem}"

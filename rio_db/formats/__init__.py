@@ -1,0 +1,1 @@
+"""File formats, one to a module. Readers stream, and nothing here knows of a database."""

@@ -1,0 +1,47 @@
+"""Any file of annotations: a UniProt table, flat file or FASTA, a GAF, or the ontology."""
+
+import re
+from collections.abc import Iterator
+
+from rio_db.errors import InputError
+from rio_db.formats.entry import Entry
+from rio_db.formats.gaf import is_gaf, read_gaf
+from rio_db.formats.names import accession_of, entry_of, parse_header
+from rio_db.formats.obo import GoTerm, read_obo
+from rio_db.formats.swissprot import read_swissprot
+from rio_db.formats.table import is_workbook, read_cells, split_cells
+from rio_db.formats.text import Source, look_ahead, name_of, open_bytes, read_lines
+from rio_db.formats.uniprot_table import read_uniprot_table
+
+
+def read_annotations(source: Source) -> Iterator[Entry | GoTerm | InputError]:
+    """Each record of a file, or what is wrong with it. The format is told from the content."""
+    file = name_of(source)
+    with open_bytes(source) as stream:
+        if is_workbook(stream.peek(2048)):
+            yield from read_uniprot_table(read_cells(stream), file)
+            return
+        head, lines = look_ahead(read_lines(stream))
+        first = head[0] if head else ""
+        if first.startswith("format-version:") or "[Term]" in head:
+            yield from read_obo(lines)
+        elif is_gaf(head):
+            yield from read_gaf(lines, file)
+        elif any(re.match(r"ID   \S+ .* AA\.", line) for line in head):
+            yield from read_swissprot(lines, file)
+        elif first.startswith(">"):
+            yield from (_from_header(line[1:]) for line in lines if line.startswith(">") and line[1:].strip())
+        else:
+            yield from read_uniprot_table(split_cells(lines, file), file)
+
+
+def _from_header(line: str) -> Entry:
+    name, text, *_ = [*line.split(None, 1), ""]
+    header = parse_header(text)
+    return Entry(
+        accession=accession_of(name) or entry_of(name),
+        aliases=(entry_of(name),),
+        description=header.description or None,
+        gene=header.gene,
+        reviewed={"sp|": True, "tr|": False}.get(name[:3]),
+    )

@@ -1,0 +1,41 @@
+"""FASTA records, aligned or not.
+
+Read by hand because Biopython reports no line numbers, and holds a record of any length in memory.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+_LAYOUT = str.maketrans("", "", "0123456789 \t\v\f\xa0\u200b")
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    name: str | None  # None for text that comes before any header
+    description: str
+    text: str  # without spaces and position numbers, and cut short once it is over the limit
+    line: int
+
+
+def read_fasta(lines: Iterable[str], limit: int) -> Iterator[Record]:
+    """Every record, whatever it holds. Lines that start with `;` or `#` are comments."""
+    header: str | None = None
+    pieces: list[str] = []
+    start = length = 0
+    for number, raw in enumerate(lines, 1):
+        line = raw.strip()
+        if line.startswith(">"):
+            if start:
+                yield _record(header, pieces, start)
+            header, pieces, start, length = line[1:], [], number, 0
+        elif line and line[0] not in ";#" and length <= limit:
+            pieces.append(line if line.isalpha() else line.translate(_LAYOUT))
+            length += len(pieces[-1])
+            start = start or number
+    if start:
+        yield _record(header, pieces, start)
+
+
+def _record(header: str | None, pieces: list[str], line: int) -> Record:
+    name, description, *_ = [*(header or "").split(None, 1), "", ""]
+    return Record(None if header is None else name, description, "".join(pieces), line)

@@ -1,0 +1,86 @@
+"""A proteome in FASTA, as users have it. A record that cannot be used is set aside with its reason."""
+
+import re
+from dataclasses import dataclass
+
+from rio_db import limits
+from rio_db.errors import InputError
+from rio_db.formats.fasta import Record, read_fasta
+from rio_db.formats.text import Source, name_of, quoted, read_lines
+from rio_db.results import SetAside
+
+_JUNK = re.compile(r"[^A-Za-z*.?\-]")
+_UNKNOWN = str.maketrans("*.?", "XXX")
+_SAMPLE = 50_000  # residues that decide whether a file is DNA
+_FEWEST = 30  # fewer letters than this may be a peptide, whichever they are
+
+
+@dataclass(frozen=True, slots=True)
+class Protein:
+    name: str
+    description: str
+    sequence: str  # upper case, and letter for letter in the user's coordinates, so `-` stays
+
+
+@dataclass(frozen=True)
+class Proteome:
+    proteins: list[Protein]
+    set_aside: list[SetAside]
+
+
+def read_proteome(source: Source) -> Proteome:
+    file = name_of(source)
+    proteins: dict[str, Protein] = {}
+    set_aside = []
+    sample = ""
+    bare = None
+    for record in read_fasta(read_lines(source), limit=limits.PROTEIN_LENGTH + 1):
+        if len(sample) < _SAMPLE:
+            sample += record.text[: _SAMPLE // 10].upper()
+            if len(sample) >= _SAMPLE:
+                _refuse_nucleotides(file, sample)
+        if record.name is None:
+            bare = record
+        elif reason := _fault(record, proteins.get(record.name)):
+            set_aside.append(SetAside(file, record.line, record.name[: limits.NAME_LENGTH], reason))
+        else:
+            proteins[record.name] = Protein(record.name, record.description, _sequence(record))
+    _refuse_nucleotides(file, sample)
+    if bare:
+        if reason := "text before the first header" if proteins or set_aside else _fault(bare, None):
+            set_aside.insert(0, SetAside(file, bare.line, "", reason))
+        else:
+            proteins["query"] = Protein("query", "", _sequence(bare))
+    if not proteins:
+        problem = f"no usable protein ({set_aside[0].reason})" if set_aside else "there is no sequence in it"
+        line = set_aside[0].line if set_aside else None
+        raise InputError(file, f"{problem}. Give protein sequences in FASTA format.", line)
+    return Proteome(list(proteins.values()), set_aside)
+
+
+def _sequence(record: Record) -> str:
+    return record.text.upper().rstrip("*.").translate(_UNKNOWN)
+
+
+def _fault(record: Record, namesake: Protein | None) -> str | None:
+    if record.name == "":
+        return "the header has no name"
+    if len(record.name or "") > limits.NAME_LENGTH:
+        return f"the name is over {limits.NAME_LENGTH} characters"
+    if junk := _JUNK.search(record.text):
+        return f"{quoted(junk[0])} is not an amino acid"
+    sequence = _sequence(record)
+    if len(sequence) > limits.PROTEIN_LENGTH:
+        return f"over {limits.PROTEIN_LENGTH:,} residues"
+    if not sequence.strip("-"):
+        return "no sequence"
+    if namesake:
+        same = namesake.sequence == sequence
+        return "repeats an earlier record" if same else "an earlier, different record has this name"
+    return None
+
+
+def _refuse_nucleotides(file: str, sample: str) -> None:
+    letters = len(sample) - sample.count("-")
+    if letters >= _FEWEST and sum(map(sample.count, "ACGTUN")) >= 0.95 * letters:
+        raise InputError(file, "these are nucleotide sequences (DNA or RNA). Translate them to proteins.")

@@ -1,0 +1,175 @@
+"""Opening users' files. Compression, encoding and line ends are told from the content, here and only here."""
+
+import codecs
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
+from pathlib import Path
+from typing import IO, Literal, cast
+
+from xopen import xopen
+
+from rio_db import limits
+from rio_db.errors import InputError
+
+Source = str | os.PathLike[str] | IO[bytes]
+"""A path, `-` for standard input, or an open binary file."""
+
+_CHUNK = 2**18
+_COMPRESSIONS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
+    b"\x1f\x8b": "gz",
+    b"BZh": "bz2",
+    b"\xfd7zXZ\x00": "xz",
+    b"\x28\xb5\x2f\xfd": "zst",
+}
+_MISTAKES = {
+    rb"(?is)(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)?<(!doctype html|html|head|body)": (
+        "this is a web page (HTML), not data. Download the raw file instead of saving the page."
+    ),
+    rb"(?s).{257}ustar": "this is a tar archive. Unpack it with `tar xf`, and give the files inside.",
+    rb"PK\x03\x04": "this is a zip archive or an Office file. Unpack it, or save it as plain text.",
+    rb"\xd0\xcf\x11\xe0|\{\\rtf|%PDF": "this is an Office, RTF or PDF document. Save it as plain text.",
+}
+
+# A byte that is not UTF-8 is read as Windows' superset of Latin-1.
+codecs.register_error(
+    "rio_db.latin",
+    lambda error: (
+        (error.object[error.start : error.end].decode("cp1252", "replace"), error.end)
+        if isinstance(error, UnicodeDecodeError)
+        else ("?", 0)
+    ),
+)
+
+
+def name_of(source: Source) -> str:
+    """What messages call this source."""
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "input")
+    return "standard input" if name == "-" else str(name).encode(errors="replace").decode()
+
+
+def stem_of(source: Source) -> str:
+    """The file's name without its folder, its compression and its extension."""
+    return Path(re.sub(r"\.(gz|bz2|xz|zst)$", "", name_of(source))).stem
+
+
+class _Guarded(io.RawIOBase):
+    """Reports a damaged stream as the user's error, wherever it is read."""
+
+    def __init__(self, stream: IO[bytes], name: str, compression: str = "") -> None:
+        self._stream, self.name, self._compression = stream, name, compression
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        try:
+            data = self._stream.read(len(buffer))
+        except InputError:
+            raise
+        except Exception as error:  # each decompressor has errors of its own
+            if not self._compression:
+                raise InputError(self.name, f"it cannot be read ({error}). Check the disk.") from error
+            state = "truncated" if isinstance(error, EOFError) else "damaged"
+            kind = "gzip" if self._compression == "gz" else self._compression
+            raise InputError(self.name, f"this {kind} file is {state}. Download or copy it again.") from error
+        buffer[: len(data)] = data
+        return len(data)
+
+
+@contextmanager
+def open_bytes(source: Source) -> Iterator[io.BufferedReader]:
+    """The decompressed bytes of a source. `peek` shows how they start."""
+    name = name_of(source)
+    with ExitStack() as stack:
+        if not isinstance(source, str | os.PathLike):
+            raw = source
+        elif os.fspath(source) == "-":
+            raw = sys.stdin.buffer
+        else:
+            try:
+                raw = stack.enter_context(Path(source).open("rb"))
+            except OSError as error:
+                raise InputError(name, f"{error.strerror}. Check the path.") from error
+        stream = _buffered(raw, name)
+        for _ in range(2):  # some servers compress a compressed file again
+            head = stream.peek(6)
+            if kind := next((kind for magic, kind in _COMPRESSIONS.items() if head.startswith(magic)), None):
+                stream = _buffered(stack.enter_context(xopen(stream, "rb", format=kind, threads=0)), name, kind)
+        yield stream
+
+
+def _buffered(stream: IO[bytes], name: str, compression: str = "") -> io.BufferedReader:
+    return cast(io.BufferedReader, io.BufferedReader(_Guarded(stream, name, compression), 2**14))
+
+
+def _encoding(name: str, head: bytes) -> str:
+    for pattern, problem in _MISTAKES.items():
+        if re.match(pattern, head):
+            raise InputError(name, problem)
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head.count(0) * 100 <= len(head):
+        return "utf-8"
+    for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > 0.9 * len(high) and not low.count(0):
+            return encoding
+    raise InputError(name, "this is a binary file, not text. Check that it is the file you meant.")
+
+
+def read_chunks(source: Source) -> Iterator[str]:
+    """The text of a source, a piece at a time, with every line end as `\\n`."""
+    with open_bytes(source) as stream:
+        encoding = _encoding(name_of(source), stream.peek(1024)[:1024])
+        errors = "rio_db.latin" if encoding == "utf-8" else "replace"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+        while True:
+            data = stream.read(_CHUNK)
+            text = decoder.decode(data, final=not data)
+            # Joined files have marks in the middle, DOS ends one with ^Z, and PostgreSQL stores no NUL.
+            yield text.replace("\ufeff", "").replace("\x1a", "").replace("\0", "\ufffd")
+            if not data:
+                return
+
+
+def read_lines(source: Source) -> Iterator[str]:
+    """The lines of a source, without their ends."""
+    return chain.from_iterable(_line_blocks(source))
+
+
+def _line_blocks(source: Source) -> Iterator[list[str]]:
+    count, rest = 0, ""
+    for chunk in read_chunks(source):
+        lines = chunk.split("\n")
+        lines[0] = rest + lines[0]
+        if len(lines[0]) > limits.LINE_LENGTH:
+            problem = f"this line is over the limit of {limits.LINE_LENGTH:,} characters. Wrap or remove it."
+            raise InputError(name_of(source), problem, count + 1)
+        rest = lines.pop()
+        count += len(lines)
+        yield lines
+    if rest:
+        yield [rest]
+
+
+def look_ahead(lines: Iterator[str], count: int = 50) -> tuple[list[str], Iterator[str]]:
+    """The first lines that are not blank, stripped, and all the lines over again."""
+    seen, filled = [], []
+    for line in lines:
+        seen.append(line)
+        if line.strip():
+            filled.append(line.strip())
+        if len(filled) == count or len(seen) == 1000 * count or len(line) > _CHUNK:
+            break
+    return filled, chain(seen, lines)
+
+
+def quoted(text: str) -> str:
+    """A piece of a user's file, short and printable enough for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -1,0 +1,11 @@
+"""The limits on input, set well above real use. `docs/inputs.md` explains them."""
+
+LINE_LENGTH = 16_000_000
+NAME_LENGTH = 500
+PROTEIN_LENGTH = 100_000  # HMMER's own limit
+TREE_LEAVES = 100_000
+GENE_TREE_LEAVES = 10_000
+MATCH_COLUMNS = 10_000
+MEMBERS = 5_000
+REPLICATES = 10_000
+MATRIX_BYTES = 4 * 2**30  # of one family
