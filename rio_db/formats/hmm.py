@@ -10,6 +10,7 @@ from pyhmmer.plan7 import HMM, HMMFile
 from rio_db.errors import InputError
 from rio_db.formats.text import Source, name_of, open_bytes, read_chunks
 
+_BINARY = b"\xed\xed\xe8"  # follows the byte that gives the version
 _REMEDY = "Give a protein library made by HMMER 3, such as Pfam-A.hmm."
 
 
@@ -17,7 +18,7 @@ def read_models(source: Source) -> Iterator[HMM]:
     file = name_of(source)
     # HMMER reads a real file several times faster than a Python stream.
     with open_bytes(source) as stream, NamedTemporaryFile(prefix="rio-db-") as plain:
-        if stream.peek(4)[1:4] in (b"\xed\xed\xe8", b"\xed\xed\xb3") or stream.peek(3)[:3] == b"\xe8\xed\xed":
+        if stream.peek(4)[1:4] == _BINARY:
             shutil.copyfileobj(stream, plain)
         else:
             plain.writelines(chunk.encode() for chunk in read_chunks(stream))

@@ -1,7 +1,7 @@
 """UniProt's flat file, with today's `DE` lines or the older free text.
 
-Read by hand because Biopython parses every reference and feature of every entry, and stops at the first
-that it does not know. Only five kinds of line matter here.
+Read by hand because Biopython stops at the first old entry that it cannot parse in full, and only five
+kinds of line matter here.
 """
 
 import re
