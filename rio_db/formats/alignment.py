@@ -52,3 +52,9 @@ class Alignment:
             else:
                 continue
             raise InputError(self.file, f"row {quoted(row.name)} {problem}", row.line)
+        if self.rows and self.reference and len(self.reference) != len(self.rows[0].text):
+            problem = (
+                f"the RF line has {len(self.reference)} columns, but the rows have "
+                f"{len(self.rows[0].text)}. Correct or remove it."
+            )
+            raise InputError(self.file, problem, self.line)

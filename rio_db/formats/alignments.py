@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from Bio import AlignIO
 
@@ -12,15 +13,26 @@ from rio_db.errors import InputError
 from rio_db.formats.alignment import Alignment, Row, SpeciesOf
 from rio_db.formats.fasta import read_fasta
 from rio_db.formats.stockholm import is_header, read_stockholm
-from rio_db.formats.text import Source, look_ahead, name_of, read_lines, stem_of
+from rio_db.formats.text import Source, is_folder, look_ahead, name_of, read_lines, stem_of
 
 _INSERTS = str.maketrans("", "", ".abcdefghijklmnopqrstuvwxyz")
 _Entry = tuple[str, str, str, int | None]  # name, description, text, line
 
 
 def read_alignments(source: Source, species_of: SpeciesOf) -> Iterator[Alignment | InputError]:
-    """Each family of a file, or what is wrong with it. Only a Stockholm file holds more than one."""
+    """Each family of a file or a folder, or what is wrong with it.
+
+    Only a Stockholm file holds more than one. If it breaks off midway, as a truncated download does, the
+    error is raised, since nobody can tell how many families are lost.
+    """
     file, stem = name_of(source), stem_of(source)
+    if is_folder(source):
+        paths = sorted(path for path in Path(source).glob("[!.]*") if path.is_file())
+        if not paths:
+            yield InputError(file, "this folder holds no files. Give the folder that has the alignments.")
+        for path in paths:
+            yield from read_alignments(path, species_of)
+        return
     try:
         head, lines = look_ahead(read_lines(source))
         if not any(map(is_header, head)):
@@ -38,32 +50,49 @@ def _entries(head: list[str], lines: Iterator[str], file: str) -> Iterable[_Entr
         records = read_fasta(lines, limits.LINE_LENGTH)
         return ((record.name or "", record.description, record.text, record.line) for record in records)
     if first.startswith(("CLUSTAL", "MUSCLE", "PROBCONS", "MSAPROBS", "Kalign")):
-        return _through_biopython(lines, file, "Clustal", ["clustal"])
-    if re.fullmatch(r"\d+\s+\d+(\s+[A-Za-z])*", first):
-        rows, columns = first.split()[:2]
-        lines = iter([f"{rows} {columns}", *_after_first(lines)])
-        entries = _through_biopython(lines, file, "PHYLIP", ["phylip-relaxed", "phylip", "phylip-sequential"])
-        if str(len(entries[0][2])) != columns.lstrip("0"):
-            raise InputError(file, f"the rows do not have the {columns} columns stated. Restore the file.", 1)
-        return entries
+        return _clustal(lines, file)
+    if shape := re.fullmatch(r"(\d{1,9})\s+(\d{1,9})(?:\s+[A-Za-z])*", first):
+        return _phylip(lines, file, int(shape[1]), int(shape[2]))
     problem = "this is not an alignment. Give Stockholm, aligned FASTA, A2M, Clustal or PHYLIP."
     raise InputError(file, problem if head else "it is empty. Check that it is the file you meant.", 1)
 
 
-def _after_first(lines: Iterator[str]) -> Iterator[str]:
-    next(line for line in lines if line.strip())
-    return lines
+def _below_title(lines: Iterator[str]) -> tuple[int, list[str]]:
+    """The number of the line that names the format, and the lines after it."""
+    title = next(number for number, line in enumerate(lines, 1) if line.strip()[:1] not in ("", "#", ";"))
+    return title, [line.strip() for line in lines]
 
 
-def _through_biopython(lines: Iterator[str], file: str, kind: str, dialects: list[str]) -> list[_Entry]:
-    text = "\n".join(lines).lstrip() + "\n"
-    faults = []
-    for dialect in dialects:
-        try:
-            return [(row.id, "", str(row.seq), None) for row in AlignIO.read(io.StringIO(text), dialect)]
-        except (ValueError, IndexError, AssertionError, StopIteration, RuntimeError) as error:
-            faults.append(" ".join(str(error).split())[:120] or "its blocks do not match")
-    raise InputError(file, f"this {kind} file is damaged ({faults[0]}). Restore it, or save it as FASTA.")
+def _clustal(lines: Iterator[str], file: str) -> list[_Entry]:
+    title, body = _below_title(lines)
+    # Editors trim the lines that mark conserved columns, and Biopython then refuses them.
+    rows = [line if line.strip("*:. \t") else "" for line in body]
+    if entries := _through_biopython(["CLUSTAL", "", *rows], "clustal"):
+        return entries
+    problem = "the blocks of this Clustal alignment do not match. Restore it, or save it as FASTA."
+    raise InputError(file, problem, title)
+
+
+def _phylip(lines: Iterator[str], file: str, rows: int, columns: int) -> list[_Entry]:
+    """The file does not say how its names end or how its rows wrap, so the stated size decides."""
+    title, body = _below_title(lines)
+    for dialect in ("phylip-relaxed", "phylip", "phylip-sequential"):
+        entries = _through_biopython([f"{rows} {columns}", *filter(None, body)], dialect)
+        if entries and len(entries[0][2]) == columns:
+            return entries
+    problem = (
+        f"this PHYLIP file does not hold {rows} rows of {columns} columns. Restore it, or save it as FASTA."
+    )
+    raise InputError(file, problem, title)
+
+
+def _through_biopython(lines: list[str], dialect: str) -> list[_Entry]:
+    """No entries if the lines are not in this dialect."""
+    try:
+        alignment = AlignIO.read(io.StringIO("\n".join(lines) + "\n"), dialect)
+    except (ValueError, IndexError, AssertionError, StopIteration, RuntimeError):
+        return []
+    return [(row.id, "", str(row.seq), None) for row in alignment]
 
 
 def _collect(entries: Iterable[_Entry], file: str, stem: str, species_of: SpeciesOf) -> Alignment:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rio_db.errors import InputError
 from rio_db.formats.entry import Entry
+from rio_db.formats.fasta import Record, read_fasta
 from rio_db.formats.gaf import is_gaf, read_gaf
 from rio_db.formats.names import accession_of, entry_of, parse_header
 from rio_db.formats.obo import GoTerm, read_obo
@@ -17,27 +18,33 @@ from rio_db.formats.uniprot_table import read_uniprot_table
 def read_annotations(source: Source) -> Iterator[Entry | GoTerm | InputError]:
     """Each record of a file, or what is wrong with it. The format is told from the content."""
     file = name_of(source)
+    record = None
+    for record in _records(source, file):
+        yield record
+    if record is None:
+        raise InputError(file, "it holds no proteins and no GO terms. Check that it is the file you meant.")
+
+
+def _records(source: Source, file: str) -> Iterator[Entry | GoTerm | InputError]:
     with open_bytes(source) as stream:
         if is_workbook(stream.peek(2048)):
             yield from read_uniprot_table(read_cells(stream), file)
             return
         head, lines = look_ahead(read_lines(stream))
-        first = head[0] if head else ""
-        if first.startswith("format-version:") or "[Term]" in head:
+        if any(line == "[Term]" or line.startswith("format-version:") for line in head):
             yield from read_obo(lines)
         elif is_gaf(head):
             yield from read_gaf(lines, file)
         elif any(re.match(r"ID   \S+ .* AA\.", line) for line in head):
             yield from read_swissprot(lines, file)
-        elif first.startswith(">"):
-            yield from (_from_header(line[1:]) for line in lines if line.startswith(">") and line[1:].strip())
+        elif next((line for line in head if line[0] not in "#;"), "").startswith(">"):
+            yield from (_from_header(record) for record in read_fasta(lines, limit=0) if record.name)
         else:
             yield from read_uniprot_table(split_cells(lines, file), file)
 
 
-def _from_header(line: str) -> Entry:
-    name, text, *_ = [*line.split(None, 1), ""]
-    header = parse_header(text)
+def _from_header(record: Record) -> Entry:
+    name, header = record.name or "", parse_header(record.description)
     return Entry(
         accession=accession_of(name) or entry_of(name),
         aliases=(entry_of(name),),

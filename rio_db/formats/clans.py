@@ -1,7 +1,7 @@
 """Pfam's clans, from `Pfam-A.clans.tsv`, or from `Pfam-A.hmm.dat`, which also names nested domains."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rio_db.errors import InputError
@@ -20,27 +20,39 @@ class Kinship:
 
 
 def read_clans(source: Source) -> list[Kinship]:
+    file = name_of(source)
     head, lines = look_ahead(read_lines(source))
-    found = list(_from_dat(lines) if any(map(is_header, head)) else _from_table(lines, name_of(source)))
+    reader = _from_dat if any(map(is_header, head)) else _from_table
+    found = list(reader(lines, file))
     if not found:
-        raise InputError(name_of(source), "it lists no families. Give Pfam-A.clans.tsv or Pfam-A.hmm.dat.")
+        raise InputError(file, "it lists no families. Give Pfam-A.clans.tsv or Pfam-A.hmm.dat.")
     return found
 
 
 def _from_table(lines: Iterator[str], file: str) -> Iterator[Kinship]:
-    for _, cells in split_cells(lines, file):
-        if len(cells) >= 4 and re.fullmatch(r"PF\d+(\.\d+)?", cells[0]):
-            yield Kinship(unversioned(cells[0]), cells[3], cells[1] if cells[1] not in ("", r"\N") else None)
+    for line, cells in split_cells(lines, file):
+        if not re.fullmatch(r"PF\d+(\.\d+)?", cells[0]):  # a title or a header
+            continue
+        if len(cells) < 4 or not cells[3]:
+            problem = "this row needs a family's accession, clan, clan name and ID. Give Pfam-A.clans.tsv."
+            raise InputError(file, problem, line)
+        yield Kinship(unversioned(cells[0]), cells[3], None if cells[1] in ("", r"\N", "NULL") else cells[1])
 
 
-def _from_dat(lines: Iterable[str]) -> Iterator[Kinship]:
+def _from_dat(lines: Iterator[str], file: str) -> Iterator[Kinship]:
     fields: dict[str, list[str]] = {}
-    for line in lines:
+    start = None
+    for number, line in enumerate(lines, 1):
         match line.split():
+            case ["#=GF", "ID", *_] if "ID" in fields:
+                break
             case ["#=GF", key, value, *_]:
                 fields.setdefault(key, []).append(value.rstrip(";"))
-            case ["//"]:
+                start = start or number
+            case ["//" | "//#", *_]:
                 if "ID" in fields:
                     accession, clan = fields.get("AC", [""])[0], fields.get("CL", [None])[0]
                     yield Kinship(unversioned(accession), fields["ID"][0], clan, tuple(fields.get("NE", ())))
-                fields = {}
+                fields, start = {}, None
+    if start:
+        raise InputError(file, "this family has no closing `//`. Download the file again.", start)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-EC_NUMBER = re.compile(r"\b\d\.(?:\d{1,3}|-)\.(?:\d{1,3}|-)\.(?:n?\d{1,4}|-)")
+EC_NUMBER = re.compile(r"\b\d\.(?:\d{1,3}|-)\.(?:\d{1,3}|-)\.(?:n?\d{1,4}(?!\d)|-)")
 GO_TERM = re.compile(r"GO:\d{7}")
 
 Kind = Literal["ec", "go"]

@@ -6,6 +6,8 @@ Read by hand because Biopython reports no line numbers, and holds a record of an
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from rio_db.formats.text import first_word
+
 _LAYOUT = str.maketrans("", "", "0123456789 \t\v\f\xa0\u200b")
 
 
@@ -37,5 +39,5 @@ def read_fasta(lines: Iterable[str], limit: int) -> Iterator[Record]:
 
 
 def _record(header: str | None, pieces: list[str], line: int) -> Record:
-    name, description, *_ = [*(header or "").split(None, 1), "", ""]
+    name, description = first_word(header or "")
     return Record(None if header is None else name, description, "".join(pieces), line)

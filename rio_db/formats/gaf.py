@@ -13,16 +13,19 @@ def is_gaf(head: list[str]) -> bool:
 
 def _cells(line: str) -> list[str] | None:
     cells = [cell.strip() for cell in line.split("\t")]
-    return cells if len(cells) >= 13 and GO_TERM.fullmatch(cells[4]) and len(cells[8]) == 1 else None
+    whole = len(cells) >= 13 and cells[1] and GO_TERM.fullmatch(cells[4]) and len(cells[8]) == 1
+    return cells if whole else None
 
 
 def read_gaf(lines: Iterable[str], file: str) -> Iterator[Entry | InputError]:
     """One entry for each line, with that line's term."""
     for number, line in enumerate(lines, 1):
-        if line.startswith("!") or not line.strip():
+        if line.lstrip(' "').startswith("!") or not line.strip():
             continue
         if cells := _cells(line):
             term = Term("go", cells[4], cells[6] or None, negated="NOT" in cells[3].upper().split("|"))
             yield Entry(unversioned(cells[1]), terms=(term,), kinds=("go",), origin="gaf")
         else:
-            yield InputError(file, "this is not a GAF line, with a GO id in column 5. Restore it.", number)
+            yield InputError(
+                file, "this is not a GAF line, with an ID in column 2 and a GO id in 5. Restore it.", number
+            )

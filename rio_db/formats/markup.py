@@ -13,7 +13,9 @@ def escape(value: object) -> str:
 
 def opening(tag: str, /, **attributes: object) -> str:
     """An opening tag. Attributes that are None are left out, and `class_` stands for `class`."""
-    pairs = (f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items() if value is not None)
+    pairs = (
+        f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items() if value is not None
+    )
     return f"<{tag}{''.join(pairs)}>"
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 SPECIES_CODE = re.compile(r"[A-Z0-9]{3,5}")
 _ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}")
+_VERSIONED = re.compile(rf"({_ACCESSION.pattern})(?:[.-]\d+){{1,2}}|([A-Z]+_?\d{{5,}})\.\d+")
+_ORGANISM = re.compile(r"\[((?:\[\w+\])?[^\[\]=:]+)\]$")  # [[Candida] auris], but not [Source:HGNC]
 _RANGE = re.compile(r"/\d+-\d+$")
 _FIELD = re.compile(r"(?:^|\s)(OS|OX|GN|PE|SV)=")
 
@@ -21,8 +23,9 @@ def species_code_of(name: str) -> str:
 
 
 def unversioned(accession: str) -> str:
-    """An accession without its `.2`, or its isoform's `-2`."""
-    return re.sub(r"[.-]\d+$", "", accession.strip())
+    """An accession without its `.2`, or its isoform's `-2`. In other names (`F13D12.2`) the number counts."""
+    match = _VERSIONED.fullmatch(accession.strip())
+    return match[1] or match[2] if match else accession.strip()
 
 
 def accession_of(name: str) -> str | None:
@@ -50,6 +53,6 @@ def parse_header(text: str) -> Header:
     description, *rest = _FIELD.split(text)
     fields = {key: value.strip() for key, value in zip(rest[::2], rest[1::2], strict=True)}
     organism = fields.get("OS")
-    if organism is None and text.endswith("]"):
-        organism = text[:-1].rpartition("[")[2]
+    if organism is None and (match := _ORGANISM.search(description.rstrip())):
+        description, organism = description[: match.start()], match[1]
     return Header(description.strip(), organism, fields.get("OX"), fields.get("GN"))

@@ -4,8 +4,9 @@ Read by hand because DendroPy and Biopython both recurse, and fail on a ladder o
 """
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, groupby, takewhile
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
@@ -14,8 +15,9 @@ from rio_db.errors import InputError
 from rio_db.formats.text import quoted
 from rio_db.formats.tree import Node, parse_number, parse_taxid
 
-_TOKEN = re.compile(r"""([(),:;])|'((?:[^']|'')*+)'|"([^"]*)"|([^\s(),:;\[\]'"][^\s(),:;\[\]]*)|(\S)""")
+_TOKEN = re.compile(r"""([(),:;])|'((?:[^']+|'')*+)'|"([^"]*)"|([^\s(),:;\[\]'"][^\s(),:;\[\]]*)|(\S)""")
 _BRACKET = re.compile(r"[\[\]]")
+_TAG_LINES = 20  # kept of a comment: enough for any wrapped NHX tags
 
 
 class _Token(NamedTuple):
@@ -36,34 +38,35 @@ def read_newick(lines: Iterable[str], file: str) -> Iterator[Node]:
 
 
 def _tokens(lines: Iterable[str], file: str) -> Iterator[_Token]:
-    depth, comment = 0, _Token("comment", "", 0, 0)  # comments nest, and may span lines
+    depth, opened, pieces = 0, (0, 0), [""]  # comments nest, and may span lines
     for number, line in enumerate(lines, 1):
-        at = 0
+        at = start = 0
         if not depth and line.lstrip().startswith("# "):
             continue
         while match := (_BRACKET if depth else _TOKEN).search(line, at):
-            column = match.start() + 1
+            column, at = match.start() + 1, match.end()
             if depth:
                 depth += 1 if match[0] == "[" else -1
                 if not depth:
-                    yield comment._replace(text=line[at : match.start()])
+                    yield _Token("comment", "".join(pieces) + line[start : match.start()], *opened)
             elif match[0] == "[":
-                depth, comment = 1, _Token("comment", "", number, column)
+                depth, opened, pieces, start = 1, (number, column), [], at
             elif match[5]:
                 raise InputError(file, f"this {match[5]} has no partner. Close or remove it.", number, column)
             else:
                 text = match[2].replace("''", "'") if match[2] else match[3] or match[4] or ""
                 yield _Token(match[1] or "word", text, number, column)
-            at = match.end()
+        if depth and len(pieces) < _TAG_LINES:
+            pieces.append(line[start:])
     if depth:
-        raise InputError(file, "this [ is never closed. Add its ].", comment.line, comment.column)
+        raise InputError(file, "this [ is never closed. Add its ].", *opened)
 
 
 def _tree(tokens: Iterator[_Token], file: str) -> Node:
     """Read up to a `;`, or to the end of the file."""
     root = node = Node()
     above: list[tuple[Node, _Token]] = []
-    leaves, expects_length = 1, False
+    leaves, forks, name_line, expects_length = 1, 0, 0, False
 
     def fault(problem: str, at: _Token) -> InputError:
         return InputError(file, problem, at.line, at.column)
@@ -75,27 +78,35 @@ def _tree(tokens: Iterator[_Token], file: str) -> Node:
             _read_nhx(node, token.text)
         elif token.kind == "word" and expects_length:
             if (length := parse_number(token.text)) is None:
-                raise fault(f"{quoted(token.text)} is no branch length. Quote a name that has a colon.", token)
+                problem = f"{quoted(token.text)} is no branch length. Quote a name that has a colon."
+                raise fault(problem, token)
             node.length, expects_length = length, False
-        elif token.kind == "word":
-            if node.length is not None or len(node.name) + len(token.text) > limits.NAME_LENGTH:
+        elif token.kind == "word":  # a name may have spaces, but no line break
+            if node.length is not None or (node.name and token.line != name_line):
                 raise fault(f"{quoted(token.text)} is out of place. Is a comma missing?", token)
-            node.name = f"{node.name} {token.text}".strip()
+            node.name, name_line = f"{node.name} {token.text}".strip(), token.line
+            if len(node.name) > limits.NAME_LENGTH:
+                raise fault(f"this name is over {limits.NAME_LENGTH} characters. Shorten it.", token)
         elif token.kind == ":":
+            if node.length is not None:
+                raise fault("this is a second branch length. Quote a name that has a colon.", token)
             expects_length = True
         elif token.kind == ";":
             break
-        elif token.kind == "(" and (node.children or node.name):
+        elif token.kind == "(" and (node.children or node.name or node.length is not None):
             raise fault("this ( is out of place. Is a comma or a semicolon missing before it?", token)
         elif token.kind != "(" and not above:
-            raise fault(f"unbalanced brackets: this {token.kind} is outside the tree. Add a ( before it.", token)
+            problem = f"unbalanced brackets: this {token.kind} is outside the tree. Add a ( before it."
+            raise fault(problem, token)
         elif token.kind == ")":
             node, expects_length = above.pop()[0], False
         else:
             if token.kind == "(":
                 above.append((node, token))
-            leaves += token.kind == ","
-            if max(leaves, len(above)) > limits.TREE_LEAVES:
+                forks += 1
+            else:
+                leaves += 1
+            if max(leaves, forks // 2) > limits.TREE_LEAVES:
                 raise fault(f"the tree is over the limit of {limits.TREE_LEAVES:,} leaves. Prune it.", token)
             node, expects_length = Node(), False
             above[-1][0].children.append(node)
@@ -106,33 +117,36 @@ def _tree(tokens: Iterator[_Token], file: str) -> Node:
 
 def _read_nhx(node: Node, comment: str) -> None:
     if comment.startswith("&&NHX"):
-        tags = {key: unquote(value) for key, _, value in (tag.partition("=") for tag in comment.split(":"))}
-        node.species, node.scientific_name = tags.get("S", "").strip(), tags.get("SN", "")
+        pairs = (tag.partition("=") for tag in comment.split(":"))
+        tags = {key.strip(): unquote(value).replace("\0", "").strip() for key, _, value in pairs}
+        node.species, node.scientific_name = tags.get("S", ""), tags.get("SN", "")
         node.taxid = parse_taxid(tags.get("T", ""))
 
 
 def _nexus_trees(tokens: Iterator[_Token], file: str) -> Iterator[Node]:
-    words = (token for token in tokens if token.kind != "comment")
-    names: dict[str, str] = {}
-    for first in words:
-        command = first.text.lower()
+    bare = (token for token in tokens if token.kind != "comment")
+    names: dict[str, str] = {}  # trees may call a taxon by its number, or by a key of the translate table
+    for first in bare:
+        if first.kind == ";":
+            continue
+        command, rest = first.text.lower(), takewhile(lambda token: token.kind != ";", bare)
         if command in ("tree", "utree"):
-            for token in words:
-                if token.kind == "(":
-                    tree = _tree(chain([token], tokens), file)
-                    for leaf in tree.leaves():
-                        leaf.name = names.get(leaf.name, leaf.name)
-                    yield tree
-                    break
-        elif first.kind != ";":
-            entry: list[str] = []
-            for token in words:
-                if command == "translate" and token.kind == "word":
-                    entry.append(token.text)
-                elif entry:
-                    names[entry[0]], entry = " ".join(entry[1:]), []
-                if token.kind == ";":
-                    break
+            if opening := next((token for token in rest if token.kind == "("), None):
+                tree = _tree(chain([opening], tokens), file)
+                for leaf in tree.leaves():
+                    leaf.name = names.get(leaf.name, leaf.name)
+                yield tree
+        elif command == "taxlabels":
+            labels = [token.text for token in rest]
+            names = {str(number): label for number, label in enumerate(labels, 1)}
+            names |= {label: label for label in labels}
+        elif command == "translate":
+            for kind, entry in groupby(rest, lambda token: token.kind):
+                if kind == "word":
+                    key, *words = (token.text for token in entry)
+                    names[key] = " ".join(words)
+        else:
+            deque(rest, maxlen=0)  # skip the command
 
 
 def to_newick(root: Node, nhx: bool = False) -> str:
@@ -143,7 +157,8 @@ def to_newick(root: Node, nhx: bool = False) -> str:
         if entering:
             pieces.append("," * after_sibling + "(" * bool(node.children))
         else:
-            label = _label(node.name) if nhx or node.support is None else f"{node.support:g}"
+            as_support = node.children and node.support is not None and not nhx
+            label = f"{node.support:g}" if as_support else _label(node.name)
             length = "" if node.length is None else f":{node.length:.6g}"
             pieces.append(")" * bool(node.children) + label + length + (_nhx(node) if nhx else ""))
         after_sibling = not entering
@@ -151,7 +166,9 @@ def to_newick(root: Node, nhx: bool = False) -> str:
 
 
 def _label(name: str) -> str:
-    return name if re.fullmatch(r"[\w./|+-]*", name) else "'" + name.replace("'", "''") + "'"
+    if re.fullmatch(r"[\w./|+-]*", name):
+        return name
+    return "'" + re.sub(r"[\r\n]", " ", name).replace("'", "''") + "'"
 
 
 def _nhx(node: Node) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from rio_db.formats.entry import GO_TERM
+from rio_db.formats.text import first_word
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,16 +21,16 @@ class GoTerm:
 
 def read_obo(lines: Iterable[str]) -> Iterator[GoTerm]:
     tags: dict[str, list[str]] = defaultdict(list)
-    for line in chain(lines, ["[End]"]):
+    for line in chain(map(str.strip, lines), ["[End]"]):
         if line.startswith("["):
-            if GO_TERM.fullmatch(term := "".join(tags["id"])):
-                part_of = [link for link in tags["relationship"] if link.startswith("part_of ")]
+            if term := GO_TERM.match(" ".join(tags["id"])):
+                part_of = [to for link, to in map(first_word, tags["relationship"]) if link == "part_of"]
                 yield GoTerm(
-                    id=term,
+                    id=term[0],
                     name=" ".join(tags["name"]),
                     aspect=" ".join(tags["namespace"]),
-                    obsolete="true" in tags["is_obsolete"],
-                    parents=[match[0] for match in map(GO_TERM.search, tags["is_a"] + part_of) if match],
+                    obsolete=any(flag.startswith("true") for flag in tags["is_obsolete"]),
+                    parents=[match[0] for match in map(GO_TERM.match, tags["is_a"] + part_of) if match],
                     alternatives=GO_TERM.findall(" ".join(tags["alt_id"])),
                 )
             tags.clear()

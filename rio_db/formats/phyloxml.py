@@ -3,6 +3,7 @@
 Read by hand, on defusedxml's parser, because Biopython recurses, and expands entities.
 """
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 from xml.sax import SAXParseException
@@ -18,6 +19,10 @@ from rio_db.formats.names import SPECIES_CODE
 from rio_db.formats.text import quoted
 from rio_db.formats.tree import Node, parse_number, parse_taxid
 
+_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")
+_BATCH = 2**20  # characters
+_NCBI_PROVIDERS = ("", "ncbi", "uniprot")  # UniProt uses NCBI's taxids
+
 
 class _Builder(ContentHandler):
     def __init__(self, file: str, parser: Any) -> None:
@@ -27,6 +32,7 @@ class _Builder(ContentHandler):
         self._path: list[str] = []
         self._clades: list[Node] = []
         self._text = ""
+        self._provider = ""
         self._count = 0
 
     def fault(self, problem: str) -> InputError:
@@ -35,6 +41,7 @@ class _Builder(ContentHandler):
     def startElement(self, name: str, attrs: Any) -> None:
         self._path.append(name.rpartition(":")[2])
         self._text = ""
+        self._provider = attrs.get("provider", "").lower().partition("_")[0]
         self._count += self._path[-1] == "clade"
         if max(self._count, len(self._path)) > 2 * limits.TREE_LEAVES:
             raise self.fault(f"the tree is over the limit of {limits.TREE_LEAVES:,} leaves. Prune it.")
@@ -45,7 +52,7 @@ class _Builder(ContentHandler):
             self._clades.append(node)
 
     def characters(self, content: str) -> None:
-        self._text = (self._text + content).lstrip()[: limits.NAME_LENGTH]
+        self._text = (self._text + content).lstrip()[: 2 * limits.NAME_LENGTH]
 
     def endElement(self, name: str) -> None:
         text = " ".join(self._text.split())
@@ -56,18 +63,23 @@ class _Builder(ContentHandler):
                     self.finished.append(node)
                     self._count = 0
             case [*_, "clade", "name"]:
-                self._clades[-1].name = text
+                self._clades[-1].name = self._name(text)
             case [*_, "clade", "branch_length"]:
                 self._clades[-1].length = self._length(text)
             case ["clade", "sequence", "name"]:
-                self._clades[-1].name = self._clades[-1].name or text
+                self._clades[-1].name = self._clades[-1].name or self._name(text)
             case ["clade", "taxonomy", "code"]:
-                self._clades[-1].species = text
+                self._clades[-1].species = self._name(text)
             case ["clade", "taxonomy", "scientific_name"]:
-                self._clades[-1].scientific_name = text
-            case ["clade", "taxonomy", "id"]:
+                self._clades[-1].scientific_name = self._name(text)
+            case ["clade", "taxonomy", "id"] if self._provider in _NCBI_PROVIDERS:
                 self._clades[-1].taxid = parse_taxid(text)
         self._path.pop()
+
+    def _name(self, text: str) -> str:
+        if len(text) > limits.NAME_LENGTH:
+            raise self.fault(f"this name is over {limits.NAME_LENGTH} characters. Shorten it.")
+        return text
 
     def _length(self, text: str | None) -> float | None:
         if text and parse_number(text) is None:
@@ -76,23 +88,36 @@ class _Builder(ContentHandler):
 
 
 def read_phyloxml(lines: Iterable[str], file: str) -> Iterator[Node]:
-    parser = create_parser(forbid_entities=True, forbid_external=True)
+    parser = create_parser(forbid_dtd=True, forbid_entities=True, forbid_external=True)
     builder = _Builder(file, parser)
     parser.setContentHandler(builder)
     try:
-        started = False
-        for line in lines:  # fed as text, so the encoding that the file declares no longer applies
-            if started := started or bool(line.strip()):
-                parser.feed(line.lstrip() + "\n")
+        for batch in _batches(lines):
+            parser.feed(batch)
             yield from builder.finished
             builder.finished.clear()
         parser.close()
         yield from builder.finished
     except SAXParseException as error:
         problem = f"this XML is malformed ({error.getMessage()}). Restore or export it again."
-        raise InputError(file, problem, error.getLineNumber(), error.getColumnNumber() + 1) from error
+        raise InputError(file, problem, error.getLineNumber(), (error.getColumnNumber() or 0) + 1) from error
     except DefusedXmlException as error:
         raise builder.fault("XML entities and external files are not read. Remove the DOCTYPE.") from error
+
+
+def _batches(lines: Iterable[str]) -> Iterator[str]:
+    """Large pieces, because expat reads an unfinished tag or comment again with every piece."""
+    batch: list[str] = []
+    size = 0
+    for line in lines:
+        # The text is decoded already, and expat refuses a declaration that follows a blank line.
+        declaration = _DECLARATION.match(line)
+        batch.append(" " * declaration.end() + line[declaration.end() :] if declaration else line)
+        size += len(line) + 1
+        if size > _BATCH:
+            yield "\n".join(batch) + "\n"
+            batch, size = [], 0
+    yield "\n".join(batch)
 
 
 def write_phyloxml(out: TextIO, root: Node, name: str) -> None:
@@ -111,7 +136,7 @@ def _contents(node: Node) -> Iterator[str]:
         yield element("branch_length", node.length)
     if node.support is not None:
         yield element("confidence", node.support, type="bootstrap")
-    if node.species:
+    if node.species or node.scientific_name or node.taxid:
         is_code = SPECIES_CODE.fullmatch(node.species)
         name = node.scientific_name or ("" if is_code else node.species)
         yield "<taxonomy>"

@@ -13,6 +13,7 @@ _JUNK = re.compile(r"[^A-Za-z*.?\-]")
 _UNKNOWN = str.maketrans("*.?", "XXX")
 _SAMPLE = 50_000  # residues that decide whether a file is DNA
 _FEWEST = 30  # fewer letters than this may be a peptide, whichever they are
+_SURPLUS = 100_000  # the records set aside may outnumber the proteins by this many
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,11 +44,15 @@ def read_proteome(source: Source) -> Proteome:
             bare = record
         elif reason := _fault(record, proteins.get(record.name)):
             set_aside.append(SetAside(file, record.line, record.name[: limits.NAME_LENGTH], reason))
+            if len(set_aside) > len(proteins) + _SURPLUS:
+                problem = f"over {_SURPLUS:,} records are unusable ({reason}). Correct or remove them."
+                raise InputError(file, problem, record.line)
         else:
             proteins[record.name] = Protein(record.name, record.description, _sequence(record))
     _refuse_nucleotides(file, sample)
     if bare:
-        if reason := "text before the first header" if proteins or set_aside else _fault(bare, None):
+        reason = "text before the first header" if proteins or set_aside else _fault(bare, None)
+        if reason:
             set_aside.insert(0, SetAside(file, bare.line, "", reason))
         else:
             proteins["query"] = Protein("query", "", _sequence(bare))

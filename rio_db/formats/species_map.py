@@ -38,7 +38,7 @@ def read_species_map(source: Source) -> SpeciesMap:
         if not headed and not names:  # a spreadsheet may start in its second column
             first = next(place for place, cell in enumerate(cells) if cell)
             columns = {"name": first, "species": first + 1}
-        name, species = ([*cells, *[""] * place, ""][place] for place in columns.values())
+        name, species = (cells[place] if place < len(cells) else "" for place in columns.values())
         if cells[0].startswith("#") or not (species or names):  # a comment, or a title
             continue
         if not name or not species:

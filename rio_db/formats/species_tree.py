@@ -5,6 +5,7 @@ import re
 from importlib.resources import files
 from itertools import islice
 
+from rio_db import limits
 from rio_db.errors import InputError
 from rio_db.formats.names import SPECIES_CODE
 from rio_db.formats.text import Source, name_of, quoted
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 
 _QFO = re.compile(r"([A-Z0-9]+)__(.+)__(\d+)")  # HUMAN__Homo_sapiens__9606
 _FORESTER = re.compile(r"([A-Z0-9]{3,5})-(.+)")  # MACMU-Rhesus_macaque
-_SUPPORT = re.compile(r"[\d./eE+-]*")
+_SUPPORT = re.compile(r"[\d./eE%+-]*")
 
 
 def folded(name: str) -> str:
@@ -37,6 +38,9 @@ def read_species_tree(source: Source, outgroup: str | None = None) -> Node:
         raise InputError(file, "a second tree starts here. Keep one species tree.", more[0].line)
     seen: dict[str, Node] = {}
     for node in root.preorder():
+        if max(len(node.name), len(node.species), len(node.scientific_name)) > limits.NAME_LENGTH:
+            problem = f"this name is over {limits.NAME_LENGTH} characters. Shorten it."
+            raise InputError(file, problem, node.line, node.column)
         if node.children:
             _name_clade(node)
             continue
@@ -50,7 +54,9 @@ def read_species_tree(source: Source, outgroup: str | None = None) -> Node:
     if outgroup:
         return _rooted(root, outgroup, file)
     if len(root.children) == 3:
-        log.warning("%s: the root has three branches, so the tree may be unrooted. --outgroup roots it.", file)
+        log.warning(
+            "%s: the root has three branches, so the tree may be unrooted. --outgroup roots it.", file
+        )
     return root
 
 
@@ -61,7 +67,8 @@ def _name_clade(node: Node) -> None:
 
 
 def _name_species(node: Node) -> None:
-    label, name = node.species or node.name or node.scientific_name, node.scientific_name
+    name = node.scientific_name
+    label = node.species or node.name or name or str(node.taxid or "")
     if match := _QFO.fullmatch(label):
         label, name, node.taxid = match[1], match[2], parse_taxid(match[3])
     elif node.species and (match := _FORESTER.fullmatch(label)):

@@ -5,7 +5,7 @@ Read by hand because Biopython and Easel both hold every row of a family in memo
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 
 from rio_db.errors import InputError
@@ -21,25 +21,40 @@ def read_stockholm(
 ) -> Iterator[Alignment | InputError]:
     """Each family, or what is wrong with it. A family without an ID takes its accession or the `stem`."""
     numbered = enumerate(lines, 1)
-    count = 0
-    start = _next_start(numbered)
-    while start:
+    count, start = 0, None
+    while True:
+        if not start:
+            start = yield from _skip_to_header(numbered, file)
+        if not start:
+            return
         count += 1
         family = _Family(file, start, species_of)
-        following = family.read(numbered)
+        start = family.read(numbered)
         try:
             yield family.finish(stem if count == 1 else f"{stem}_{count}")
         except InputError as error:
             yield error
-        start = following or _next_start(numbered)
 
 
-def _next_start(numbered: _Lines) -> int | None:
-    return next((number for number, line in numbered if is_header(line)), None)
+def _skip_to_header(numbered: _Lines, file: str) -> Generator[InputError, None, int | None]:
+    """Return the line of the next header. Notes are passed over, but a family with no header is reported."""
+    stray = None
+    for number, line in numbered:
+        if is_header(line):
+            return number
+        text = line.strip()
+        if text == "//":
+            if stray:
+                yield InputError(file, "this family has no header. Add `# STOCKHOLM 1.0` above it.", stray)
+            stray = None
+        elif text.startswith("#=") or text[:1] not in ("", "#"):
+            stray = stray or number
+    return None
 
 
 def is_header(line: str) -> bool:
-    return re.match(r"\s*#\s*STOCKHOLM", line) is not None
+    """Files joined without a final newline have the header on the line of the `//` before it."""
+    return re.match(r"\s*(//)?#\s*STOCKHOLM", line) is not None
 
 
 class _Family:
@@ -51,7 +66,7 @@ class _Family:
         self._accessions: dict[str, str] = {}
         self._rows: dict[str, tuple[int, int, list[str]]] = {}  # species, line, a piece for each block
         self._repeats: list[Row] = []
-        self._reference = ""
+        self._reference: list[str] = []
         self._dropped = 0
         self._first = ""  # the first row's name: a block starts where it comes again after a blank line
         self._block = 1
@@ -61,24 +76,24 @@ class _Family:
         """Read to the closing `//`. If the next family's header comes first, return its line."""
         species_of, number, after_blank = self._species_of, self._start, False
         for number, line in numbered:
-            if line.startswith("#=GS"):
+            words = line.split(None, 1)
+            if not words:
+                after_blank = True
+                continue
+            name = words[0]
+            if name == "#=GS":
                 words = line.split(None, 3)
                 if len(words) == 4 and words[2] == "AC" and species_of(words[1], "") is not None:
                     self._accessions[words[1]] = unversioned(words[3].split()[0].rstrip(";"))
-                continue
-            name, _, text = line.partition(" ")
-            if not text or not name or "\t" in name:
-                name, text, *_ = [*line.split(None, 1), "", ""]
-            if not name:
-                after_blank = True
             elif name[0] == "#":
-                if name[:2] != "#=" and is_header(line):
+                if name in ("#=GF", "#=GC"):
+                    self._markup(line)
+                elif name != "#=GR" and is_header(line):
                     self._unclosed(number)
                     return number
-                self._markup(name, text)
-            elif name == "//":
-                return None
-            elif not text:
+            elif name[0] == "/" and name.startswith("//"):
+                return number if is_header(line) else None
+            elif len(words) == 1:
                 problem = f"{quoted(name)} is not a name and a sequence. If rows were wrapped, unwrap them."
                 self._fault = self._fault or (problem, number)
             else:
@@ -86,7 +101,7 @@ class _Family:
                     self._block += 1
                 self._first, after_blank = self._first or name, False
                 if (species := species_of(name, "")) is not None:
-                    self._keep(name, species, "".join(text.split()), number)
+                    self._keep(name, species, "".join(words[1].split()), number)
                 elif self._block == 1:
                     self._dropped += 1
         self._unclosed(number)
@@ -96,12 +111,12 @@ class _Family:
         problem = f"the family from line {self._start} has no closing `//`. Download it again, or add one."
         self._fault = self._fault or (problem, line)
 
-    def _markup(self, kind: str, text: str) -> None:
-        if kind in ("#=GF", "#=GC") and len(words := text.split(None, 1)) == 2:
-            if kind == "#=GF":
-                self._features.setdefault(words[0], words[1].strip())
-            elif words[0] == "RF":
-                self._reference += words[1].strip()
+    def _markup(self, line: str) -> None:
+        match line.split(None, 2):
+            case ["#=GF", key, value]:
+                self._features.setdefault(key, value.strip())
+            case ["#=GC", "RF", columns]:
+                self._reference.append("".join(columns.split()))
 
     def _keep(self, name: str, species: int, text: str, line: int) -> None:
         _, _, pieces = self._rows.setdefault(name, (species, line, []))
@@ -115,6 +130,9 @@ class _Family:
             raise InputError(self._file, *self._fault)
         if not self._first:
             raise InputError(self._file, "this family has no rows. Give a file of alignments.", self._start)
+        if self._block == 1 and len({row.name for row in self._repeats}) == len(self._rows) > 1:
+            problem = "every name comes again from here. If these are blocks, put a blank line between them."
+            raise InputError(self._file, problem, self._repeats[0].line)
         accession = self._features.get("AC")
         return Alignment(
             file=self._file,
@@ -128,7 +146,7 @@ class _Family:
             accession=accession,
             description=self._features.get("DE"),
             gathering=_gathering(self._features.get("GA", "")),
-            reference=self._reference or None,
+            reference="".join(self._reference) or None,
             repeats=self._repeats,
         )
 

@@ -39,14 +39,14 @@ def _entry(fields: dict[str, list[str]]) -> Entry | None:
         return None
     names, genes = _EVIDENCE_TAG.sub("", names), _EVIDENCE_TAG.sub("", genes)
     full = re.search(r"Full=([^;]+)", names)
-    gene = re.search(r"\bName=([^;]+)" if "=" in genes else r"([^\s(]*[^\s.(])", genes)
+    gene = re.search(r"\bName=([^;]+)" if "=" in genes else r"([^\s(]+)", genes)
     terms = [Term("ec", number) for number in EC_NUMBER.findall(" ".join(re.findall(r"EC[= ]\S+", names)))]
     terms += [Term("go", match[1], match[2]) for match in map(_GO.match, fields["DR"]) if match]
     return Entry(
         accession=numbers[0],
         aliases=(*numbers[1:], identity.split()[0]),
         description=full[1].strip() if full else first_name(names.rstrip(".")) or None,
-        gene=gene[1].strip() if gene else None,
+        gene=gene[1].strip().rstrip(".") if gene else None,
         reviewed=bool(re.search(r"\s(Reviewed|STANDARD);", identity)),
         terms=tuple(terms),
         kinds=("ec", "go"),

@@ -4,14 +4,14 @@ import re
 import tarfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from rio_db import limits
 from rio_db.errors import InputError
-from rio_db.formats.text import Source, look_ahead, name_of, open_bytes, read_lines
+from rio_db.formats.text import Source, is_folder, look_ahead, name_of, open_bytes, read_lines
 from rio_db.formats.tree import parse_taxid
 
-_FILES = ("nodes.dmp", "names.dmp", "merged.dmp", "speclist.txt")
+_FILES = re.compile(r"((nodes|names|merged)\.dmp|speclist\.txt)(\.(gz|bz2|xz|zst))?")
 _NAME_CLASSES = ("scientific name", "synonym", "equivalent name", "genbank common name", "genbank synonym")
 _SPECLIST = re.compile(r"([A-Z0-9]{3,5}) +[A-Z] +(\d{1,9}): N=(.+)")
 _REMEDY = "Give NCBI's taxdump (the archive, its folder, or its .dmp files) or UniProt's speclist.txt."
@@ -45,31 +45,47 @@ Fact = Taxon | Name | Merge | Code
 
 def read_taxonomy(source: Source) -> Iterator[Iterator[Fact]]:
     """The facts of each file in turn. All facts of one file are of one kind."""
-    if isinstance(source, str | Path) and Path(source).is_dir():
-        paths = sorted(path for path in Path(source).iterdir() if path.name.startswith(_FILES))
-        if not paths:
-            raise InputError(name_of(source), f"this folder holds no taxonomy. {_REMEDY}")
-        for path in paths:
-            yield from read_taxonomy(path)
+    facts = None
+    for facts in _files(source, name_of(source)):
+        yield facts
+    if facts is None:
+        raise InputError(name_of(source), f"it holds no taxonomy. {_REMEDY}")
+
+
+def _files(source: Source, file: str) -> Iterator[Iterator[Fact]]:
+    if is_folder(source):
+        for path in sorted(Path(source).glob("*")):
+            if _FILES.fullmatch(path.name):
+                yield _facts(read_lines(path), name_of(path))
         return
     with open_bytes(source) as stream:
         if stream.peek(262)[257:262] != b"ustar":
-            yield _facts(read_lines(stream), name_of(source))
+            yield _facts(read_lines(stream), file)
             return
         try:
             with tarfile.open(fileobj=stream, mode="r|") as archive:
                 for entry in archive:
-                    if Path(entry.name).name in _FILES and (inner := archive.extractfile(entry)):
-                        yield _facts(read_lines(inner), f"{name_of(source)} ({entry.name})")
-        except tarfile.TarError as error:
-            raise InputError(name_of(source), f"this archive is damaged ({error}). Download it again.") from error
+                    name = Path(entry.name).name
+                    if _FILES.fullmatch(name) and (inner := archive.extractfile(entry)):
+                        yield _archived_facts(inner, file, name)
+        except (tarfile.TarError, ValueError) as error:
+            raise InputError(file, f"this archive is damaged ({error}). Download it again.") from error
+
+
+def _archived_facts(stream: IO[bytes], archive: str, name: str) -> Iterator[Fact]:
+    try:
+        yield from _facts(read_lines(stream), name)
+    except InputError as error:
+        raise InputError(f"{archive} ({name})", error.problem, error.line) from error
 
 
 def _facts(lines: Iterator[str], file: str) -> Iterator[Fact]:
     head, lines = look_ahead(lines, 200)
+    if not head and not file.endswith("merged.dmp"):  # a small taxonomy may have no merges
+        raise InputError(file, f"it is empty. {_REMEDY}")
     if any(map(_SPECLIST.match, head)):
-        matches = filter(None, map(_SPECLIST.match, lines))
-        yield from (Code(match[1], int(match[2]), match[3].strip()[: limits.NAME_LENGTH]) for match in matches)
+        for match in filter(None, map(_SPECLIST.match, lines)):
+            yield Code(match[1], int(match[2]), match[3].strip()[: limits.NAME_LENGTH])
         return
     width = len(_fields(head[0])) if head else 0
     for number, line in enumerate(lines, 1):

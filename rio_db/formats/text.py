@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import IO, Literal, cast
+from typing import IO, Literal, TypeGuard
 
 from xopen import xopen
 
@@ -19,31 +19,26 @@ from rio_db.errors import InputError
 Source = str | os.PathLike[str] | IO[bytes]
 """A path, `-` for standard input, or an open binary file."""
 
+_BUFFER = 2**14
 _CHUNK = 2**18
+_EXPANSION = 500  # times its size; the gappiest alignments compress about a hundredfold
+_FREE_EXPANSION = 2**25  # bytes that any compressed file may hold
 _COMPRESSIONS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
     b"\x1f\x8b": "gz",
     b"BZh": "bz2",
     b"\xfd7zXZ\x00": "xz",
     b"\x28\xb5\x2f\xfd": "zst",
+    b"\x50\x2a\x4d\x18": "zst",  # a skippable frame, which pzstd writes first
 }
 _MISTAKES = {
     rb"(?is)(\xef\xbb\xbf)?\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)?<(!doctype html|html|head|body)": (
         "this is a web page (HTML), not data. Download the raw file instead of saving the page."
     ),
-    rb"(?s).{257}ustar": "this is a tar archive. Unpack it with `tar xf`, and give the files inside.",
+    rb"(?s).{257}ustar *\x00": "this is a tar archive. Unpack it with `tar xf`, and give the files inside.",
     rb"PK\x03\x04": "this is a zip archive or an Office file. Unpack it, or save it as plain text.",
     rb"\xd0\xcf\x11\xe0|\{\\rtf|%PDF": "this is an Office, RTF or PDF document. Save it as plain text.",
 }
-
-# A byte that is not UTF-8 is read as Windows' superset of Latin-1.
-codecs.register_error(
-    "rio_db.latin",
-    lambda error: (
-        (error.object[error.start : error.end].decode("cp1252", "replace"), error.end)
-        if isinstance(error, UnicodeDecodeError)
-        else ("?", 0)
-    ),
-)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
 def name_of(source: Source) -> str:
@@ -60,8 +55,9 @@ def stem_of(source: Source) -> str:
 class _Guarded(io.RawIOBase):
     """Reports a damaged stream as the user's error, wherever it is read."""
 
-    def __init__(self, stream: IO[bytes], name: str, compression: str = "") -> None:
-        self._stream, self.name, self._compression = stream, name, compression
+    def __init__(self, stream: IO[bytes], name: str) -> None:
+        self._stream, self.name = stream, name
+        self.size = 0  # read so far
 
     def readable(self) -> bool:
         return True
@@ -72,13 +68,33 @@ class _Guarded(io.RawIOBase):
         except InputError:
             raise
         except Exception as error:  # each decompressor has errors of its own
-            if not self._compression:
-                raise InputError(self.name, f"it cannot be read ({error}). Check the disk.") from error
-            state = "truncated" if isinstance(error, EOFError) else "damaged"
-            kind = "gzip" if self._compression == "gz" else self._compression
-            raise InputError(self.name, f"this {kind} file is {state}. Download or copy it again.") from error
+            raise InputError(self.name, self._problem(error)) from error
         buffer[: len(data)] = data
+        self.size += len(data)
         return len(data)
+
+    def _problem(self, error: Exception) -> str:
+        return f"it cannot be read ({error}). Download or copy it again."
+
+
+class _Decompressed(_Guarded):
+    """Also refuses a small file that expands without end."""
+
+    def __init__(self, stream: IO[bytes], compression: str, packed: _Guarded) -> None:
+        super().__init__(stream, packed.name)
+        self._kind, self._packed = "gzip" if compression == "gz" else compression, packed
+
+    def readinto(self, buffer: memoryview) -> int:  # type: ignore[override]
+        if self.size > max(_FREE_EXPANSION, _EXPANSION * self._packed.size):
+            problem = (
+                f"it expands to over {_EXPANSION} times its size. If that is right, decompress it first."
+            )
+            raise InputError(self.name, problem)
+        return super().readinto(buffer)
+
+    def _problem(self, error: Exception) -> str:
+        state = "truncated" if isinstance(error, EOFError) else "damaged"
+        return f"this {self._kind} file is {state}. Download or copy it again."
 
 
 @contextmanager
@@ -95,16 +111,18 @@ def open_bytes(source: Source) -> Iterator[io.BufferedReader]:
                 raw = stack.enter_context(Path(source).open("rb"))
             except OSError as error:
                 raise InputError(name, f"{error.strerror}. Check the path.") from error
-        stream = _buffered(raw, name)
+        packed = _Guarded(raw, name)
+        stream: io.BufferedReader = io.BufferedReader(packed, _BUFFER)
         for _ in range(2):  # some servers compress a compressed file again
             head = stream.peek(6)
             if kind := next((kind for magic, kind in _COMPRESSIONS.items() if head.startswith(magic)), None):
-                stream = _buffered(stack.enter_context(xopen(stream, "rb", format=kind, threads=0)), name, kind)
+                unpacked = stack.enter_context(xopen(stream, "rb", format=kind, threads=0))
+                stream = io.BufferedReader(_Decompressed(unpacked, kind, packed), _BUFFER)
         yield stream
 
 
-def _buffered(stream: IO[bytes], name: str, compression: str = "") -> io.BufferedReader:
-    return cast(io.BufferedReader, io.BufferedReader(_Guarded(stream, name, compression), 2**14))
+def is_folder(source: Source) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(source, str | os.PathLike) and os.path.isdir(source)  # noqa: PTH112 - never raises
 
 
 def _encoding(name: str, head: bytes) -> str:
@@ -127,15 +145,22 @@ def read_chunks(source: Source) -> Iterator[str]:
     """The text of a source, a piece at a time, with every line end as `\\n`."""
     with open_bytes(source) as stream:
         encoding = _encoding(name_of(source), stream.peek(1024)[:1024])
-        errors = "rio_db.latin" if encoding == "utf-8" else "replace"
+        errors = "surrogateescape" if encoding == "utf-8" else "replace"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
         while True:
             data = stream.read(_CHUNK)
             text = decoder.decode(data, final=not data)
+            if not text.isascii():
+                text = _NOT_UTF8.sub(_as_latin, text)
             # Joined files have marks in the middle, DOS ends one with ^Z, and PostgreSQL stores no NUL.
             yield text.replace("\ufeff", "").replace("\x1a", "").replace("\0", "\ufffd")
             if not data:
                 return
+
+
+def _as_latin(match: re.Match[str]) -> str:
+    """Bytes that are not UTF-8 are read as Windows' superset of Latin-1."""
+    return match[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def read_lines(source: Source) -> Iterator[str]:
@@ -160,7 +185,8 @@ def _line_blocks(source: Source) -> Iterator[list[str]]:
 
 def look_ahead(lines: Iterator[str], count: int = 50) -> tuple[list[str], Iterator[str]]:
     """The first lines that are not blank, stripped, and all the lines over again."""
-    seen, filled = [], []
+    seen: list[str] = []
+    filled: list[str] = []
     for line in lines:
         seen.append(line)
         if line.strip():
@@ -168,6 +194,12 @@ def look_ahead(lines: Iterator[str], count: int = 50) -> tuple[list[str], Iterat
         if len(filled) == count or len(seen) == 1000 * count or len(line) > _CHUNK:
             break
     return filled, chain(seen, lines)
+
+
+def first_word(text: str) -> tuple[str, str]:
+    """The first word and the rest. Either may be empty."""
+    words = text.split(None, 1)
+    return words[0] if words else "", words[1] if len(words) == 2 else ""
 
 
 def quoted(text: str) -> str:

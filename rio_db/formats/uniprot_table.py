@@ -38,12 +38,15 @@ def read_uniprot_table(rows: Cells, file: str) -> Iterator[Entry | InputError]:
         )
         raise InputError(file, problem, 1)
     for line, cells in rows:
+        if cells == header:  # pages of a download, joined
+            continue
         row = {key: cells[place] if place < len(cells) else "" for key, place in columns.items()}
         if any(cells[len(header) :]):
-            yield InputError(file, "this row has more cells than the header. Quote cells with separators.", line)
+            problem = "this row has more cells than the header. Quote cells that hold the separator."
+            yield InputError(file, problem, line)
         elif not row["accession"]:
             yield InputError(file, "this row has no Entry. Fill in its accession.", line)
-        elif row.get("ec") and cells != header and not EC_NUMBER.search(row["ec"]) and row["ec"][0].isdigit():
+        elif row.get("ec") and not EC_NUMBER.search(row["ec"]) and row["ec"][0].isdigit():
             yield InputError(file, f"{quoted(row['ec'])} is no EC number. Write it as 1.1.1.27.", line)
         else:
             yield _entry(row)
