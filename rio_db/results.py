@@ -1,6 +1,17 @@
-"""What the public API returns."""
+"""What the public API returns. Support is a percentage of the resampled trees."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal
+
+WARNINGS = {
+    "long_branch": "The query's branch is unusually long: it may evolve fast, or be badly aligned.",
+    "short_branch": "The query's branch is unusually short: it may evolve slowly, or be misplaced.",
+    "red_flag": "The likely orthologs are not the query's neighbors in the tree, so they may be too distant "
+    "to share its function.",
+    "fragment": "The query covers less than half of the family's columns, so its place is uncertain.",
+}
+"""The values of `Domain.warnings`, in plain words."""
 
 
 @dataclass(frozen=True)
@@ -11,3 +22,227 @@ class SetAside:
     line: int | None
     name: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Species:
+    code: str
+    name: str | None
+    taxid: int | None
+    lineage: list[str]  # the named clades above it, the widest first
+    placement: str | None  # where it was put, if it was added to the tree later
+
+
+@dataclass(frozen=True)
+class LoadedFamily:
+    """What became of one family, and of its rows."""
+
+    name: str
+    members: int
+    outside_tree: int = 0
+    fragments: int = 0
+    pruned: int = 0
+    skip_reason: str | None = None
+    unchanged: bool = False  # this very version was there already
+    replaced: bool = False  # another version made way for it
+
+
+@dataclass(frozen=True)
+class FamilyLoad:
+    families: list[LoadedFamily]
+    set_aside: list[SetAside]
+    in_clans: int
+    retired: int
+
+
+@dataclass(frozen=True)
+class AnnotationLoad:
+    records: int
+    annotated: int  # proteins that are members
+    member_proteins: int
+    go_terms: int
+    set_aside: list[SetAside]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """What is left to precompute."""
+
+    families: int
+    bytes: int
+    cpu_seconds: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One report on a long task. `total` and `fraction` are None where the end is not known."""
+
+    stage: str
+    done: int
+    total: int | None = None
+    fraction: float | None = None  # of the work, which jobs share unequally
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    name: str
+    species: str
+    status: Literal["pending", "running", "done", "failed"]
+    mode: Literal["single", "joint"]
+    k: int
+    excluded_species: list[str]
+    file: str
+    created_at: datetime
+
+
+@dataclass(frozen=True)
+class Stage:
+    run: str | None
+    stage: str
+    jobs: int
+    pending: int
+    running: int
+    done: int
+    failed: int
+    percent: float
+    jobs_per_second: float | None
+    seconds_left: float | None
+
+
+@dataclass(frozen=True)
+class WorkerInfo:
+    id: int
+    host: str
+    pid: int
+    run: str | None
+    stage: str | None
+    family: str | None
+    jobs: int
+
+
+@dataclass(frozen=True)
+class Failure:
+    run: str | None
+    stage: str
+    family: str | None
+    attempts: int
+    error: str
+
+
+@dataclass(frozen=True)
+class Library:
+    families: int
+    skipped: int
+    members: int
+    precomputed: int
+    matrix_bytes: int
+    database_bytes: int
+
+
+@dataclass(frozen=True)
+class Status:
+    library: Library
+    runs: list[RunInfo]
+    stages: list[Stage]
+    workers: list[WorkerInfo]
+    failures: list[Failure]
+
+
+@dataclass(frozen=True)
+class Orthology:
+    """How one member of a family is related to a query domain."""
+
+    member: str
+    accession: str | None
+    species: str
+    description: str | None
+    ortholog: float
+    super_ortholog: float
+    ultra_paralog: float
+    subtree_neighbor: float
+    overlap_ortholog: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class QueryParalogy:
+    """How another domain of the same joint run is related to a query domain."""
+
+    protein: str
+    start: int
+    end: int
+    ultra_paralog: float
+    subtree_neighbor: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class Domain:
+    family: str
+    accession: str | None
+    start: int
+    end: int
+    status: Literal["pending", "running", "done", "skipped", "failed"]
+    reason: str | None
+    top_ortholog: float | None
+    top_overlap_ortholog: float | None
+    tree_support: float | None
+    warnings: list[str]
+    members: list[Orthology] = field(default_factory=list)
+    queries: list[QueryParalogy] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ProteinResult:
+    run: str
+    name: str
+    description: str
+    sequence: str
+    domains: list[Domain]
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The paper's Table 1. Copies of a domain in a protein count once, but for `analyses`."""
+
+    proteins: int
+    domains: int
+    domains_analysed: int
+    analyses: int
+
+
+@dataclass(frozen=True)
+class SupportCount:
+    """A row of the paper's Table 4."""
+
+    relation: Literal[">=", "<="]
+    threshold: int
+    domains: int
+
+
+@dataclass(frozen=True)
+class Conflicts:
+    """A row of the paper's Table 5."""
+
+    o: float
+    n: float
+    r: float
+    domains: int
+
+
+@dataclass(frozen=True)
+class Report:
+    run: RunInfo
+    totals: Totals
+    skip_reasons: dict[str, int]
+    top_support: list[SupportCount]
+    conflicts: list[Conflicts]
+    ignored_clade: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """The result of a query. `pandas.DataFrame(table.rows, columns=table.columns)` makes a frame of it."""
+
+    columns: list[str]
+    rows: list[tuple[Any, ...]]

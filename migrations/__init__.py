@@ -1,0 +1,1 @@
+"""Alembic migrations. Revisions are numbered, and each file in `versions/` starts with its number."""

@@ -1,0 +1,6 @@
+"""Alembic's entry point. `rio_db.store.versions` lends it a connection that is in a transaction."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"], version_table_schema="store")
+context.run_migrations()

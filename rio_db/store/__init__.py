@@ -1,0 +1,1 @@
+"""The database: its server, its schema, its queue and every query. No other Python holds SQL."""

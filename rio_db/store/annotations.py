@@ -1,0 +1,62 @@
+"""What members are known to do, and the ontology."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple
+
+from sqlalchemy import Connection
+
+from rio_db.formats.entry import Entry
+from rio_db.formats.obo import GoTerm
+from rio_db.store.statements import copy_rows, driver, execute
+
+
+def member_keys(connection: Connection) -> set[str]:
+    """The accessions of all members, and the entry names of those that have none."""
+    return set(execute(connection, "SELECT DISTINCT protein_key FROM store.member").scalars())
+
+
+def describe(connection: Connection, entries: Mapping[str, Entry]) -> None:
+    """Store what the entries say of their keys, and keep what they are silent on."""
+    execute(
+        connection,
+        """
+        INSERT INTO store.annotation AS old
+        SELECT * FROM unnest(CAST(:keys AS text[]), CAST(:descriptions AS text[]), CAST(:genes AS text[]),
+                             CAST(:reviewed AS boolean[]))
+        ON CONFLICT (protein_key) DO UPDATE
+        SET description = coalesce(excluded.description, old.description),
+            gene = coalesce(excluded.gene, old.gene),
+            reviewed = coalesce(excluded.reviewed, old.reviewed)
+        """,
+        keys=list(entries),
+        descriptions=[entry.description for entry in entries.values()],
+        genes=[entry.gene for entry in entries.values()],
+        reviewed=[entry.reviewed for entry in entries.values()],
+    )
+
+
+def forget_terms(connection: Connection, lists: Iterable[tuple[str, str, str]]) -> None:
+    """Remove the terms of each (key, origin, kind)."""
+    sql = "DELETE FROM store.annotation_term WHERE protein_key = %s AND origin = %s AND kind = %s"
+    driver(connection).cursor().executemany(sql, list(lists))
+
+
+def add_terms(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> None:
+    if rows := [(key, entry.origin, *term) for key, entry in entries for term in entry.terms]:
+        driver(connection).execute(
+            """
+            INSERT INTO store.annotation_term
+            SELECT * FROM unnest(%b::text[], %b::text[], %b::text[], %b::text[], %b::text[], %b::boolean[])
+            ON CONFLICT DO NOTHING
+            """,
+            [list(column) for column in zip(*rows, strict=True)],
+        )
+
+
+def replace_ontology(connection: Connection, terms: Iterable[GoTerm]) -> None:
+    execute(connection, "DELETE FROM store.go_term")
+    copy_rows(connection, "store.go_term", map(astuple, terms))
+
+
+def mark_changed(connection: Connection) -> None:
+    execute(connection, "SELECT nextval('store.annotation_version')")

@@ -1,0 +1,102 @@
+"""Reaching PostgreSQL, and putting its failures into words that never hold a password."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import psycopg
+import sqlalchemy
+from psycopg.conninfo import conninfo_to_dict
+from sqlalchemy import Connection
+
+from rio_db.errors import ConnectionLostError, DatabaseError, NotFoundError, RioError
+
+_DEFAULTS = {
+    "application_name": "rio-db",
+    "client_encoding": "UTF8",
+    "connect_timeout": "10",
+    "keepalives_idle": "30",
+}
+_REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|not permitted", re.I)
+_PASSING = ("08", "57P0", "25P03", "40001", "40P01", "53300")  # SQLSTATEs after which a retry can succeed
+
+
+def is_url(target: str) -> bool:
+    return "://" in target
+
+
+def without_password(url: str) -> str:
+    url = re.sub(r"(://[^:/@]*):.*@", r"\1@", url)
+    return re.sub(r"(?<=[?&])(ssl)?password=[^&]*&?", "", url).rstrip("?&")
+
+
+class Store:
+    """A PostgreSQL database. It pickles as its URL, so that it can be handed to a worker."""
+
+    def __init__(self, url: str) -> None:
+        self.url = re.sub(r"^postgres(ql)?(\+\w+)?://", "postgresql://", url)
+        try:
+            self._options: dict[str, Any] = _DEFAULTS | conninfo_to_dict(self.url)
+            if not self.url.startswith("postgresql://") or "@" in self._options.get("host", "").split("/")[0]:
+                raise psycopg.ProgrammingError
+            if not re.fullmatch(r"[\d,]*", self._options.get("port", "")):
+                raise psycopg.ProgrammingError
+        except (psycopg.Error, UnicodeError):  # its message may quote the password
+            raise DatabaseError(
+                "The database URL is malformed. Write postgresql://user@host:port/database, "
+                "and percent-encode special characters."
+            ) from None
+        self._engine = sqlalchemy.create_engine(
+            "postgresql+psycopg://",
+            creator=lambda: psycopg.connect(**self._options),
+            poolclass=sqlalchemy.NullPool,
+            use_native_hstore=False,
+            hide_parameters=True,
+        )
+
+    def __reduce__(self) -> tuple[type["Store"], tuple[str]]:
+        return Store, (self.url,)
+
+    def __repr__(self) -> str:
+        return without_password(self.url)
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """A session of its own, whose failures come out as user errors."""
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except (sqlalchemy.exc.DBAPIError, psycopg.Error) as error:
+            if explained := self.explain(error):
+                raise explained from error
+            raise
+
+    @contextmanager
+    def begin(self) -> Iterator[Connection]:
+        """A session with one transaction, which is committed unless the block raises."""
+        with self.connect() as connection, connection.begin():
+            yield connection
+
+    def explain(self, error: BaseException) -> RioError | None:
+        """The user's version of a failure of the server, or None if the failure is not the server's."""
+        cause = error.orig if isinstance(error, sqlalchemy.exc.DBAPIError) else error
+        if not isinstance(cause, psycopg.Error):
+            return None
+        state = cause.sqlstate or ""
+        message = cause.diag.message_primary or str(cause).partition("\n")[0].rpartition("failed: ")[2]
+        message = " ".join(message.removeprefix("FATAL:").split())
+        if state == "P0002":
+            return NotFoundError(message)
+        if state == "53100" or "No space left" in message:
+            return DatabaseError(
+                f"The disk of {self!r} is full. Free some space (`rio-db db drop-matrices` loses no results), "
+                "and run the command again."
+            )
+        if state in ("42501", "25006"):
+            return DatabaseError(f"{self!r}: {message}. Connect as a role that may do this.")
+        if not state and isinstance(cause, psycopg.OperationalError) and _REFUSED.search(message):
+            return DatabaseError(f"{self!r} refused us: {message}. Check the user, password and database name.")
+        if state.startswith(_PASSING) or (not state and isinstance(cause, psycopg.OperationalError)):
+            return ConnectionLostError(f"Cannot reach {self!r}: {message}. Check that the server is running.")
+        return None

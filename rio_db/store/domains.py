@@ -1,0 +1,128 @@
+"""Domains: recording the scan's hits, and tying each to its analysis."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sqlalchemy import Connection
+
+from rio_db.store.statements import copy_rows, driver, execute, fetch, stream
+
+
+class Hit(NamedTuple):
+    protein_id: int
+    family_id: int
+    start: int
+    end: int
+    score: float
+    evalue: float
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """A domain that is waiting for its analysis."""
+
+    domain_id: int
+    family_id: int
+    residues: str
+    twins: list[int]  # the positions of the members that are this very protein
+
+
+@dataclass(frozen=True)
+class NewForest:
+    key: bytes
+    family_id: int
+    left_out: list[int]
+    domains: Mapping[str, Sequence[int]]  # for each query's residues, in the trees' order: its domains' ids
+
+
+def add_hits(connection: Connection, run_id: int | None, hits: Iterable[Hit]) -> None:
+    columns = "run_id, protein_id, family_id, domain_start, domain_end, score, evalue"
+    copy_rows(connection, f"store.domain ({columns})", ((run_id, *hit) for hit in hits))
+
+
+def hits(connection: Connection, run_id: int) -> dict[Hit, int]:
+    """A run's hits, protein by protein, with their ids."""
+    sql = """SELECT protein_id, family_id, domain_start, domain_end, score, evalue, id
+             FROM store.domain WHERE run_id = :run ORDER BY protein_id"""
+    return {Hit(*row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
+
+
+def remove(connection: Connection, ids: Collection[int]) -> None:
+    execute(connection, "DELETE FROM store.domain WHERE id = ANY (CAST(:ids AS bigint[]))", ids=list(ids))
+
+
+def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Query]:
+    """A run's domains, family by family."""
+    return stream(
+        connection,
+        Query,
+        """
+        SELECT d.id, d.family_id,
+               replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', ''),
+               ARRAY(SELECT position FROM store.member m
+                     WHERE m.family_id = d.family_id AND m.species_id = :species
+                       AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0))
+        FROM store.domain d
+        JOIN store.protein p ON p.id = d.protein_id
+        CROSS JOIN LATERAL (SELECT replace(p.sequence, '-', '') AS whole OFFSET 0) once
+        WHERE d.run_id = :run ORDER BY d.family_id
+        """,
+        run=run_id,
+        species=species_id,
+    )
+
+
+def member_positions(connection: Connection, family_ids: Collection[int], species: list[int]) -> dict[int, list[int]]:
+    """For each family, the positions of its members of these species."""
+    sql = """SELECT family_id, array_agg(position) FROM store.member
+             WHERE family_id = ANY (CAST(:ids AS integer[])) AND species_id = ANY (CAST(:species AS integer[]))
+             GROUP BY family_id"""
+    return dict(fetch(connection, lambda *row: (row[0], row[1]), sql, ids=list(family_ids), species=species))
+
+
+def skip(connection: Connection, reasons: Mapping[int, str]) -> None:
+    sql = """UPDATE store.domain d SET skip_reason = s.reason
+             FROM unnest(CAST(:ids AS bigint[]), CAST(:reasons AS text[])) AS s (id, reason) WHERE d.id = s.id"""
+    execute(connection, sql, ids=list(reasons), reasons=list(reasons.values()))
+
+
+def attach(connection: Connection, species_id: int, k: int, forests: Sequence[NewForest]) -> dict[bytes, int]:
+    """Tie domains to their analyses, adding those that are new. Returns the ids of the unfinished forests."""
+    execute(
+        connection,
+        """
+        INSERT INTO store.forest (key, family_id, left_out, species_id, k)
+        SELECT key, family_id, CAST(left_out AS integer[]), :species, :k
+        FROM unnest(CAST(:keys AS bytea[]), CAST(:families AS integer[]), CAST(:left_out AS text[]))
+             AS f (key, family_id, left_out)
+        ON CONFLICT (key) DO NOTHING
+        """,
+        species=species_id,
+        k=k,
+        keys=[forest.key for forest in forests],
+        families=[forest.family_id for forest in forests],
+        left_out=["{" + ",".join(map(str, forest.left_out)) + "}" for forest in forests],
+    )
+    sql = "SELECT key, id, tree_support IS NULL FROM store.forest WHERE key = ANY (CAST(:keys AS bytea[]))"
+    found = execute(connection, sql, keys=[forest.key for forest in forests]).all()
+    ids = {key: forest_id for key, forest_id, _ in found}
+    links = [
+        (ids[forest.key], position, residues, domain_id)
+        for forest in forests
+        for position, (residues, domain_ids) in enumerate(forest.domains.items())
+        for domain_id in domain_ids
+    ]
+    forest_ids, positions, residues, domain_ids = map(list, zip(*links, strict=True))
+    driver(connection).execute(
+        """INSERT INTO store.analysis (forest_id, position, residues)
+           SELECT * FROM unnest(%b::bigint[], %b::integer[], %b::text[]) ON CONFLICT DO NOTHING""",
+        [forest_ids, positions, residues],
+    )
+    driver(connection).execute(
+        """UPDATE store.domain d
+           SET analysis_id = (SELECT id FROM store.analysis WHERE forest_id = l.forest_id AND position = l.position)
+           FROM unnest(%b::bigint[], %b::integer[], %b::bigint[]) AS l (forest_id, position, id) WHERE d.id = l.id""",
+        [forest_ids, positions, domain_ids],
+    )
+    return {key: forest_id for key, forest_id, unfinished in found if unfinished}

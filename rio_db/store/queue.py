@@ -1,0 +1,184 @@
+"""The queue of jobs: adding, claiming, finishing and failing them.
+
+Each run has a queue of its own, and goes through its stages in order: scan, plan, precompute and analyse
+together, then call. Within a stage the costliest jobs go first, so that no core idles at the end.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from psycopg.types.range import Range
+from sqlalchemy import Connection
+
+from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar
+
+Kind = Literal["scan", "plan", "precompute", "analyse", "call"]
+
+MAX_FAILURES = 3
+NO_RUN = 0  # the queue of `rio-db precompute`
+
+_BATCH_SECONDS = 1.0
+_BATCH_JOBS = 200
+# What holds up a queue. After a failed scan or plan, nothing later can be done.
+_UNFINISHED = "status <> 'done' AND (status <> 'failed' OR kind <= 'plan')"
+_IN_SCOPE = "(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))"
+_OPEN_STAGE = f"""(
+    SELECT CASE kind WHEN 'precompute' THEN 'analyse' ELSE kind END
+    FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY job.kind LIMIT 1
+)"""
+FAIL = f"""
+    worker_id = NULL, failures = failures + 1, error = :error, finished_at = now(),
+    status = CASE WHEN failures + 1 < {MAX_FAILURES} THEN 'pending' ELSE 'failed' END
+"""
+RELEASE = "worker_id = NULL, status = 'pending'"
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The jobs that a worker may take. By default, all."""
+
+    queue: int | None = None  # a run's id, or NO_RUN
+    families: tuple[int, ...] | None = None
+    urgent_only: bool = False
+
+    def values(self) -> dict[str, object]:
+        return {"families": None if self.families is None else list(self.families)}
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    kind: Kind
+    run_id: int | None
+    cost: float
+    family_id: int | None = None
+    forest_id: int | None = None
+    family_ids: list[int] | None = None
+    first_protein: int = 0  # positions, as in a slice
+    end_protein: int = 0
+    id: int = 0
+    failures: int = 0
+
+
+_CLAIM = """
+    UPDATE store.job SET status = 'running', worker_id = :worker, started_at = now()
+    WHERE id = ANY (ARRAY(
+        SELECT id FROM store.job j WHERE queue = :queue AND status = 'pending' AND {}
+        ORDER BY kind, cost DESC, family_id, id LIMIT :most FOR UPDATE SKIP LOCKED
+    ))
+    RETURNING kind, run_id, cost, family_id, forest_id, family_ids,
+              coalesce(lower(protein_range), 0), coalesce(upper(protein_range), 0), id, failures
+"""
+
+
+def add(connection: Connection, jobs: Iterable[Job]) -> None:
+    rows = (
+        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _proteins(job)) for job in jobs
+    )
+    copy_rows(connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, protein_range)", rows)
+
+
+def _proteins(job: Job) -> Range[int] | None:
+    return Range(job.first_protein, job.end_protein) if job.end_protein else None
+
+
+def ask_for_matrices(connection: Connection, run_id: int | None, costs: dict[int, float]) -> None:
+    """Queue the precomputation of these families, unless it is under way or has been given up."""
+    execute(
+        connection,
+        """
+        INSERT INTO store.job AS old (kind, run_id, family_id, cost)
+        SELECT 'precompute', :run, * FROM unnest(CAST(:families AS integer[]), CAST(:costs AS real[])) ORDER BY 3
+        ON CONFLICT (queue, family_id) WHERE kind = 'precompute'
+        DO UPDATE SET status = 'pending', failures = 0 WHERE old.status = 'done'
+        """,
+        run=run_id,
+        families=list(costs),
+        costs=list(costs.values()),
+    )
+
+
+def precompute_error(connection: Connection, run_id: int | None, family_id: int | None) -> str | None:
+    error: str | None = scalar(
+        connection,
+        """SELECT error FROM store.job
+           WHERE queue = :run AND kind = 'precompute' AND family_id = :family AND status = 'failed'""",
+        run=run_id,
+        family=family_id,
+    )
+    return error
+
+
+def open_queues(connection: Connection, scope: Scope) -> list[int]:
+    """The queues with work that is running or can still be done: urgent runs first, then the oldest."""
+    sql = f"""
+        SELECT q.id FROM (SELECT id, urgent FROM store.run UNION ALL SELECT {NO_RUN}, false) q
+        WHERE q.id = coalesce(:only, q.id) AND (q.urgent OR NOT :urgent_only)
+          AND (SELECT true FROM store.job
+               WHERE queue = q.id AND status IN ('pending', 'running') AND {_IN_SCOPE}
+                 AND kind <= {_OPEN_STAGE.replace(":queue", "q.id")}
+               ORDER BY kind LIMIT 1)
+        ORDER BY q.urgent DESC, q.id = {NO_RUN}, q.id
+    """
+    return list(execute(connection, sql, only=scope.queue, urgent_only=scope.urgent_only, **scope.values()).scalars())
+
+
+def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:
+    """The next job and, if it is an analysis, about a second's worth of others of its family.
+
+    A family that is being precomputed is passed over. A job that has failed before comes alone, so that
+    it cannot take others down with it again.
+    """
+    ready = f"""
+        kind <= {_OPEN_STAGE} AND {_IN_SCOPE} AND coalesce(family_id, 0) <> ALL (ARRAY(
+            SELECT family_id FROM store.job WHERE kind = 'precompute' AND status = 'running'))
+    """
+    jobs = fetch(connection, Job, _CLAIM.format(ready), worker=worker, queue=queue, most=1, **scope.values())
+    if jobs and (first := jobs[0]).kind == "analyse" and not first.failures:
+        alike = "kind = 'analyse' AND cost = CAST(:cost AS real) AND family_id = :family AND failures = 0"
+        most = min(int(_BATCH_SECONDS / first.cost), _BATCH_JOBS)
+        values = {"worker": worker, "queue": queue, "most": most, "cost": first.cost, "family": first.family_id}
+        jobs += fetch(connection, Job, _CLAIM.format(alike), **values)
+    return jobs
+
+
+def _settle(connection: Connection, worker: int, jobs: Collection[Job], change: str, **values: object) -> set[int]:
+    """Change those of the jobs that the worker still holds, and return their ids."""
+    lock(connection, Lock.RESULTS, shared=True)
+    sql = f"UPDATE store.job SET {change} WHERE id = ANY (CAST(:ids AS bigint[])) AND worker_id = :worker RETURNING id"
+    return set(execute(connection, sql, ids=[job.id for job in jobs], worker=worker, **values).scalars())
+
+
+def finish(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
+    """Mark jobs done. Results may be written only for the ids returned, and in this same transaction."""
+    return _settle(connection, worker, jobs, "worker_id = NULL, status = 'done', error = NULL, finished_at = now()")
+
+
+def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str) -> None:
+    _settle(connection, worker, jobs, FAIL, error=error)
+
+
+def release(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
+    return _settle(connection, worker, jobs, RELEASE)
+
+
+def retry(connection: Connection, queue: int | None) -> int:
+    """Queue the failed jobs again, of one queue or of all, and the function calls that went without them."""
+    lock(connection, Lock.RESULTS, shared=True)
+    sql = """UPDATE store.job SET status = 'pending', failures = 0, error = NULL
+             WHERE status = 'failed' AND queue = coalesce(:queue, queue) RETURNING queue"""
+    queues = list(execute(connection, sql, queue=queue).scalars())
+    reopen_calls(connection, set(queues))
+    return len(queues)
+
+
+def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None) -> None:
+    """Have the function calls of these runs, or of all, made again. Those under way are taken back."""
+    sql = f"""UPDATE store.job SET {RELEASE}, failures = 0, error = NULL
+              WHERE kind = 'call' AND (:every OR run_id = ANY (CAST(:runs AS integer[])))"""
+    execute(connection, sql, every=run_ids is None, runs=list(run_ids or ()))
+
+
+def forget_precomputed(connection: Connection) -> None:
+    """Clear away earlier `precompute` commands' finished jobs, so that progress starts from nothing."""
+    execute(connection, f"DELETE FROM store.job WHERE queue = {NO_RUN} AND status IN ('done', 'failed')")

@@ -1,0 +1,67 @@
+"""The few ways in which the store's modules run SQL."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from enum import IntEnum
+from typing import Any, TypeVar, cast
+
+import psycopg
+from sqlalchemy import Connection, CursorResult, text
+
+Record = TypeVar("Record")
+
+
+class Lock(IntEnum):
+    """The classes of advisory lock. A worker's lock has its id as the second key; the others have 0."""
+
+    WORKER = 0x52494F00
+    SCHEMA = 0x52494F01
+    SPECIES = 0x52494F02
+    LIBRARY = 0x52494F03
+    RESULTS = 0x52494F04  # shared by those who write results, so that a delete comes between them
+
+
+def execute(connection: Connection, sql: str, /, **values: object) -> CursorResult[Any]:
+    return connection.execute(text(sql), values)
+
+
+def scalar(connection: Connection, sql: str, /, **values: object) -> Any:
+    """The first column of the first row, or None."""
+    return execute(connection, sql, **values).scalar()
+
+
+def fetch(connection: Connection, record: Callable[..., Record], sql: str, /, **values: object) -> list[Record]:
+    """A record for each row, whose columns are the record's fields, in order."""
+    return [record(*row) for row in execute(connection, sql, **values).all()]
+
+
+def stream(
+    connection: Connection, record: Callable[..., Record], sql: str, /, **values: object
+) -> Iterator[Record]:
+    """Like `fetch`, through a cursor on the server, for more rows than memory holds."""
+    with connection.execute(text(sql), values, execution_options={"yield_per": 2000}) as rows:
+        yield from (record(*row) for row in rows)
+
+
+def driver(connection: Connection) -> psycopg.Connection[Any]:
+    """psycopg's own connection, for COPY and binary results."""
+    return cast(psycopg.Connection[Any], connection.connection.driver_connection)
+
+
+def copy_rows(connection: Connection, target: str, rows: Iterable[Sequence[object]], types: str = "") -> None:
+    """COPY rows into `table (columns)`. Given the columns' types, it uses the faster binary format."""
+    statement = f"COPY {target} FROM STDIN {'(FORMAT binary)' if types else ''}"
+    with driver(connection).cursor().copy(statement.encode()) as copy:
+        if types:
+            copy.set_types(types.split())
+        for row in rows:
+            copy.write_row(row)
+
+
+def lock(connection: Connection, key: Lock, shared: bool = False) -> None:
+    """Hold a lock until the transaction ends."""
+    execute(connection, f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}({key:d}, 0)")
+
+
+def refresh_statistics(connection: Connection, *tables: str) -> None:
+    """Tell the planner of a bulk change now, as autovacuum may take minutes."""
+    execute(connection, "ANALYZE (SKIP_LOCKED) " + ", ".join(f"store.{table}" for table in tables))

@@ -1,0 +1,163 @@
+-- The views of results and of the library. With functions.sql and progress.sql they are the public
+-- interface: a later release may add a column at the end, and changes nothing else.
+-- Support is a percentage of the resampled trees. Coordinates count from 1, and include both ends.
+
+
+-- One row for each query domain and family member with any support.
+CREATE OR REPLACE VIEW public.orthology AS
+SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
+       m.name AS member, m.accession AS member_accession, n.code AS member_species, e.description,
+       s.ortholog,          -- the two part at a speciation
+       s.super_ortholog,    -- there are only speciations between them
+       s.ultra_paralog,     -- the smallest subtree with both has only duplications
+       s.subtree_neighbor,  -- the member descends from the query's k-th ancestor
+       s.overlap_ortholog,  -- they part at a node whose two sides share no species
+       s.distance           -- substitutions a site
+FROM store.domain d
+JOIN store.run r ON r.id = d.run_id
+JOIN store.protein p ON p.id = d.protein_id
+JOIN store.family f ON f.id = d.family_id
+JOIN store.support s ON s.analysis_id = d.analysis_id
+JOIN store.member m ON m.id = s.member_id
+JOIN store.species_node n ON n.id = m.species_id
+LEFT JOIN store.annotation e ON e.protein_key = m.protein_key;
+
+
+-- One row for each domain found, analysed or not.
+CREATE OR REPLACE VIEW public.domain_summary AS
+SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
+       CASE WHEN d.skip_reason IS NOT NULL THEN 'skipped'
+            WHEN a.top_ortholog IS NOT NULL THEN 'done'
+            ELSE coalesce(j.status, 'pending')
+       END AS status,
+       coalesce(d.skip_reason, CASE WHEN j.status = 'failed' AND a.top_ortholog IS NULL THEN j.error END) AS reason,
+       a.top_ortholog, a.top_overlap_ortholog,
+       t.tree_support,                          -- the mean bootstrap value of the consensus tree
+       coalesce(a.warnings, '{}') AS warnings,  -- long_branch, short_branch, red_flag, fragment
+       f.accession AS family_accession, d.score, d.evalue
+FROM store.domain d
+JOIN store.run r ON r.id = d.run_id
+JOIN store.protein p ON p.id = d.protein_id
+JOIN store.family f ON f.id = d.family_id
+LEFT JOIN store.analysis a ON a.id = d.analysis_id
+LEFT JOIN store.forest t ON t.id = a.forest_id
+LEFT JOIN store.job j ON j.forest_id = a.forest_id AND j.run_id = d.run_id;
+
+
+-- Joint runs only: one row for each ordered pair of a run's own domains with any support.
+-- Identical domains share a leaf, so they are ultra-paralogs in every tree.
+CREATE OR REPLACE VIEW public.query_paralogy AS
+SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
+       q.name AS other_protein, o.domain_start AS other_start, o.domain_end AS other_end,
+       s.ultra_paralog, s.subtree_neighbor, s.distance
+FROM store.domain d
+JOIN store.run r ON r.id = d.run_id AND r.mode = 'joint'
+JOIN store.protein p ON p.id = d.protein_id
+JOIN store.family f ON f.id = d.family_id
+CROSS JOIN LATERAL (
+    SELECT other_id, ultra_paralog, subtree_neighbor, distance
+    FROM store.query_support WHERE analysis_id = d.analysis_id
+    UNION ALL
+    SELECT id, 100, 100, 0 FROM store.analysis WHERE id = d.analysis_id AND top_ortholog IS NOT NULL
+) s
+JOIN store.domain o ON o.analysis_id = s.other_id AND o.run_id = d.run_id AND o.id <> d.id
+JOIN store.protein q ON q.id = o.protein_id;
+
+
+-- One row for each protein and family. The paper counts these, and asks that every copy of the domain
+-- meet a threshold, so the least and the greatest top support are here once all copies are analysed.
+CREATE OR REPLACE VIEW public.protein_families AS
+SELECT r.name AS run, p.name AS protein, f.name AS family, c.copies, c.analysed,
+       CASE WHEN c.analysed = c.copies THEN c.least END AS min_top_ortholog,
+       CASE WHEN c.analysed = c.copies THEN c.most END AS max_top_ortholog,
+       CASE WHEN c.analysed = c.copies THEN c.most_overlap END AS max_top_overlap_ortholog
+FROM (
+    SELECT d.run_id, d.protein_id, d.family_id, count(*) AS copies, count(a.top_ortholog) AS analysed,
+           min(a.top_ortholog) AS least, max(a.top_ortholog) AS most, max(a.top_overlap_ortholog) AS most_overlap
+    FROM store.domain d
+    LEFT JOIN store.analysis a ON a.id = d.analysis_id
+    GROUP BY d.run_id, d.protein_id, d.family_id
+) c
+JOIN store.run r ON r.id = c.run_id
+JOIN store.protein p ON p.id = c.protein_id
+JOIN store.family f ON f.id = c.family_id;
+
+
+-- The paper's Table 1, one row for each run. Copies of a domain in a protein count once, but for `analyses`.
+CREATE OR REPLACE VIEW public.run_totals AS
+SELECT r.name AS run, (SELECT count(*) FROM store.protein WHERE run_id = r.id) AS proteins, c.*
+FROM store.run r
+CROSS JOIN LATERAL (
+    SELECT count(*) AS domains, count(*) FILTER (WHERE analysed = copies) AS domains_analysed,
+           coalesce(sum(analysed), 0)::bigint AS analyses
+    FROM (SELECT count(*) AS copies, count(a.top_ortholog) AS analysed
+          FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id
+          WHERE d.run_id = r.id GROUP BY d.protein_id, d.family_id) own
+) c;
+
+
+-- The paper's Table 4: for each run and threshold, the proteins and families whose every copy meets it.
+CREATE OR REPLACE VIEW public.top_support_counts AS
+SELECT r.name AS run, c.*
+FROM store.run r
+CROSS JOIN LATERAL (
+    SELECT t.relation, t.threshold,
+           count(*) FILTER (WHERE CASE t.relation WHEN '>=' THEN least >= t.threshold
+                                                  ELSE most <= t.threshold END) AS domains
+    FROM (VALUES ('>=', 95), ('>=', 90), ('>=', 80), ('>=', 70), ('>=', 50), ('<=', 20), ('<=', 10), ('<=', 5))
+         AS t (relation, threshold)
+    LEFT JOIN (SELECT min(a.top_ortholog) AS least, max(a.top_ortholog) AS most
+               FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id
+               WHERE d.run_id = r.id GROUP BY d.protein_id, d.family_id
+               HAVING count(a.top_ortholog) = count(*)) own ON true
+    GROUP BY t.relation, t.threshold
+) c;
+
+
+-- One row for each protein of each run, with a domain or without.
+CREATE OR REPLACE VIEW public.proteins AS
+SELECT r.name AS run, p.name AS protein, p.description, length(p.sequence) AS length, p.sequence
+FROM store.protein p
+JOIN store.run r ON r.id = p.run_id;
+
+
+-- One row for each record that could not be used. `run` is empty for those of a load.
+CREATE OR REPLACE VIEW public.set_aside AS
+SELECT r.name AS run, s.file, s.line, s.name, s.reason
+FROM store.set_aside s
+LEFT JOIN store.run r ON r.id = s.run_id;
+
+
+-- One row for each version of a family. New runs use those that are current.
+CREATE OR REPLACE VIEW public.families AS
+SELECT f.name AS family, f.accession, f.description, f.clan, f.is_current, f.skip_reason,
+       f.source_rows, f.members, f.columns, f.model, f.bootstraps, f.seed,
+       EXISTS (SELECT FROM store.matrix WHERE family_id = f.id) AS precomputed,
+       f.file, f.loaded_at
+FROM store.family f;
+
+
+-- One row for each member of a current family.
+CREATE OR REPLACE VIEW public.members AS
+SELECT f.name AS family, m.name AS member, m.accession AS member_accession, n.code AS member_species,
+       e.description, e.gene, e.reviewed,
+       ARRAY(SELECT DISTINCT term FROM store.annotation_term
+             WHERE protein_key = m.protein_key AND kind = 'ec' ORDER BY term) AS ec,
+       ARRAY(SELECT DISTINCT term FROM store.annotation_term
+             WHERE protein_key = m.protein_key AND kind = 'go' AND NOT negated ORDER BY term) AS go
+FROM store.member m
+JOIN store.family f ON f.id = m.family_id AND f.is_current
+JOIN store.species_node n ON n.id = m.species_id
+LEFT JOIN store.annotation e ON e.protein_key = m.protein_key;
+
+
+-- One row for each species of the tree, with the named clades above it, the widest first.
+CREATE OR REPLACE VIEW public.species AS
+WITH RECURSIVE below AS (
+    SELECT id, code, name, taxid, placement, ARRAY[]::text[] AS lineage
+    FROM store.species_node WHERE parent_id IS NULL
+    UNION ALL
+    SELECT n.id, n.code, n.name, n.taxid, n.placement, array_remove(b.lineage || b.name, NULL)
+    FROM below b JOIN store.species_node n ON n.parent_id = b.id
+)
+SELECT code AS species, name, taxid, lineage, placement FROM below WHERE code IS NOT NULL;
