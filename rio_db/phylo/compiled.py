@@ -17,6 +17,7 @@ Bits = NDArray[np.uint64]
 Bools = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+Offsets = NDArray[np.uint32]
 Residues = NDArray[np.uint8]
 Distances = NDArray[np.uint16]
 
@@ -37,4 +38,5 @@ def step(function: Function) -> Function:
 
     Reference counting is off: in an inner loop it costs more than the work.
     """
-    return cast(Function, numba.njit(function, error_model="numpy", _nrt=False, forceinline=True))
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(function, **options))

@@ -23,7 +23,8 @@ def tree_support(children: Ints) -> float:
 def branch_support(tree: Ints, children: Ints) -> Floats:
     """For each inner node of `tree` but the root: the percentage of `children`'s trees with its split."""
     _, counts, numbers = _tally(np.concatenate([children, tree[None]]))
-    support: Floats = np.where(numbers >= 0, 100 * (counts[numbers] - 1) / len(children), 100)
+    support = np.full(len(numbers), 100.0)
+    support[numbers >= 0] = 100 * (counts[numbers[numbers >= 0]] - 1) / len(children)
     return support
 
 

@@ -33,6 +33,7 @@ _OFFSET = 0.3  # the grids are even in log(t + _OFFSET)
 _SPAN = float(np.log1p(CAP / _OFFSET))
 _SETTLED = 0.004  # the largest last move of Newton's method that is trusted, in grid steps
 _BEND = 0.001  # the largest fifth-order term that is trusted, as a share of the curve's fall over a step
+_BEND_4 = 0.03  # the same for the fourth-order term, since the fifth can vanish by chance on a flat curve
 _PAIRS_AT_ONCE = 64
 
 
@@ -145,8 +146,8 @@ def _bracket(slopes: Singles, unscale: Singles, rising: Ints, last: Ints, around
     for replicate in range(len(rising)):
         first = np.uint32(min(max(last[replicate] - 2, 0), _POINTS - 6))
         for offset in range(6):
-            point = first + np.uint32(offset)
-            around[offset, replicate] = slopes[point, replicate] * unscale[point]
+            near = first + np.uint32(offset)
+            around[offset, replicate] = slopes[near, replicate] * unscale[near]
 
 
 @step
@@ -169,6 +170,7 @@ def _interpolate(last: Ints, around: Singles, places: Singles) -> None:
             move = value / fall
             x += move
         smooth = (abs(move) < _SETTLED) & (abs(around[5, replicate]) < _BEND * fall)
+        smooth &= abs(around[4, replicate]) < _BEND_4 * fall
         inside = (abs(x - middle) <= 0.5) & (last[replicate] < _POINTS - 3)
         places[replicate] = first + x if smooth & inside else -1
 

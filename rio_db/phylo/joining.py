@@ -10,7 +10,7 @@ numbered below its parent, so the root is last. `lengths`, (2n - 1,), holds the 
 
 import numpy as np
 
-from rio_db.phylo.compiled import Distances, Floats, Ints, kernel, step
+from rio_db.phylo.compiled import Distances, Floats, Ints, Offsets, kernel, step
 from rio_db.phylo.distances import UNIT
 
 _SHIFT = 12  # bits below a stored distance's last, for the halves that joining makes
@@ -41,7 +41,13 @@ def neighbor_join(members: Distances, kept: Ints, added: Distances, leaves: int)
 
 @kernel
 def _join_all(
-    members: Distances, kept: Ints, runs: Ints, added: Distances, starts: Ints, children: Ints, lengths: Floats
+    members: Distances,
+    kept: Ints,
+    runs: Ints,
+    added: Distances,
+    starts: Offsets,
+    children: Ints,
+    lengths: Floats,
 ) -> None:
     leaves = len(starts) - 1
     matrix = np.full(starts[-1], _FAR, np.int32)
@@ -54,7 +60,9 @@ def _join_all(
 
 
 @step
-def _fill(members: Distances, kept: Ints, runs: Ints, added: Distances, matrix: Ints, starts: Ints) -> None:
+def _fill(
+    members: Distances, kept: Ints, runs: Ints, added: Distances, matrix: Ints, starts: Offsets
+) -> None:
     """Copy the kept members' distances, a run of neighbors at a time, and then the added rows."""
     for row in range(len(kept)):
         source = np.int64(kept[row]) * (kept[row] - 1) // 2
@@ -77,7 +85,7 @@ def _widen(source: Distances, target: Ints, count: int) -> None:
 
 
 @step
-def _add_rows(matrix: Ints, starts: Ints, sums: Floats, totals: Ints) -> None:
+def _add_rows(matrix: Ints, starts: Offsets, sums: Floats, totals: Ints) -> None:
     for row in range(len(sums)):
         values = matrix[starts[row] :]
         total = np.int32(0)
@@ -90,7 +98,9 @@ def _add_rows(matrix: Ints, starts: Ints, sums: Floats, totals: Ints) -> None:
 
 
 @step
-def _join(matrix: Ints, starts: Ints, sums: Floats, scratch: Ints, children: Ints, lengths: Floats) -> None:
+def _join(
+    matrix: Ints, starts: Offsets, sums: Floats, scratch: Ints, children: Ints, lengths: Floats
+) -> None:
     leaves = len(sums)
     nodes, means, bounds, joined, other = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     for row in range(leaves):
@@ -131,7 +141,7 @@ def _update_means(sums: Floats, means: Ints, bounds: Ints, left: int) -> None:
 
 
 @step
-def _closest(matrix: Ints, starts: Ints, means: Ints, bounds: Ints, left: int) -> tuple[int, int]:
+def _closest(matrix: Ints, starts: Offsets, means: Ints, bounds: Ints, left: int) -> tuple[int, int]:
     """The pair (i, j), j < i, to join. Of equal pairs, the one with the least i, then the least j."""
     best, i = np.int32(2**31 - 1), 0
     for row in range(1, left):
@@ -155,7 +165,7 @@ def _least(values: Ints, means: Ints) -> np.int32:
 
 
 @step
-def _read(matrix: Ints, starts: Ints, node: int, out: Ints, left: int) -> None:
+def _read(matrix: Ints, starts: Offsets, node: int, out: Ints, left: int) -> None:
     """A node's distances to all others: along its row, then down its column."""
     values = matrix[starts[node] :]
     for column in range(node):
@@ -178,7 +188,7 @@ def _merge(joined: Ints, other: Ints, between: int, sums: Floats, left: int) -> 
 
 
 @step
-def _write(matrix: Ints, starts: Ints, node: int, new: Ints, mean: int, bounds: Ints, left: int) -> None:
+def _write(matrix: Ints, starts: Offsets, node: int, new: Ints, mean: int, bounds: Ints, left: int) -> None:
     values = matrix[starts[node] :]
     for column in range(node):
         values[column] = new[column]

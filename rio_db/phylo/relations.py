@@ -40,7 +40,9 @@ def count_relations(trees: Reconciled, queries: Ints, k: int) -> Relations:
 
 
 @kernel
-def _count_all(children: Ints, duplication: Bools, queries: Ints, k: int, at: _Layout, out: Relations) -> None:
+def _count_all(
+    children: Ints, duplication: Bools, queries: Ints, k: int, at: _Layout, out: Relations
+) -> None:
     for tree in range(len(children)):
         _lay_out(children[tree], duplication[tree], at)
         for number, query in enumerate(queries):

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rio_db.phylo.rooting import Root, reconcile
+from rio_db.phylo.species import index_species
+from tests.phylo import twins
+from tests.phylo.cases import generators, random_children, random_lengths, random_species_tree, to_children
+
+
+def assert_best(found, given_tree, events, reading, root):
+    """The tree is the given one, rerooted, with the right events and the best of all 2N - 3 roots."""
+    children, lengths, duplication = found
+    leaves, tree = len(children) + 1, twins.nested(children)
+    assert (children.max(axis=1) < np.arange(leaves, 2 * leaves - 1)).all()
+    assert twins.branches(children, lengths) == pytest.approx(twins.branches(*given_tree))
+    assert lengths.min() >= 0 and lengths[-1] == 0
+    cost, duplications = reading(tree, events)
+    marked = {
+        twins.leaves_of(twins.nested(children, leaves + inner)) for inner in np.flatnonzero(duplication)
+    }
+    assert marked == duplications
+    if root == Root.NONE:
+        assert tree == twins.nested(given_tree[0])
+        return
+    options = list(twins.rootings(*given_tree))
+    assert len(options) == 2 * leaves - 3
+    if root == Root.DUPLICATIONS:
+        costs = [reading(option, events)[0] for option, _ in options]
+        assert cost == min(costs)
+        options = [option for option, its_cost in zip(options, costs, strict=True) if its_cost == cost]
+    assert max(twins.depths(children, lengths).values()) == pytest.approx(min(h for _, h in options))
+
+
+def check(rng, parents, of_gene, root, which, trees=2):
+    children = np.array([random_children(rng, len(of_gene)) for _ in range(trees)])
+    lengths = np.array([random_lengths(rng, len(of_gene)) for _ in range(trees)])
+    found = reconcile(children, lengths, index_species(parents, of_gene), root)[which]
+    events = twins.Events(parents, of_gene)
+    reading, rule = [(twins.paper_reading, root), (twins.overlap_reading, Root.DUPLICATIONS)][which]
+    for tree in range(trees):
+        assert_best([part[tree] for part in found], (children[tree], lengths[tree]), events, reading, rule)
+
+
+@pytest.mark.parametrize("root", Root)
+@given(
+    rng=generators, genes=st.integers(2, 14), species=st.integers(1, 12), widest=st.sampled_from([2, 4, 9])
+)
+def test_the_papers_reading_against_every_root(root, rng, genes, species, widest):
+    parents, leaves = random_species_tree(rng, species, widest)
+    check(rng, parents, rng.choice(leaves, genes), root, which=0)
+
+
+@given(generators, st.integers(2, 14), st.integers(1, 12), st.sampled_from([2, 4, 9]), st.sampled_from(Root))
+def test_the_overlap_reading_against_every_root(rng, genes, species, widest, root):
+    parents, leaves = random_species_tree(rng, species, widest)
+    check(rng, parents, rng.choice(leaves, genes), root, which=1)
+
+
+@pytest.mark.parametrize("which", [0, 1], ids=["paper", "overlap"])
+@pytest.mark.parametrize(("species", "widest"), [(65, 2), (80, 6), (135, 60)])
+def test_more_species_than_bits_in_a_word(species, widest, which):
+    rng = np.random.default_rng(species)
+    parents, leaves = random_species_tree(rng, species, widest)
+    check(rng, parents, np.append(leaves, rng.choice(leaves, 10)), Root.DUPLICATIONS, which, trees=1)
+
+
+def duplications(tree, parents, of_gene):
+    children = to_children(tree)[None]
+    index = index_species(np.array(parents, np.int32), np.array(of_gene, np.int32))
+    return reconcile(children, np.ones((1, 2 * len(of_gene) - 1)), index, Root.NONE)[0].duplication.sum()
+
+
+def test_a_tree_that_contradicts_the_species_tree_needs_a_duplication():
+    assert duplications(((0, 1), 2), [-1, 0, 1, 1, 0], [2, 3, 4]) == 0
+    assert duplications(((0, 2), 1), [-1, 0, 1, 1, 0], [2, 3, 4]) == 1
+
+
+def test_at_a_polytomy_both_sides_must_meet_in_one_child():
+    parents = [-1, 0, 1, 1, 0, 0]  # ((2, 3), 4, 5)
+    assert duplications(((0, 1), 2), parents, [2, 4, 5]) == 0
+    assert duplications(((0, 1), (2, 3)), parents, [2, 4, 3, 5]) == 1
