@@ -1,5 +1,8 @@
 """The errors that a user can cause. Each reads as one line that ends with the remedy."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class RioError(Exception):
     """Something that the user can put right."""
@@ -28,3 +31,15 @@ class InputError(RioError):
         line = f", line {self.line}" if self.line else ""
         column = f", column {self.column}" if self.column else ""
         return f"{self.file}{line}{column}: {self.problem}"
+
+
+@contextmanager
+def needing_extra(extra: str) -> Iterator[None]:
+    """Around the import of something that only an optional part of the install provides."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        remedy = f"In rio-db's folder, run `pip install '.[{extra}]'`."
+        raise RioError(
+            f"This needs the {extra} extra, and {error.name} is not installed. {remedy}"
+        ) from error

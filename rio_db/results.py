@@ -177,6 +177,19 @@ class QueryParalogy:
 
 
 @dataclass(frozen=True)
+class Call:
+    """A statement about the function of a protein or a domain, with its evidence."""
+
+    kind: Literal["ec", "go", "gene", "description", "family"]
+    term: str
+    name: str | None  # of a GO term
+    support: float
+    basis: str  # how the donors are related to the query
+    donors: list[str]
+    flags: list[str]
+
+
+@dataclass(frozen=True)
 class Domain:
     family: str
     accession: str | None
@@ -190,6 +203,7 @@ class Domain:
     warnings: list[str]
     members: list[Orthology] = field(default_factory=list)
     queries: list[QueryParalogy] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -199,6 +213,7 @@ class ProteinResult:
     description: str
     sequence: str
     domains: list[Domain]
+    calls: list[Call]
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,21 @@
 
 -- One row for each protein and transferred term.
 CREATE OR REPLACE VIEW public.function_call AS
-SELECT r.name AS run, p.name AS protein, c.kind, c.term, c.support, c.basis, c.donors, c.flags
+SELECT r.name AS run, p.name AS protein, c.kind, c.term, c.support, c.basis, c.donors, c.flags, g.name
 FROM store.call c
 JOIN store.protein p ON p.id = c.protein_id
 JOIN store.run r ON r.id = p.run_id
+LEFT JOIN store.go_term g ON c.kind = 'go' AND g.id = c.term
 WHERE c.domain_id IS NULL;
+
+
+-- The same for each domain, from which the protein's calls are made.
+CREATE OR REPLACE VIEW public.domain_call AS
+SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
+       c.kind, c.term, c.support, c.basis, c.donors, c.flags, g.name
+FROM store.call c
+JOIN store.domain d ON d.id = c.domain_id
+JOIN store.protein p ON p.id = d.protein_id
+JOIN store.run r ON r.id = d.run_id
+JOIN store.family f ON f.id = d.family_id
+LEFT JOIN store.go_term g ON c.kind = 'go' AND g.id = c.term;

@@ -134,7 +134,7 @@ CREATE TABLE store.go_term (
 );
 
 -- Counts the loads of annotations, so that a worker knows when what it has cached is stale.
-CREATE SEQUENCE store.annotation_version;
+CREATE TABLE store.annotation_version AS SELECT 0 AS version;
 
 
 -- Runs ---------------------------------------------------------------------------------------------------

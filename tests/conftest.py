@@ -1,8 +1,17 @@
 import os
+import re
+from contextlib import contextmanager
 from pathlib import Path
+from uuid import uuid4
 
+import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
+from psycopg.conninfo import conninfo_to_dict
+
+import rio_db
+from rio_db.store.embedded import EmbeddedServer
+from tests.support import DEMO
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
@@ -17,3 +26,83 @@ def data():
     if not folder.is_dir():
         pytest.skip("no real data: set RIO_DB_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def server_url(tmp_path_factory):
+    """The server that RIO_DB_TEST_URL names, or else an embedded one."""
+    if url := os.environ.get("RIO_DB_TEST_URL"):
+        yield url
+        return
+    server = EmbeddedServer(tmp_path_factory.mktemp("server"))
+    server.join()
+    yield server.url
+    server.leave()
+
+
+@contextmanager
+def throwaway(server_url, template=None):
+    """The URL of a new database: an empty one, or a copy of the one at `template`."""
+    name = f"rio_test_{uuid4().hex[:12]}"
+    source = f"TEMPLATE {conninfo_to_dict(template)['dbname']}" if template else ""
+    with psycopg.connect(server_url, autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name} {source}")
+    try:
+        yield re.sub(r"(://[^/]*/)[^?]*", rf"\g<1>{name}", server_url, count=1)
+    finally:
+        with psycopg.connect(server_url, autocommit=True) as server:
+            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(scope="session")
+def _library_template(server_url):
+    with throwaway(server_url) as url:
+        with rio_db.connect(url) as db:
+            db.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz")
+            db.load_annotations(DEMO / "annotations.tsv.gz")
+            db.precompute()
+        yield url
+
+
+@pytest.fixture(scope="session")
+def _demo_template(server_url, _library_template):
+    with throwaway(server_url, _library_template) as url:
+        with rio_db.connect(url) as db:
+            for species in ("ARATH", "CAEEL"):
+                db.annotate(DEMO / f"{species}.fasta", name=f"demo-{species}", species=species)
+        yield url
+
+
+@pytest.fixture
+def empty_url(server_url):
+    with throwaway(server_url) as url:
+        yield url
+
+
+@pytest.fixture
+def library_url(server_url, _library_template):
+    """The demo's families, annotated and precomputed, with no runs."""
+    with throwaway(server_url, _library_template) as url:
+        yield url
+
+
+@pytest.fixture
+def demo_url(server_url, _demo_template):
+    """What `rio-db demo` leaves: the library, and the runs demo-ARATH and demo-CAEEL."""
+    with throwaway(server_url, _demo_template) as url:
+        yield url
+
+
+@pytest.fixture
+def empty(empty_url):
+    return rio_db.connect(empty_url)
+
+
+@pytest.fixture
+def library(library_url):
+    return rio_db.connect(library_url)
+
+
+@pytest.fixture
+def demo(demo_url):
+    return rio_db.connect(demo_url)

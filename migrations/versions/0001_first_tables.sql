@@ -117,7 +117,7 @@ CREATE TABLE store.go_term (
     alternatives text[] NOT NULL
 );
 
-CREATE SEQUENCE store.annotation_version;
+CREATE TABLE store.annotation_version AS SELECT 0 AS version;
 
 CREATE TABLE store.run (
     id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

@@ -1,13 +1,14 @@
 """Orthologs from the user's own resampled gene trees, with no database."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Literal, TextIO
+from typing import TextIO
 
 import numpy as np
 
-from rio_db import limits
+from rio_db import choices, limits
 from rio_db.errors import InputError, RioError
 from rio_db.formats.names import species_code_of
 from rio_db.formats.species_map import SpeciesMap, read_species_map
@@ -20,6 +21,8 @@ from rio_db.phylo.compiled import Floats, Ints
 from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Root, reconcile
 from rio_db.phylo.species import index_species
+
+log = logging.getLogger(__name__)
 
 _LEAVES_AT_ONCE = 2**16  # over all trees of a batch
 _QUERIES_AT_ONCE = 256
@@ -50,7 +53,7 @@ def infer_orthologs(
     gene_trees: Source,
     species_tree: Source | None = None,
     *,
-    root: Literal["duplications", "midpoint", "none"] = "duplications",
+    root: choices.Rooting = "duplications",
     species_map: Source | None = None,
     outgroup: str | None = None,
 ) -> OrthologTable:
@@ -65,8 +68,7 @@ def infer_orthologs(
             has the species that its leaf states, or else the one in its name's `_CODE` suffix.
         outgroup: the species or clade on which to root `species_tree`.
     """
-    if root not in ("duplications", "midpoint", "none"):
-        raise RioError(f"{root!r} is no way to root a tree. Choose duplications, midpoint or none.")
+    choices.check(root, choices.Rooting, "way to root a tree")
     if outgroup and species_tree is None:
         raise RioError(
             "the built-in species tree is rooted already. Drop --outgroup, or give a species tree."
@@ -77,6 +79,10 @@ def infer_orthologs(
     )
     file, trees = name_of(gene_trees), read_trees(gene_trees)
     first = next(trees)
+    if root == "none" and len(first.children) == 3:
+        log.warning(
+            "%s: the trees look unrooted. Each is rooted above its third branch, as in forester.", file
+        )
     genes = _leaves_by_name(first, file)
     numbers = {name: number for number, name in enumerate(sorted(genes))}
     of_gene = np.empty(len(genes), np.int32)
@@ -86,7 +92,7 @@ def infer_orthologs(
 
     fractions = np.zeros((len(genes), len(genes)))
     duplications = []
-    arrays = (_to_arrays(tree, numbers, root == "none", file) for tree in chain([first], trees))
+    arrays = (_to_arrays(tree, numbers, file) for tree in chain([first], trees))
     while batch := list(islice(arrays, _LEAVES_AT_ONCE // len(genes) + 1)):
         children, lengths = map(np.stack, zip(*batch, strict=True))
         rooted, _ = reconcile(children, lengths, index, Root[root.upper()])
@@ -169,15 +175,13 @@ def _check_same_genes(tree: Node, numbers: dict[str, int], file: str) -> None:
     raise _fault(file, f"this tree lacks {quoted(missing)}, which the first tree has. {remedy}", tree)
 
 
-def _to_arrays(tree: Node, numbers: dict[str, int], keep_root: bool, file: str) -> tuple[Ints, Floats]:
-    """A tree's `children` and `lengths`, as `phylo.joining` lays them out."""
+def _to_arrays(tree: Node, numbers: dict[str, int], file: str) -> tuple[Ints, Floats]:
+    """A tree's `children` and `lengths`, as `phylo.joining` lays them out.
+
+    A base that splits three ways is rooted above its third branch, as forester does.
+    """
     _check_same_genes(tree, numbers, file)
     if len(tree.children) == 3:
-        if keep_root:
-            problem = (
-                "this tree is unrooted: its base splits three ways. Root it, or use --root duplications."
-            )
-            raise _fault(file, problem, tree)
         tree = Node(children=[Node(children=tree.children[:2]), tree.children[2]])
     children: list[tuple[int, int]] = []
     lengths = [0.0] * (2 * len(numbers) - 1)

@@ -1,6 +1,6 @@
 """What members are known to do, and the ontology."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import astuple
 
 from sqlalchemy import Connection
@@ -15,23 +15,17 @@ def member_keys(connection: Connection) -> set[str]:
     return set(execute(connection, "SELECT DISTINCT protein_key FROM store.member").scalars())
 
 
-def describe(connection: Connection, entries: Mapping[str, Entry]) -> None:
+def describe(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> None:
     """Store what the entries say of their keys, and keep what they are silent on."""
-    execute(
-        connection,
+    driver(connection).cursor().executemany(
         """
-        INSERT INTO store.annotation AS old
-        SELECT * FROM unnest(CAST(:keys AS text[]), CAST(:descriptions AS text[]), CAST(:genes AS text[]),
-                             CAST(:reviewed AS boolean[]))
+        INSERT INTO store.annotation AS old VALUES (%s, %s, %s, %s)
         ON CONFLICT (protein_key) DO UPDATE
         SET description = coalesce(excluded.description, old.description),
             gene = coalesce(excluded.gene, old.gene),
             reviewed = coalesce(excluded.reviewed, old.reviewed)
         """,
-        keys=list(entries),
-        descriptions=[entry.description for entry in entries.values()],
-        genes=[entry.gene for entry in entries.values()],
-        reviewed=[entry.reviewed for entry in entries.values()],
+        list(dict.fromkeys((key, entry.description, entry.gene, entry.reviewed) for key, entry in entries)),
     )
 
 
@@ -59,4 +53,4 @@ def replace_ontology(connection: Connection, terms: Iterable[GoTerm]) -> None:
 
 
 def mark_changed(connection: Connection) -> None:
-    execute(connection, "SELECT nextval('store.annotation_version')")
+    execute(connection, "UPDATE store.annotation_version SET version = version + 1")

@@ -96,7 +96,9 @@ class Store:
         if state in ("42501", "25006"):
             return DatabaseError(f"{self!r}: {message}. Connect as a role that may do this.")
         if not state and isinstance(cause, psycopg.OperationalError) and _REFUSED.search(message):
-            return DatabaseError(f"{self!r} refused us: {message}. Check the user, password and database name.")
+            return DatabaseError(
+                f"{self!r} refused us: {message}. Check the user, password and database name."
+            )
         if state.startswith(_PASSING) or (not state and isinstance(cause, psycopg.OperationalError)):
             return ConnectionLostError(f"Cannot reach {self!r}: {message}. Check that the server is running.")
         return None

@@ -73,7 +73,9 @@ def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Qu
     )
 
 
-def member_positions(connection: Connection, family_ids: Collection[int], species: list[int]) -> dict[int, list[int]]:
+def member_positions(
+    connection: Connection, family_ids: Collection[int], species: list[int]
+) -> dict[int, list[int]]:
     """For each family, the positions of its members of these species."""
     sql = """SELECT family_id, array_agg(position) FROM store.member
              WHERE family_id = ANY (CAST(:ids AS integer[])) AND species_id = ANY (CAST(:species AS integer[]))

@@ -151,7 +151,13 @@ class EmbeddedServer:
     def _create(self, lock: IO[bytes]) -> None:
         unfinished = self._home / "data.new"
         shutil.rmtree(unfinished, ignore_errors=True)
-        options = ["--username=rio", "--auth-local=trust", "--auth-host=reject", "--encoding=UTF8", "--locale=C"]
+        options = [
+            "--username=rio",
+            "--auth-local=trust",
+            "--auth-host=reject",
+            "--encoding=UTF8",
+            "--locale=C",
+        ]
         if self._spawn(_server_user(), lock, "initdb", *options, str(unfinished)).wait():
             raise self._failure("be set up")
         unfinished.rename(self._data)
@@ -201,7 +207,9 @@ def _make_private(folder: Path) -> None:
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     status = folder.lstat()
     if status.st_uid != os.geteuid() or not stat.S_ISDIR(status.st_mode):
-        raise DatabaseError(f"{folder} belongs to another user. Run as that user, or give --db another folder.")
+        raise DatabaseError(
+            f"{folder} belongs to another user. Run as that user, or give --db another folder."
+        )
     folder.chmod(0o700)
 
 

@@ -1,6 +1,6 @@
 """Families, their members and their profile HMMs."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
@@ -79,13 +79,19 @@ def by_id(connection: Connection, ids: Collection[int]) -> dict[int, Family]:
     return {family.id: family for family in found}
 
 
+def one(connection: Connection, family_id: int | None) -> Family:
+    return fetch(connection, Family, _FAMILIES + "WHERE f.id = :id", id=family_id)[0]
+
+
 def current(connection: Connection, names: Sequence[str] = ()) -> list[Family]:
     """The current families: all, or those with these names or accessions."""
     if not names:
         return fetch(connection, Family, _FAMILIES + "WHERE is_current ORDER BY f.id")
     found: list[Family] = []
     for name in dict.fromkeys(names):
-        if not (named := fetch(connection, Family, f"{_FAMILIES} WHERE {_NAMESAKES}", name=name, accession=name)):
+        if not (
+            named := fetch(connection, Family, f"{_FAMILIES} WHERE {_NAMESAKES}", name=name, accession=name)
+        ):
             raise NotFoundError(f'No family is called {name!r}. `rio-db sql "TABLE families"` lists them.')
         found += named
     return found
@@ -111,12 +117,18 @@ def make_current(connection: Connection, family_id: int, family: NewFamily) -> b
         accession=family.accession,
     )
     replaced = any(retired.scalars())
-    execute(connection, "UPDATE store.family SET is_current = true WHERE id = :id AND NOT is_current", id=family_id)
+    execute(
+        connection,
+        "UPDATE store.family SET is_current = true WHERE id = :id AND NOT is_current",
+        id=family_id,
+    )
     return replaced
 
 
 def retire_all_but(connection: Connection, ids: Collection[int]) -> int:
-    sql = "UPDATE store.family SET is_current = false WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))"
+    sql = (
+        "UPDATE store.family SET is_current = false WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))"
+    )
     return execute(connection, sql, ids=list(ids)).rowcount
 
 
@@ -145,7 +157,9 @@ def add(connection: Connection, family: NewFamily, checksum: bytes) -> int:
     return family_id
 
 
-def add_profile(connection: Connection, family_id: int, length: int, finder: bytes, aligner: bytes | None) -> None:
+def add_profile(
+    connection: Connection, family_id: int, length: int, finder: bytes, aligner: bytes | None
+) -> None:
     sql = "INSERT INTO store.profile VALUES (:id, :length, :finder, :aligner)"
     execute(connection, sql, id=family_id, length=length, finder=finder, aligner=aligner)
 
@@ -153,17 +167,21 @@ def add_profile(connection: Connection, family_id: int, length: int, finder: byt
 def set_clans(connection: Connection, kinships: Iterable[Kinship]) -> int:
     """Give the current families their clans, by accession or else by name. Returns how many have one."""
     by_key = {key: kinship for kinship in kinships for key in (kinship.name, kinship.accession) if key}
-    rows = execute(connection, "SELECT id, split_part(accession, '.', 1), name FROM store.family WHERE is_current")
+    rows = execute(
+        connection, "SELECT id, split_part(accession, '.', 1), name FROM store.family WHERE is_current"
+    )
     known = [(by_key.get(accession) or by_key.get(name), family_id) for family_id, accession, name in rows]
     changes = [(kinship.clan, list(kinship.nested), family_id) for kinship, family_id in known if kinship]
-    driver(connection).cursor().executemany("UPDATE store.family SET clan = %s, nested = %s WHERE id = %s", changes)
+    driver(connection).cursor().executemany(
+        "UPDATE store.family SET clan = %s, nested = %s WHERE id = %s", changes
+    )
     return sum(clan is not None for clan, _, _ in changes)
 
 
-def finders(connection: Connection, ids: Collection[int]) -> Iterator[tuple[int, bytes, bool]]:
-    """Each family's id, the profile that finds it, and whether that profile also aligns to it."""
-    sql = "SELECT family_id, finder, aligner IS NULL FROM store.profile WHERE family_id = ANY (%s::integer[])"
-    yield from driver(connection).execute(sql, [list(ids)], binary=True)
+def finders(connection: Connection, ids: Collection[int]) -> list[tuple[int, bytes]]:
+    """Each family's id, and the profile that finds it."""
+    sql = "SELECT family_id, finder FROM store.profile WHERE family_id = ANY (%s::integer[])"
+    return driver(connection).execute(sql, [list(ids)], binary=True).fetchall()
 
 
 def aligner(connection: Connection, family_id: int) -> bytes:

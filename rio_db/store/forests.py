@@ -70,8 +70,12 @@ def write(connection: Connection, results: Sequence[tuple[Forest, Findings]]) ->
             tops = found.ortholog[query].max(), found.overlap_ortholog[query].max()
             summaries.append((*map(float, tops), found.warnings[query], analysis_id))
             order = np.argsort(found.distance[query, :members], kind="stable")
-            rankings.append((analysis_id, found.member_ids[order].tolist(), found.distance[query, order].tolist()))
-    sql = "UPDATE store.analysis SET top_ortholog = %s, top_overlap_ortholog = %s, warnings = %s WHERE id = %s"
+            rankings.append(
+                (analysis_id, found.member_ids[order].tolist(), found.distance[query, order].tolist())
+            )
+    sql = (
+        "UPDATE store.analysis SET top_ortholog = %s, top_overlap_ortholog = %s, warnings = %s WHERE id = %s"
+    )
     driver(connection).cursor().executemany(sql, summaries)
     copy_rows(connection, "store.ranking", rankings, types="int8 int4[] float4[]")
 
@@ -81,11 +85,16 @@ def _member_rows(forest: Forest, found: Findings) -> bytes:
     supports.append(found.overlap_ortholog)
     queries, members = np.nonzero(np.sum(supports, axis=0)[:, : len(found.member_ids)])
     ids = [np.array(forest.analysis_ids, ">i8")[queries], found.member_ids[members].astype(">i4")]
-    return _binary_rows(ids + [values[queries, members].astype(">f4") for values in (*supports, found.distance)])
+    return _binary_rows(
+        ids + [values[queries, members].astype(">f4") for values in (*supports, found.distance)]
+    )
 
 
 def _query_rows(forest: Forest, found: Findings) -> bytes:
-    among = [values[:, len(found.member_ids) :] for values in (found.ultra_paralog, found.subtree_neighbor, found.distance)]
+    among = [
+        values[:, len(found.member_ids) :]
+        for values in (found.ultra_paralog, found.subtree_neighbor, found.distance)
+    ]
     pairs = np.nonzero(among[0] + among[1])
     ids = [np.array(forest.analysis_ids, ">i8")[side] for side in pairs]
     return _binary_rows(ids + [values[pairs].astype(">f4") for values in among])

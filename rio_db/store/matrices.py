@@ -45,10 +45,15 @@ def read(connection: Connection, family: Family) -> Matrices | None:
     triangles = np.empty((len(positions), family.members * (family.members - 1) // 2), np.uint16)
     sql = "SELECT replicate, positions, distances, checksum FROM store.matrix WHERE family_id = %s"
     rows = sound = 0
-    for replicate, drawn, distances, checksum in driver(connection).cursor().stream(sql, [family.id], binary=True):
+    for replicate, drawn, distances, checksum in (
+        driver(connection).cursor().stream(sql, [family.id], binary=True)
+    ):
         rows += 1
         if zlib.crc32(distances, zlib.crc32(drawn)) == checksum and len(distances) == triangles[0].nbytes:
-            positions[replicate], triangles[replicate] = np.frombuffer(drawn, _WORD), np.frombuffer(distances, _WORD)
+            positions[replicate], triangles[replicate] = (
+                np.frombuffer(drawn, _WORD),
+                np.frombuffer(distances, _WORD),
+            )
             sound += 1
     if sound == len(positions):
         return Matrices(positions, triangles)
@@ -58,7 +63,11 @@ def read(connection: Connection, family: Family) -> Matrices | None:
 
 
 def drop(connection: Connection, family_ids: Collection[int]) -> None:
-    execute(connection, "DELETE FROM store.matrix WHERE family_id = ANY (CAST(:ids AS integer[]))", ids=list(family_ids))
+    execute(
+        connection,
+        "DELETE FROM store.matrix WHERE family_id = ANY (CAST(:ids AS integer[]))",
+        ids=list(family_ids),
+    )
 
 
 def drop_all(connection: Connection) -> None:

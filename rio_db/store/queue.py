@@ -22,7 +22,8 @@ _BATCH_SECONDS = 1.0
 _BATCH_JOBS = 200
 # What holds up a queue. After a failed scan or plan, nothing later can be done.
 _UNFINISHED = "status <> 'done' AND (status <> 'failed' OR kind <= 'plan')"
-_IN_SCOPE = "(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))"
+IN_SCOPE = """(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))
+              AND (CAST(:kind AS store.job_kind) IS NULL OR kind = CAST(:kind AS store.job_kind))"""
 _OPEN_STAGE = f"""(
     SELECT CASE kind WHEN 'precompute' THEN 'analyse' ELSE kind END
     FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY job.kind LIMIT 1
@@ -40,10 +41,11 @@ class Scope:
 
     queue: int | None = None  # a run's id, or NO_RUN
     families: tuple[int, ...] | None = None
+    kind: Kind | None = None
     urgent_only: bool = False
 
     def values(self) -> dict[str, object]:
-        return {"families": None if self.families is None else list(self.families)}
+        return {"families": None if self.families is None else list(self.families), "kind": self.kind}
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,9 +75,12 @@ _CLAIM = """
 
 def add(connection: Connection, jobs: Iterable[Job]) -> None:
     rows = (
-        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _proteins(job)) for job in jobs
+        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _proteins(job))
+        for job in jobs
     )
-    copy_rows(connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, protein_range)", rows)
+    copy_rows(
+        connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, protein_range)", rows
+    )
 
 
 def _proteins(job: Job) -> Range[int] | None:
@@ -115,12 +120,14 @@ def open_queues(connection: Connection, scope: Scope) -> list[int]:
         SELECT q.id FROM (SELECT id, urgent FROM store.run UNION ALL SELECT {NO_RUN}, false) q
         WHERE q.id = coalesce(:only, q.id) AND (q.urgent OR NOT :urgent_only)
           AND (SELECT true FROM store.job
-               WHERE queue = q.id AND status IN ('pending', 'running') AND {_IN_SCOPE}
+               WHERE queue = q.id AND status IN ('pending', 'running') AND {IN_SCOPE}
                  AND kind <= {_OPEN_STAGE.replace(":queue", "q.id")}
                ORDER BY kind LIMIT 1)
         ORDER BY q.urgent DESC, q.id = {NO_RUN}, q.id
     """
-    return list(execute(connection, sql, only=scope.queue, urgent_only=scope.urgent_only, **scope.values()).scalars())
+    return list(
+        execute(connection, sql, only=scope.queue, urgent_only=scope.urgent_only, **scope.values()).scalars()
+    )
 
 
 def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:
@@ -130,19 +137,27 @@ def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list
     it cannot take others down with it again.
     """
     ready = f"""
-        kind <= {_OPEN_STAGE} AND {_IN_SCOPE} AND coalesce(family_id, 0) <> ALL (ARRAY(
+        kind <= {_OPEN_STAGE} AND {IN_SCOPE} AND coalesce(family_id, 0) <> ALL (ARRAY(
             SELECT family_id FROM store.job WHERE kind = 'precompute' AND status = 'running'))
     """
     jobs = fetch(connection, Job, _CLAIM.format(ready), worker=worker, queue=queue, most=1, **scope.values())
     if jobs and (first := jobs[0]).kind == "analyse" and not first.failures:
         alike = "kind = 'analyse' AND cost = CAST(:cost AS real) AND family_id = :family AND failures = 0"
         most = min(int(_BATCH_SECONDS / first.cost), _BATCH_JOBS)
-        values = {"worker": worker, "queue": queue, "most": most, "cost": first.cost, "family": first.family_id}
+        values = {
+            "worker": worker,
+            "queue": queue,
+            "most": most,
+            "cost": first.cost,
+            "family": first.family_id,
+        }
         jobs += fetch(connection, Job, _CLAIM.format(alike), **values)
     return jobs
 
 
-def _settle(connection: Connection, worker: int, jobs: Collection[Job], change: str, **values: object) -> set[int]:
+def _settle(
+    connection: Connection, worker: int, jobs: Collection[Job], change: str, **values: object
+) -> set[int]:
     """Change those of the jobs that the worker still holds, and return their ids."""
     lock(connection, Lock.RESULTS, shared=True)
     sql = f"UPDATE store.job SET {change} WHERE id = ANY (CAST(:ids AS bigint[])) AND worker_id = :worker RETURNING id"
@@ -151,7 +166,9 @@ def _settle(connection: Connection, worker: int, jobs: Collection[Job], change: 
 
 def finish(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
     """Mark jobs done. Results may be written only for the ids returned, and in this same transaction."""
-    return _settle(connection, worker, jobs, "worker_id = NULL, status = 'done', error = NULL, finished_at = now()")
+    return _settle(
+        connection, worker, jobs, "worker_id = NULL, status = 'done', error = NULL, finished_at = now()"
+    )
 
 
 def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str) -> None:

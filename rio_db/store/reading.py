@@ -3,7 +3,7 @@
 from sqlalchemy import Connection
 
 from rio_db.errors import NotFoundError
-from rio_db.results import Conflicts, Domain, Orthology, QueryParalogy, SetAside, SupportCount, Totals
+from rio_db.results import Call, Conflicts, Domain, Orthology, QueryParalogy, SetAside, SupportCount, Totals
 from rio_db.store.statements import execute, fetch, scalar
 
 _PROTEIN = "run = :run AND protein = :protein"
@@ -15,7 +15,11 @@ def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str,
     select = """SELECT p.name, description, sequence FROM store.protein p JOIN store.run r ON r.id = run_id
                 WHERE r.name = :run AND {} ORDER BY position LIMIT 4"""
     found = []
-    for test in ("p.name = :name", "upper(:name) IN (upper(entry), accession)", "strpos(upper(p.name), upper(:name)) > 0"):
+    for test in (
+        "p.name = :name",
+        "upper(:name) IN (upper(entry), accession)",
+        "strpos(upper(p.name), upper(:name)) > 0",
+    ):
         if "\0" not in name and (found := list(execute(connection, select.format(test), run=run, name=name))):
             if len(found) == 1 and not test.startswith("strpos"):
                 return found[0].name, found[0].description, found[0].sequence
@@ -44,6 +48,13 @@ def query_paralogy(connection: Connection, run: str, protein: str, domain: Domai
               FROM public.query_paralogy WHERE {_DOMAIN}
               ORDER BY ultra_paralog DESC, distance, other_protein, other_start"""
     return fetch(connection, QueryParalogy, sql, run=run, protein=protein, **vars(domain))
+
+
+def calls(connection: Connection, run: str, protein: str, domain: Domain | None = None) -> list[Call]:
+    """The calls of a whole protein, or of one of its domains."""
+    source = f"public.domain_call WHERE {_DOMAIN}" if domain else f"public.function_call WHERE {_PROTEIN}"
+    sql = f"SELECT kind, term, name, support, basis, donors, flags FROM {source} ORDER BY kind, support DESC, term"
+    return fetch(connection, Call, sql, run=run, protein=protein, **(vars(domain) if domain else {}))
 
 
 def set_aside(connection: Connection, run: str) -> list[SetAside]:

@@ -27,11 +27,15 @@ def read_nodes(connection: Connection, for_update: bool = False) -> list[Species
 
 
 def add_nodes(connection: Connection, nodes: Iterable[SpeciesNode]) -> None:
-    copy_rows(connection, "store.species_node (id, parent_id, code, name, taxid, placement)", map(astuple, nodes))
+    copy_rows(
+        connection, "store.species_node (id, parent_id, code, name, taxid, placement)", map(astuple, nodes)
+    )
 
 
 def set_parent(connection: Connection, node: int, parent: int) -> None:
-    execute(connection, "UPDATE store.species_node SET parent_id = :parent WHERE id = :id", id=node, parent=parent)
+    execute(
+        connection, "UPDATE store.species_node SET parent_id = :parent WHERE id = :id", id=node, parent=parent
+    )
 
 
 def clear_if_unused(connection: Connection) -> bool:

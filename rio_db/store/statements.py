@@ -29,7 +29,9 @@ def scalar(connection: Connection, sql: str, /, **values: object) -> Any:
     return execute(connection, sql, **values).scalar()
 
 
-def fetch(connection: Connection, record: Callable[..., Record], sql: str, /, **values: object) -> list[Record]:
+def fetch(
+    connection: Connection, record: Callable[..., Record], sql: str, /, **values: object
+) -> list[Record]:
     """A record for each row, whose columns are the record's fields, in order."""
     return [record(*row) for row in execute(connection, sql, **values).all()]
 
@@ -65,3 +67,8 @@ def lock(connection: Connection, key: Lock, shared: bool = False) -> None:
 def refresh_statistics(connection: Connection, *tables: str) -> None:
     """Tell the planner of a bulk change now, as autovacuum may take minutes."""
     execute(connection, "ANALYZE (SKIP_LOCKED) " + ", ".join(f"store.{table}" for table in tables))
+
+
+def prefer_indexes(connection: Connection) -> None:
+    """For a session that fills tables: a plan made while one was empty must not go on scanning it whole."""
+    execute(connection, "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)")

@@ -2,9 +2,9 @@
 
 from sqlalchemy import Connection
 
-from rio_db.results import Failure, Library, RunInfo, Stage, WorkerInfo
-from rio_db.store.queue import Scope
-from rio_db.store.statements import execute, fetch
+from rio_db.results import Failure, Library, Progress, RunInfo, Stage, WorkerInfo
+from rio_db.store.queue import IN_SCOPE, Scope
+from rio_db.store.statements import fetch
 
 
 def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
@@ -19,18 +19,16 @@ def stages(connection: Connection) -> list[Stage]:
     return fetch(connection, Stage, sql)
 
 
-def tally(connection: Connection, scope: Scope) -> list[tuple[str, int, int, float]]:
-    """For each stage of the scope's queues: its name, its finished jobs, all its jobs, and the share done."""
-    sql = """
+def tally(connection: Connection, queues: list[int], scope: Scope) -> list[Progress]:
+    """How far each stage of these queues is, within a scope."""
+    sql = f"""
         SELECT CAST(kind AS text), count(*) FILTER (WHERE over), count(*),
-               coalesce(sum(cost) FILTER (WHERE over), 0) / sum(cost)
+               coalesce(sum(CAST(cost AS float8)) FILTER (WHERE over), 0) / sum(CAST(cost AS float8))
         FROM store.job, LATERAL (SELECT status IN ('done', 'failed') AS over) s
-        WHERE (queue = :only OR CAST(:only AS integer) IS NULL AND queue IN (
-                  SELECT queue FROM store.job WHERE status IN ('pending', 'running')))
-          AND (CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))
+        WHERE queue = ANY (CAST(:queues AS integer[])) AND {IN_SCOPE}
         GROUP BY job.kind ORDER BY job.kind
     """
-    return list(map(tuple, execute(connection, sql, only=scope.queue, **scope.values())))
+    return fetch(connection, Progress, sql, queues=queues, **scope.values())
 
 
 def workers(connection: Connection) -> list[WorkerInfo]:

@@ -29,7 +29,9 @@ def replace_facts(connection: Connection, facts: Iterator[Fact], file: str) -> t
     try:
         copy_rows(connection, f"store.{table}", chain([first], facts))
     except psycopg.errors.UniqueViolation as error:
-        raise InputError(file, f"{error.diag.message_detail} List each once, or download it again.") from error
+        raise InputError(
+            file, f"{error.diag.message_detail} List each once, or download it again."
+        ) from error
     refresh_statistics(connection, table)
     return type(first).__name__.lower(), scalar(connection, f"SELECT count(*) FROM store.{table}")
 
@@ -40,12 +42,16 @@ def codes(connection: Connection) -> list[Code]:
 
 def taxids_named(connection: Connection, name: str) -> list[int]:
     """The taxa with this scientific name or, failing that, with this synonym."""
-    rows = execute(connection, "SELECT taxid, scientific FROM store.taxon_name WHERE lower(name) = :n", n=name).all()
+    rows = execute(
+        connection, "SELECT taxid, scientific FROM store.taxon_name WHERE lower(name) = :n", n=name
+    ).all()
     return sorted({taxid for taxid, scientific in rows if scientific} or {taxid for taxid, _ in rows})
 
 
 def scientific_name(connection: Connection, taxid: int) -> str | None:
-    name: str | None = scalar(connection, "SELECT name FROM store.taxon_name WHERE taxid = :t AND scientific", t=taxid)
+    name: str | None = scalar(
+        connection, "SELECT name FROM store.taxon_name WHERE taxid = :t AND scientific", t=taxid
+    )
     return name
 
 

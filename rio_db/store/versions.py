@@ -48,7 +48,9 @@ def upgrade(store: Store) -> str:
             raise DatabaseError(f"{store!r} is too old a server. Use PostgreSQL {_OLDEST_SERVER} or later.")
         lock(connection, Lock.SCHEMA)
         if (found := _revision(connection) or "") > head():
-            raise DatabaseError(f"{store!r} has schema {found}, newer than this rio-db's {head()}. Upgrade rio-db.")
+            raise DatabaseError(
+                f"{store!r} has schema {found}, newer than this rio-db's {head()}. Upgrade rio-db."
+            )
         execute(connection, "CREATE SCHEMA IF NOT EXISTS store")
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("rio_db.migrations")).replace("%", "%%"))

@@ -10,7 +10,7 @@ import socket
 from sqlalchemy import Connection
 
 from rio_db.store.queue import FAIL, RELEASE
-from rio_db.store.statements import Lock, execute, lock, scalar
+from rio_db.store.statements import Lock, execute, lock, prefer_indexes, scalar
 
 _SESSIONS = f"""(
     SELECT CAST(objid AS bigint) AS id, pid AS backend FROM pg_locks
@@ -21,8 +21,7 @@ _LOST = "the worker died or froze; if that repeats, it has probably run out of m
 
 
 def register(connection: Connection, pool: str, lease: float) -> int:
-    # A worker's queries all go by index. Plans made while a table was empty must not outlive that.
-    execute(connection, "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)")
+    prefer_indexes(connection)
     worker: int = scalar(
         connection,
         """INSERT INTO store.worker (pool, host, pid, lease_until)

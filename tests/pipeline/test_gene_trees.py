@@ -6,9 +6,6 @@ import pytest
 
 from rio_db import limits
 from rio_db.errors import InputError, RioError
-from rio_db.formats.newick import to_newick
-from rio_db.formats.tree import Node
-from rio_db.formats.trees import read_trees
 from rio_db.pipeline import gene_trees
 from rio_db.pipeline.gene_trees import OrthologTable, infer_orthologs
 
@@ -121,7 +118,6 @@ GOOD = "((a_HUMAN,a_RAT),a_WHEAT);\n"
 @pytest.mark.parametrize(
     ("second", "options", "message"),
     [
-        ("(a_HUMAN,a_RAT,a_WHEAT);", {"root": "none"}, "column 1: this tree is unrooted.*Root it"),
         ("((a_HUMAN,a_RAT),a_RAT);", {}, "column 18: 'a_RAT' is repeated.*its own name"),
         ("((a_HUMAN,b_RAT),a_WHEAT);", {}, "column 11: 'b_RAT' is not in the first tree. Give"),
         ("(a_HUMAN,a_WHEAT);", {}, "column 1: this tree lacks 'a_RAT'.*Give"),
@@ -201,14 +197,10 @@ def test_foresters_table_for_unrooted_trees(data):
     assert np.percentile(table.duplications, [0, 50, 100]).tolist() == [50, 57, 66]
 
 
-def test_foresters_table_for_a_species_tree_with_polytomies(data):
+def test_foresters_table_for_a_species_tree_with_polytomies(data, caplog):
     folder = data / "oracles" / "bcl2_gsdi"
-    # These trees split three ways at the base, and forester roots such a tree above its third branch.
-    rooted = "".join(
-        to_newick(Node(children=[Node(children=tree.children[:2]), tree.children[2]]))
-        for tree in read_trees(folder / "gene_trees.nwk")
-    )
-    table = infer_orthologs(file(rooted, "genes"), folder / "species.xml", root="none")
+    table = infer_orthologs(folder / "gene_trees.nwk", folder / "species.xml", root="none")
+    assert "the trees look unrooted" in caplog.text
     assert written(table).split("\n") == (folder / "expected_root_none.tsv").read_text().split("\n")
     assert table.duplications.mean() == pytest.approx(211.65)
 

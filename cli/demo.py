@@ -1,0 +1,55 @@
+"""The demo command: the whole job, on the paper's families."""
+
+import os
+import shlex
+import shutil
+import sys
+from importlib.resources import files
+from pathlib import Path
+
+from rio_db import RioError
+
+from . import options
+from .printing import print_table, say
+from .progress import database
+from .runs import fail_if_any
+from .show import Thresholds, print_protein
+
+_FOREIGN = "SELECT 1 FROM families WHERE family NOT IN ('ADH_N', 'ADH_zinc_N', 'Ldh_1_C', 'Ldh_1_N', 'Methyltransf_2')"
+_QUESTION = "SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family"
+_NEXT = """
+Next:
+  {0} show demo-CAEEL LDH_CAEEL --tree ldh.svg
+  {0} report demo-ARATH
+  {0} sql "SELECT * FROM function_call WHERE kind = 'ec'"
+  {0} serve
+For your own families and proteomes, give --db another folder, and start with `load families --help`."""
+
+
+def demo(workers: options.Workers = options.CORES) -> None:
+    """Annotate some plant and worm proteins against five of the paper's families."""
+    data = Path(str(files("rio_db.data.demo")))
+    with database() as db:
+        if db.sql(_FOREIGN).rows:
+            raise RioError("This database has families of your own. Give the demo another: --db demo-db")
+        say("Loading five families and their annotations.")
+        db.load_families(data / "families.sto.gz", hmm=data / "families.hmm.gz")
+        db.load_annotations(data / "annotations.tsv.gz")
+        say("Annotating two proteomes. The first time, the kernels are compiled too.")
+        for species in ("ARATH", "CAEEL"):
+            db.annotate(data / f"{species}.fasta", name=f"demo-{species}", species=species, wait=False)
+        fail_if_any(db.work(workers=workers))
+        result = db.run("demo-ARATH").protein("MDHM1_ARATH", family="Ldh_1_N")
+        answer = db.sql(_QUESTION)
+    print("\n$ rio-db show demo-ARATH MDHM1_ARATH --family Ldh_1_N --limit 8")
+    print_protein(result, Thresholds(), 0, limit=8)
+    print(f'\n$ rio-db sql "{_QUESTION}"')
+    print_table(answer.columns, answer.rows)
+    print(_NEXT.format(_command()))
+
+
+def _command() -> str:
+    """How to call this program on this database again. A URL is left out, as it may hold a password."""
+    program = "rio-db" if shutil.which("rio-db") else min(sys.argv[0], os.path.relpath(sys.argv[0]), key=len)
+    folder = os.environ.get("RIO_DB", "")
+    return shlex.join([program, "--db", folder] if folder and "://" not in folder else [program])

@@ -1,0 +1,147 @@
+"""The commands that fill the library: init, species, load and precompute."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from rio_db import RioError, choices
+from rio_db.results import FamilyLoad
+
+from . import options
+from .printing import duration, plain, plural, print_table, report_set_aside, say, size
+from .progress import database
+from .runs import fail_if_any
+
+load = Typer(help="Load families, annotations or the taxonomy.", no_args_is_help=True)
+
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Compressed or not; - is standard input.")]
+
+_LISTED = 20
+
+
+def init(species_tree: options.SpeciesTree = None, outgroup: options.Outgroup = None) -> None:
+    """Make the database, and store its species tree."""
+    with database() as db:
+        count = db.init(species_tree, outgroup=outgroup)
+    print(f"The species tree has {count:,} species. Next: rio-db load families FILE")
+
+
+def species(
+    search: Annotated[str, Argument(help="Part of a code, a name or a clade's name, or a taxid.")] = "",
+    sister_to: options.SisterTo = None,
+    within: options.Within = None,
+) -> None:
+    """List or search the species tree. With --sister-to or --within, add the species to it."""
+    with database() as db:
+        placing = sister_to or within
+        found = (
+            [db.place_species(search, sister_to=sister_to, within=within)] if placing else db.species(search)
+        )
+    if not found:
+        raise RioError(
+            f"No species matches {search!r}. Try part of its name, or add it with --sister-to or --within."
+        )
+    rows = ([s.code, s.name, s.taxid, s.placement, " < ".join(reversed(s.lineage))] for s in found)
+    print_table(["species", "name", "taxid", "placed", "clades"], rows, shorten="clades")
+
+
+@load.command()
+def families(
+    files: Files,
+    hmm: Annotated[Path | None, Option(help="The families' profile HMMs, such as Pfam-A.hmm.")] = None,
+    clans: Annotated[Path | None, Option(help="Pfam-A.clans.tsv or Pfam-A.hmm.dat.")] = None,
+    species_map: options.SpeciesMap = None,
+    model: Annotated[
+        choices.Model, Option(case_sensitive=False, help="The substitution model.")
+    ] = "blosum62",
+    bootstraps: Annotated[int, Option(help="The number of replicates.")] = 100,
+    seed: Annotated[int, Option(help="Seeds the drawing of the replicates' columns.")] = 1,
+    max_members: Annotated[int, Option(help="Larger families are pruned to this many.")] = 600,
+    replace: Annotated[bool, Option("--replace", help="Retire the families that this load lacks.")] = False,
+) -> None:
+    """Load alignments from files or folders: Stockholm, aligned FASTA, A2M, Clustal or PHYLIP."""
+    with database() as db:
+        loaded = db.load_families(
+            files,
+            hmm=hmm,
+            clans=clans,
+            species_map=species_map,
+            model=model,
+            bootstraps=bootstraps,
+            seed=seed,
+            max_members=max_members,
+            replace=replace,
+        )
+    _summarise(loaded)
+
+
+def _summarise(loaded: FamilyLoad) -> None:
+    every = loaded.families
+    kept = [family for family in every if not family.skip_reason]
+    print(
+        f"Kept {plural(len(kept), 'family', 'families')}, with {plural(sum(f.members for f in kept), 'member')}."
+    )
+    counts = {
+        "rows left out, as their species is not in the tree": sum(family.outside_tree for family in every),
+        "rows left out as fragments": sum(family.fragments for family in every),
+        "rows pruned from large families": sum(family.pruned for family in every),
+        "families were there already": sum(family.unchanged for family in every),
+        "families took the place of an earlier version": sum(family.replaced for family in every),
+        "families were retired": loaded.retired,
+        "families are in clans": loaded.in_clans,
+    }
+    for what, count in counts.items():
+        if count:
+            print(f"{count:9,} {what}")
+    for reason, count in Counter(family.skip_reason for family in every if family.skip_reason).most_common():
+        names = [family.name for family in every if family.skip_reason == reason] if count <= _LISTED else []
+        print(f"{count:9,} skipped: {reason}" + (f" ({plain(names)})" if names else ""))
+    if not kept and any(family.outside_tree for family in every):
+        say("Names need a species code of the tree, as in LDHA_HUMAN. For other names, give --species-map.")
+    report_set_aside(loaded.set_aside)
+
+
+@load.command()
+def annotations(files: Files, workers: options.Workers = options.CORES) -> None:
+    """Load what members do: UniProt tables, flat files or FASTA; GAF; go.obo. Runs' calls are made anew."""
+    with database() as db:
+        loaded = db.load_annotations(files, workers=workers)
+    if loaded.records > loaded.go_terms:
+        records = plural(loaded.records - loaded.go_terms, "record")
+        print(
+            f"Annotated {loaded.annotated:,} of {loaded.member_proteins:,} member proteins, from {records}."
+        )
+    if loaded.go_terms:
+        print(f"The ontology has {plural(loaded.go_terms, 'term')}.")
+    report_set_aside(loaded.set_aside)
+
+
+@load.command()
+def taxonomy(files: Files) -> None:
+    """Load NCBI's taxdump and UniProt's speclist.txt, to know strains and to place new species."""
+    with database() as db:
+        counts = db.load_taxonomy(files)
+    print(
+        f"Loaded {', '.join(plural(n, kind, 'taxa' if kind == 'taxon' else '') for kind, n in counts.items())}."
+    )
+
+
+def precompute(
+    names: options.Families = None,
+    workers: options.Workers = options.CORES,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only estimate the space and the time.")] = False,
+) -> None:
+    """Compute the bootstrap distance matrices. Without this, each is computed when it is first needed."""
+    with database() as db:
+        todo = db.estimate(names or ())
+        count = plural(todo.families, "family", "families")
+        if todo.families:
+            say(
+                f"To precompute: {count}, {size(todo.bytes)} on disk, roughly {duration(todo.cpu_seconds)} of one core."
+            )
+        if dry_run and todo.families:
+            return
+        fail_if_any(db.precompute(names or (), workers=workers) if todo.families else [])
+    print(f"Precomputed {count}." if todo.families else "Nothing is left to precompute.")

@@ -1,0 +1,93 @@
+"""Putting results and messages into words."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import TextIO
+
+from rio_db import RioError
+from rio_db.results import SetAside
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_EXAMPLES = 5
+
+
+def say(message: str) -> None:
+    print(_CONTROL.sub(" ", message), file=sys.stderr, flush=True)
+
+
+def plural(count: int, noun: str, nouns: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def size(count: float) -> str:
+    power = min(max((len(str(int(count))) - 1) // 3, 1), 4)
+    return f"{count / 1000**power:.3g} {' kMGT'[power]}B"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def plain(value: object) -> str:
+    """A value on one line, with nothing in it that a terminal would obey."""
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, list):
+        return ", ".join(map(plain, value))
+    return "" if value is None else _CONTROL.sub(" ", str(value))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], shorten: str | None = None) -> None:
+    """Aligned columns, numbers to the right. On a terminal, the column `shorten` is cut to make it fit."""
+    rows = list(rows)
+    cells = [list(header), *([plain(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    numeric = [any(isinstance(row[i], int | float | Decimal) for row in rows) for i in range(len(header))]
+    if shorten and sys.stdout.isatty():
+        excess = max(sum(widths) + 2 * len(widths) - shutil.get_terminal_size().columns, 0)
+        widths[header.index(shorten)] = max(widths[header.index(shorten)] - excess, len(shorten))
+    cells.insert(1, ["-" * width for width in widths])
+    for row in cells:
+        fitted = (
+            cell if len(cell) <= width else cell[: width - 1] + "…"
+            for cell, width in zip(row, widths, strict=True)
+        )
+        padded = (
+            c.rjust(w) if right else c.ljust(w) for c, w, right in zip(fitted, widths, numeric, strict=True)
+        )
+        print("  ".join(padded).rstrip())
+
+
+def report_set_aside(records: Sequence[SetAside]) -> None:
+    if records:
+        say(f'Set aside {plural(len(records), "record")}; `rio-db sql "TABLE set_aside"` lists them.')
+    for record in records[:_EXAMPLES]:
+        place = f"{record.file}, line {record.line}" if record.line else record.file
+        say(f"  {': '.join(filter(None, [place, record.name, record.reason]))}")
+
+
+@contextmanager
+def writing(path: Path | None) -> Iterator[TextIO]:
+    """Standard output, or a file that takes its place only once it is whole."""
+    if path is None or str(path) == "-":
+        yield sys.stdout
+        return
+    is_special = path.is_symlink() or (path.exists() and not path.is_file())
+    draft = path if is_special else path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("w", encoding="utf-8", newline="") as out:
+            yield out
+        draft.replace(path)
+    except OSError as error:
+        raise RioError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+    finally:
+        if not is_special:
+            draft.unlink(missing_ok=True)

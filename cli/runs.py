@@ -1,0 +1,88 @@
+"""The commands that do and manage the work: annotate, work, retry and delete."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rio_db import RioError
+from rio_db.results import Failure
+
+from . import options
+from .printing import plural
+from .progress import database
+
+
+def annotate(
+    fasta: Annotated[Path, Argument(help="The proteins, compressed or not; - is standard input.")],
+    name: Annotated[str, Option(metavar="RUN", help="What to call this run.")],
+    species: Annotated[
+        str | None, Option(help="A UniProt code, taxid or name; by default, the headers'.")
+    ] = None,
+    sister_to: options.SisterTo = None,
+    within: options.Within = None,
+    exclude_species: Annotated[
+        list[str] | None, Option(help="Leave out this species' or clade's members.")
+    ] = None,
+    joint: Annotated[
+        bool, Option("--joint", help="Put all of a family's queries into the same trees.")
+    ] = False,
+    k: Annotated[int, Option("--k", "-k", help="How many nodes up the subtree-neighbors reach.")] = 2,
+    wait: Annotated[bool, Option(help="Do the work now, or leave it to `rio-db work`.")] = True,
+    workers: options.Workers = options.CORES,
+) -> None:
+    """Find a proteome's domains, and the orthologs of each. The same command again resumes."""
+    with database() as db:
+        run = db.annotate(
+            fasta,
+            name=name,
+            species=species,
+            sister_to=sister_to,
+            within=within,
+            exclude_species=exclude_species or (),
+            joint=joint,
+            k=k,
+            wait=wait,
+            workers=workers,
+        )
+        if not wait:
+            print(f"Queued run {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is.")
+            return
+        totals, failures, info = run.totals(), run.failures(), run.info()
+    print(
+        f"Run {name!r} ({info.species}): {plural(totals.proteins, 'protein')}, {plural(totals.domains, 'domain')}, "
+        f"{totals.domains_analysed:,} of them analysed, in {plural(totals.analyses, 'copy', 'copies')}."
+    )
+    fail_if_any(failures)
+
+
+def work(workers: options.Workers = options.CORES) -> None:
+    """Work on whatever is queued, until nothing is left."""
+    with database() as db:
+        fail_if_any(db.work(workers=workers))
+    print("The queue is empty.")
+
+
+def fail_if_any(failures: Sequence[Failure]) -> None:
+    if failures:
+        first = failures[0]
+        what = " of ".join(filter(None, [first.stage, first.family]))
+        raise RioError(
+            f"{plural(len(failures), 'job')} failed, the first in {what}: {first.error}. "
+            "`rio-db status` lists them, and `rio-db retry` queues them again."
+        )
+
+
+def retry(run: options.AnyRun = None) -> None:
+    """Queue the failed jobs again."""
+    with database() as db:
+        count = db.retry(run)
+    print(f"Queued {plural(count, 'job')} again. `rio-db work` does them." if count else "No job has failed.")
+
+
+def delete(run: options.RunName) -> None:
+    """Remove a run and its results."""
+    with database() as db:
+        db.run(run).delete()
+    print(f"Deleted run {run!r}.")

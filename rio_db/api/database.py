@@ -1,0 +1,293 @@
+"""A database: its library of families, its runs, and its queue.
+
+The pipeline's modules are imported by the methods that need them, so that a mere query loads neither numba
+nor HMMER.
+"""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from typing import TYPE_CHECKING, Any
+
+from rio_db import choices, limits
+from rio_db.api.run import Run
+from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
+from rio_db.errors import RioError
+from rio_db.formats.proteome import read_proteome
+from rio_db.formats.species_tree import folded, master_tree, read_species_tree
+from rio_db.formats.text import Source, name_of
+from rio_db.results import AnnotationLoad, Estimate, Failure, FamilyLoad, RunInfo, Species, Status, Table
+from rio_db.store import families, matrices, queue, runs, status, versions
+from rio_db.store import species as stored_species
+from rio_db.store.queue import NO_RUN, Scope
+from rio_db.store.user_sql import Parameters, run_sql
+
+if TYPE_CHECKING:
+    from rio_db.api.browse import Browser
+
+log = logging.getLogger(__name__)
+
+
+def connect(db: Target = None, *, progress: OnProgress = quiet) -> "Database":
+    """Open a database, making it if it is new. `progress` hears how long tasks are going."""
+    return Database(db, progress=progress)
+
+
+class Database:
+    """Use it in a `with` block, or `close` it, so that the embedded server can stop. Threads may share it."""
+
+    def __init__(self, db: Target = None, *, progress: OnProgress = quiet) -> None:
+        with ExitStack() as stack:
+            self._backend = stack.enter_context(Backend(db))
+            self._backend.progress = progress
+            self._store = self._backend.store
+            versions.require_current(self._store)
+            self._open = stack.pop_all()
+
+    def close(self) -> None:
+        self._open.close()
+
+    def __enter__(self) -> "Database":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def url(self) -> str:
+        """For psql, pandas and R, without any password. The embedded server answers while this is open."""
+        return repr(self._store)
+
+    # Species
+
+    def init(self, species_tree: Source | None = None, *, outgroup: str | None = None) -> int:
+        """Store a species tree, by default the built-in one. Returns the number of its species."""
+        from rio_db.pipeline.species import install_tree
+
+        if outgroup and not species_tree:
+            raise RioError("The built-in tree is rooted. Give --outgroup together with --species-tree.")
+        root = read_species_tree(species_tree, outgroup) if species_tree else master_tree()
+        with self._store.begin() as connection:
+            install_tree(connection, root)
+        return len(root.leaves())
+
+    def species(self, search: str = "") -> list[Species]:
+        """The species of the tree: all, or those with this in their code, name, taxid or a clade's name."""
+        with self._store.begin() as connection:
+            listed = stored_species.list_species(connection)
+        if not listed:
+            self.init()
+            return self.species(search)
+        labels = {s.code: [s.code, s.name or "", *s.lineage] for s in listed}
+        return [
+            s
+            for s in listed
+            if search == str(s.taxid) or any(folded(search) in folded(t) for t in labels[s.code])
+        ]
+
+    def place_species(
+        self, species: str, *, sister_to: str | None = None, within: str | None = None
+    ) -> Species:
+        """Add a species to the tree: beside a species or clade, within a clade, or else by its lineage."""
+        from rio_db.pipeline.placement import settle
+
+        with self._store.begin() as connection:
+            code = settle(connection, species, sister_to, within).code
+        return next(listed for listed in self.species() if listed.code == code)
+
+    def load_taxonomy(self, files: Source | Iterable[Source]) -> dict[str, int]:
+        """Load NCBI's taxdump or UniProt's speclist.txt. Returns how many of each kind of fact there were."""
+        from rio_db.pipeline.taxonomy import load_taxonomy
+
+        return load_taxonomy(self._store, _several(files))
+
+    # The library
+
+    def load_families(
+        self,
+        files: Source | Iterable[Source],
+        *,
+        hmm: Source | None = None,
+        clans: Source | None = None,
+        species_map: Source | None = None,
+        model: choices.Model = "blosum62",
+        bootstraps: int = 100,
+        seed: int = 1,
+        max_members: int = 600,
+        replace: bool = False,
+    ) -> FamilyLoad:
+        """Load alignments from files or folders. With `replace`, new runs use only this load's families."""
+        from rio_db.pipeline.load_families import load_families
+
+        choices.check(model.lower(), choices.Model, "substitution model")
+        for name, value, least, most in (
+            ("bootstraps", bootstraps, 1, limits.REPLICATES),
+            ("max-members", max_members, 6, limits.MEMBERS),
+            ("seed", seed, 0, 2**63 - 1),
+        ):
+            if not least <= value <= most:
+                raise RioError(f"--{name} is {value:,}. Keep it between {least} and {most:,}.")
+        return load_families(
+            self._store,
+            _several(files),
+            families.Resampling(model.lower(), bootstraps, seed),
+            max_members,
+            hmm=hmm,
+            clans=clans,
+            species_map=species_map,
+            replace_all=replace,
+            progress=self._backend.progress,
+        )
+
+    def load_annotations(self, files: Source | Iterable[Source], *, workers: Workers = 0) -> AnnotationLoad:
+        """Load members' descriptions and terms, or the ontology, and make finished runs' calls again."""
+        from rio_db.pipeline.load_annotations import load_annotations
+
+        loaded = load_annotations(self._store, _several(files), self._backend.progress)
+        self._backend.work(Scope(kind="call"), workers)
+        return loaded
+
+    def estimate(self, names: Sequence[str] = ()) -> Estimate:
+        """The disk space and time that `precompute` would take."""
+        from rio_db.pipeline.precompute import estimate
+
+        return estimate(self._not_precomputed(names))
+
+    def precompute(self, names: Sequence[str] = (), *, workers: Workers = 0) -> list[Failure]:
+        """Compute the matrices of these families, or of all. Returns the jobs that failed."""
+        from rio_db.pipeline.precompute import cost
+
+        costs = {family.id: cost(family) for family in self._not_precomputed(names)}
+        with self._store.begin() as connection:
+            queue.forget_precomputed(connection)
+            queue.ask_for_matrices(connection, None, costs)
+        self._backend.work(Scope(NO_RUN, tuple(costs) if names else None), workers)
+        return [failure for failure in self._failures() if failure.run is None]
+
+    def _not_precomputed(self, names: Sequence[str]) -> list[families.Family]:
+        with self._store.begin() as connection:
+            chosen = families.current(connection, _several(names))
+        if not chosen:
+            raise RioError("No families are loaded. Run `rio-db load families` first.")
+        for family in chosen if names else ():
+            if family.skip_reason:
+                log.warning("%s needs no matrices, as it is skipped: %s.", family.name, family.skip_reason)
+        return [family for family in chosen if not family.skip_reason and not family.precomputed]
+
+    def drop_matrices(self, names: Sequence[str] = ()) -> None:
+        """Free the disk of these families' matrices, or of all. They come back when a run needs them."""
+        with self._store.begin() as connection:
+            if names:
+                matrices.drop(
+                    connection, [family.id for family in families.current(connection, _several(names))]
+                )
+            else:
+                matrices.drop_all(connection)
+        with self._store.connect() as connection:
+            matrices.compact(connection)
+
+    # Runs
+
+    def annotate(
+        self,
+        fasta: Source,
+        *,
+        name: str,
+        species: str | None = None,
+        sister_to: str | None = None,
+        within: str | None = None,
+        exclude_species: Sequence[str] = (),
+        joint: bool = False,
+        k: int = 2,
+        urgent: bool = False,
+        wait: bool = True,
+        workers: Workers = 0,
+    ) -> Run:
+        """Annotate a proteome, or resume doing so. Without `wait` it is only queued, and left to `work`.
+
+        Args:
+            species: a UniProt code, taxid or scientific name; by default, what the headers say.
+            sister_to, within: where to put a species that the tree lacks.
+            exclude_species: species or clades whose members stay out of this run's trees.
+            joint: put all of a family's queries into the same trees.
+            k: how many nodes up from the query its subtree-neighbors reach.
+            urgent: go ahead of the other runs.
+        """
+        from rio_db.pipeline.submit import Request, submit
+
+        proteome = read_proteome(fasta)
+        excluded = _several(exclude_species)
+        request = Request(
+            name, name_of(fasta), proteome, species, sister_to, within, excluded, joint, k, urgent
+        )
+        with self._store.begin() as connection:
+            run = Run(self._backend, submit(connection, request), name)
+        if count := len(proteome.set_aside):
+            first = proteome.set_aside[0]
+            log.warning(
+                "%s: %d set aside, first at line %s: %s. The view set_aside lists them.",
+                first.file, count, first.line, first.reason,
+            )  # fmt: skip
+        del proteome, request
+        if wait:
+            run.wait(workers=workers)
+        return run
+
+    def run(self, name: str) -> Run:
+        with self._store.begin() as connection:
+            return Run(self._backend, runs.require(connection, name), name)
+
+    def runs(self) -> list[RunInfo]:
+        with self._store.begin() as connection:
+            return status.runs(connection)
+
+    # The queue
+
+    def work(self, *, workers: Workers = 0) -> list[Failure]:
+        """Work until the queue is empty. Returns the jobs that have been given up, now or before."""
+        self._backend.work(Scope(), workers)
+        return self._failures()
+
+    def background_workers(self, count: int) -> AbstractContextManager[None]:
+        """Within this block, `count` processes take whatever is queued, and one more waits for urgent runs."""
+        return self._backend.in_background(count)
+
+    def retry(self, run: str | None = None) -> int:
+        """Queue the failed jobs of a run, or of all, again. Returns how many there were."""
+        with self._store.begin() as connection:
+            return queue.retry(connection, None if run is None else runs.require(connection, run))
+
+    def status(self) -> Status:
+        with self._store.begin() as connection:
+            parts = status.runs(connection), status.stages(connection), status.workers(connection)
+            return Status(status.library(connection), *parts, status.failures(connection))
+
+    def _failures(self) -> list[Failure]:
+        with self._store.begin() as connection:
+            return status.failures(connection)
+
+    # Asking
+
+    @property
+    def browse(self) -> "Browser":
+        """Paged and searchable lists, for user interfaces."""
+        from rio_db.api.browse import Browser
+
+        return Browser(self._store)
+
+    def sql(self, query: str, parameters: Parameters = None, *, write: bool = False) -> Table:
+        """Run one statement, read-only unless `write`. Parameters are psycopg's: `%s` or `%(name)s`."""
+        with self.stream_sql(query, parameters, write=write) as (columns, rows):
+            return Table(columns, list(rows))
+
+    def stream_sql(
+        self, query: str, parameters: Parameters = None, *, write: bool = False
+    ) -> AbstractContextManager[tuple[list[str], Iterator[tuple[Any, ...]]]]:
+        """Like `sql`, for more rows than memory holds: `with db.stream_sql(...) as (columns, rows)`."""
+        return run_sql(self._store, query, parameters, write)
+
+
+def _several(given: Any) -> list[Any]:
+    """A lone name or file, where a list is expected, is a list of one."""
+    return [given] if isinstance(given, str | os.PathLike) or hasattr(given, "read") else list(given)

@@ -1,0 +1,149 @@
+"""One proteome's annotation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TextIO
+
+from rio_db import choices
+from rio_db.api.server import Backend, Workers
+from rio_db.errors import NotFoundError
+from rio_db.results import Failure, Orthology, ProteinResult, Report, RunInfo, SetAside, Totals
+from rio_db.store import queue, reading, runs, status
+from rio_db.store.queue import Scope
+
+if TYPE_CHECKING:
+    from rio_db.pipeline.query_tree import GeneTree
+
+_TABLE_5 = ((90, 10, 0.5), (90, 10, 0.8), (80, 20, 0.5))
+
+
+class Run:
+    """Get one from `Database.annotate` or `Database.run`."""
+
+    def __init__(self, backend: Backend, run_id: int, name: str) -> None:
+        self._backend, self._store, self._id = backend, backend.store, run_id
+        self.name = name
+
+    def __repr__(self) -> str:
+        return f"<Run {self.name!r}>"
+
+    def wait(self, *, workers: Workers = 0) -> RunInfo:
+        """Work on this run until it is done, or all that is left has failed."""
+        self._backend.work(Scope(self._id), workers)
+        return self.info()
+
+    def info(self) -> RunInfo:
+        with self._store.begin() as connection:
+            if not (found := status.runs(connection, self.name)):
+                raise NotFoundError(
+                    f"Run {self.name!r} has been deleted. Run `rio-db annotate` to make it anew."
+                )
+        return found[0]
+
+    def failures(self) -> list[Failure]:
+        with self._store.begin() as connection:
+            return [failure for failure in status.failures(connection) if failure.run == self.name]
+
+    def set_aside(self) -> list[SetAside]:
+        """The records of the FASTA file that could not be used."""
+        with self._store.begin() as connection:
+            return reading.set_aside(connection, self.name)
+
+    def protein(
+        self, name: str, *, family: str | None = None, sort: choices.SortKey = "ortholog"
+    ) -> ProteinResult:
+        """A protein's domains, each with its related members. An accession or entry name finds it too."""
+        choices.check(sort, choices.SortKey, "sort key")
+
+        def rank(row: Orthology) -> tuple[float | str, ...]:
+            first = row.distance if sort == "distance" else -getattr(row, sort)
+            return first, -row.ortholog, -row.subtree_neighbor, -row.super_ortholog, row.distance, row.member
+
+        with self._store.begin() as connection:
+            name, description, sequence = reading.find_protein(connection, self.name, name)
+            domains = [
+                replace(
+                    domain,
+                    members=sorted(reading.orthology(connection, self.name, name, domain), key=rank),
+                    queries=reading.query_paralogy(connection, self.name, name, domain),
+                    calls=reading.calls(connection, self.name, name, domain),
+                )
+                for domain in reading.domains(connection, self.name, name)
+                if family in (None, domain.family)
+            ]
+            calls = reading.calls(connection, self.name, name)
+        if family and not domains:
+            raise NotFoundError(
+                f"{name} has no domain of {family!r}. Leave the family out to see those it has."
+            )
+        return ProteinResult(self.name, name, description, sequence, domains, calls)
+
+    def gene_tree(self, protein: str, *, family: str | None = None, start: int | None = None) -> "GeneTree":
+        """The reconciled tree of one domain: by default, the protein's first that was analysed."""
+        from rio_db.pipeline.query_tree import query_tree
+
+        result = self.protein(protein, family=family)
+        done = [
+            domain for domain in result.domains if domain.status == "done" and start in (None, domain.start)
+        ]
+        if not done:
+            raise NotFoundError(
+                f"{result.name} has no such analysed domain. `rio-db show` lists its domains."
+            )
+        with self._store.begin() as connection:
+            return query_tree(connection, self._id, result, done[0])
+
+    def call_functions(
+        self, *, evidence: Sequence[str] = (), exclude_evidence: Sequence[str] = (), workers: Workers = 0
+    ) -> None:
+        """Make the function calls again, from GO terms with only these evidence codes, or without those."""
+        only, excluded = (
+            sorted({code.strip().upper() for code in codes}) for codes in (evidence, exclude_evidence)
+        )
+        for code in only + excluded:
+            choices.check(code, choices.Evidence, "GO evidence code")
+        with self._store.begin() as connection:
+            runs.set_evidence(connection, self._id, only, excluded)
+            queue.reopen_calls(connection, [self._id])
+        self._backend.work(Scope(self._id, kind="call"), workers)
+
+    def export(
+        self,
+        out: TextIO,
+        format: choices.ExportFormat,
+        *,
+        min_support: float = 50,
+        relation: choices.Relation = "overlap_ortholog",
+    ) -> None:
+        """Stream the results with at least `min_support`. `relation` says which support makes an ortholog."""
+        from rio_db.pipeline.export import export
+
+        choices.check(format, choices.ExportFormat, "export format")
+        choices.check(relation, choices.Relation, "relation")
+        info = self.info()
+        with self._store.begin() as connection:
+            export(connection, self._id, info, out, format, min_support, relation)
+
+    def totals(self) -> Totals:
+        """The paper's Table 1."""
+        with self._store.begin() as connection:
+            return reading.totals(connection, self.name)
+
+    def report(self, *, ignore_clade: str | None = None) -> Report:
+        """The paper's Tables 1, 4 and 5. The last ignores a clade: by default, the run's own species."""
+        info = self.info()
+        clade = ignore_clade or info.species
+        with self._store.begin() as connection:
+            return Report(
+                run=info,
+                totals=reading.totals(connection, self.name),
+                skip_reasons=reading.skip_reasons(connection, self.name),
+                top_support=reading.top_support_counts(connection, self.name),
+                conflicts=[reading.conflicts(connection, self.name, *row, clade) for row in _TABLE_5],
+                ignored_clade=clade,
+            )
+
+    def delete(self) -> None:
+        """Remove the run and its results. Workers that are busy with it move on."""
+        with self._store.begin() as connection:
+            runs.delete(connection, self._id)

@@ -1,0 +1,21 @@
+"""The settings that have a fixed set of values, for the API, the command line and the web pages alike."""
+
+from typing import Literal, get_args
+
+from rio_db.errors import RioError
+
+Model = Literal["blosum62", "jtt", "dayhoff", "wag", "vt", "mtrev24", "lg"]
+SortKey = Literal["ortholog", "overlap_ortholog", "super_ortholog", "subtree_neighbor", "distance"]
+Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog"]
+TreeFormat = Literal["svg", "nhx", "phyloxml", "newick"]
+ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog"]
+Evidence = Literal[
+    "EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP", "IBA", "IBD", "IKR", "IRD",
+    "ISS", "ISO", "ISA", "ISM", "IGC", "RCA", "TAS", "NAS", "IC", "ND", "IEA",
+]  # fmt: skip
+Rooting = Literal["duplications", "midpoint", "none"]
+
+
+def check(value: str, choices: object, what: str) -> None:
+    if value not in get_args(choices):
+        raise RioError(f"{value!r} is no {what}. Choose from {', '.join(get_args(choices))}.")

@@ -1,0 +1,1 @@
+"""The built-in species tree, and the codes that UniProt has renamed."""

@@ -1,0 +1,1 @@
+"""The files of `rio-db demo`. README.md gives their sources."""

@@ -1,0 +1,1 @@
+"""The steps from files to results, and the workers that take them."""

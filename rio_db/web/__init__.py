@@ -1,0 +1,1 @@
+"""The web pages and the JSON routes, on top of the public API."""
