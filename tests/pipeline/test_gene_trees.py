@@ -156,7 +156,7 @@ def test_too_many_leaves():
 
 
 def test_options_that_make_no_sense():
-    with pytest.raises(RioError, match="Choose duplications, midpoint or none"):
+    with pytest.raises(RioError, match="Choose from duplications, midpoint, none"):
         infer(GOOD, root="longest")
     with pytest.raises(RioError, match="rooted already"):
         infer_orthologs(file(GOOD, "genes"), outgroup="WHEAT")
