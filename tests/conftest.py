@@ -19,6 +19,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_itemcollected(item):
+    if "server_url" in item.fixturenames:
+        item.add_marker("database")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real data, which is too large to ship."""
