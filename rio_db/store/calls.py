@@ -1,17 +1,112 @@
-"""Function calls."""
+"""What function calls are made from, and the calls themselves."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from itertools import starmap
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import execute
+from rio_db.results import Call
+from rio_db.store.statements import copy_rows, driver, execute, fetch
+
+_BLOCK = "p.run_id = :run AND p.position >= :first AND p.position < :end"
 
 
-def call_families(connection: Connection, run_id: int | None, first: int, end: int) -> None:
-    """Call each protein in a slice of the run's file a member of its domains' families."""
-    proteins = "SELECT id FROM store.protein WHERE run_id = :run AND position >= :first AND position < :end"
-    values = {"run": run_id, "first": first, "end": end}
-    execute(connection, f"DELETE FROM store.call WHERE protein_id IN ({proteins})", **values)
-    sql = f"""INSERT INTO store.call
-              SELECT DISTINCT d.protein_id, CAST(NULL AS bigint), 'family', f.name, 100, 'family',
-                     CAST('{{}}' AS text[]), CAST('{{}}' AS text[])
-              FROM store.domain d JOIN store.family f ON f.id = d.family_id WHERE d.protein_id IN ({proteins})"""
-    execute(connection, sql, **values)
+@dataclass(frozen=True)
+class CallScope:
+    """All that a run's calls rest on, apart from its trees."""
+
+    run_id: int
+    species_id: int
+    excluded_species: list[int]
+    evidence: list[str]
+    excluded_evidence: list[str]
+    annotation_version: int
+
+
+@dataclass(frozen=True, slots=True)
+class QueryDomain:
+    id: int
+    protein_id: int
+    family_id: int
+    family: str
+    analysis_id: int | None  # only once it is done
+    warnings: list[str]
+
+
+class Relative(NamedTuple):
+    """A member with support in a query's trees."""
+
+    member_id: int
+    ortholog: float
+    super_ortholog: float
+    ultra_paralog: float
+    subtree_neighbor: float
+    overlap_ortholog: float
+    distance: float
+
+
+@dataclass(frozen=True, slots=True)
+class CallRow:
+    protein_id: int
+    domain_id: int | None
+    call: Call
+
+
+def scope(connection: Connection, run_id: int | None) -> CallScope | None:
+    """None if the run has been deleted."""
+    sql = """SELECT id, species_id, excluded_species, evidence, excluded_evidence, version
+             FROM store.run, store.annotation_version WHERE id = :run"""
+    return next(iter(fetch(connection, CallScope, sql, run=run_id)), None)
+
+
+def domains(connection: Connection, run_id: int, first: int, end: int) -> list[QueryDomain]:
+    """The domains of a slice of the run's file, in order."""
+    sql = f"""SELECT d.id, p.id, f.id, f.name, a.id, coalesce(a.warnings, '{{}}')
+              FROM store.protein p
+              JOIN store.domain d ON d.protein_id = p.id
+              JOIN store.family f ON f.id = d.family_id
+              LEFT JOIN store.analysis a ON a.id = d.analysis_id AND a.top_ortholog IS NOT NULL
+              WHERE {_BLOCK} ORDER BY p.position, d.domain_start, d.domain_end, f.name"""
+    return fetch(connection, QueryDomain, sql, run=run_id, first=first, end=end)
+
+
+def relatives(
+    connection: Connection, analysis_ids: Collection[int], least: float
+) -> dict[int, list[Relative]]:
+    """For each analysis, the members with at least this support in some relation."""
+    sql = """SELECT member_id, ortholog, super_ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog, distance
+             FROM store.support
+             WHERE analysis_id = %s AND greatest(ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog) >= %s"""
+    cursor = driver(connection).cursor(binary=True)
+    return {
+        analysis: list(starmap(Relative, cursor.execute(sql, (analysis, least)).fetchall()))
+        for analysis in analysis_ids
+    }
+
+
+def replace(connection: Connection, rows: Iterable[CallRow], run_id: int, first: int, end: int) -> None:
+    """Make these the calls of a slice of the run's file."""
+    sql = f"DELETE FROM store.call WHERE protein_id IN (SELECT p.id FROM store.protein p WHERE {_BLOCK})"
+    execute(connection, sql, run=run_id, first=first, end=end)
+    copy_rows(
+        connection,
+        "store.call (protein_id, domain_id, kind, term, support, basis, donors, flags)",
+        map(_cells, rows),
+        "int8 int8 text text float4 text text[] text[]",
+    )
+
+
+def _cells(row: CallRow) -> tuple[object, ...]:
+    call = row.call
+    return (
+        row.protein_id,
+        row.domain_id,
+        call.kind,
+        call.term,
+        call.support,
+        call.basis,
+        call.donors,
+        call.flags,
+    )
