@@ -16,7 +16,7 @@ _QUORUM = 0.9  # a label speaks for the whole clade, so it bears little more tha
 def clade_labels(connection: Connection, member_ids: Sequence[int], children: Ints) -> list[str | None]:
     """A label such as `L-lactate dehydrogenase (EC 1.1.1.27)` for each inner node, or None.
 
-    The tree is laid out as in `joining`. Its first leaves are these members, and any further ones are queries.
+    The tree is laid out as in `joining`. Its first leaves are these members, and the rest are queries.
     """
     hierarchy, lineages = Hierarchy(), Lineages(species.read_nodes(connection))
     ids = [int(member_id) for member_id in member_ids]

@@ -11,7 +11,7 @@ from rio_db.store.donors import AnnotatedMember
 
 _UNINFORMATIVE = re.compile(r"\b(uncharacteri[sz]ed|hypothetical|predicted|unknown|unnamed) protein\b", re.I)
 _HEDGE = re.compile(r"^(probable|putative) ", re.I)
-# What tells one isozyme from the next: "L-lactate dehydrogenase A chain", "Malate dehydrogenase 2, cytosolic".
+# What tells isozymes apart: "L-lactate dehydrogenase A chain", "Malate dehydrogenase 2, cytosolic".
 _ISOZYME = re.compile(r"(, .*|(?<=ase)( (isozyme|isoform))? ([A-Z]|[IVX]+|\d+[A-Za-z]?)( chain)?(, .*)?)$")
 
 
@@ -25,7 +25,7 @@ class Donor:
     ec: frozenset[str]
     go: frozenset[str]
     descriptions: tuple[str, ...]  # the most specific first
-    gene: str | None
+    genes: tuple[str, ...]  # none or one
     go_is_known: bool  # it has GO terms, if only negated ones
 
     @classmethod
@@ -39,7 +39,7 @@ class Donor:
             ec=hierarchy.closure(term for term in terms if not is_go(term)),
             go=go,
             descriptions=wordings(member.description or ""),
-            gene=member.gene,
+            genes=(member.gene,) if member.gene else (),
             go_is_known=bool(go or member.negated),
         )
 
@@ -51,7 +51,7 @@ class Donor:
 
 @lru_cache(maxsize=10_000)
 def wordings(description: str) -> tuple[str, ...]:
-    """A description without its hedge, and then without the marks of an isozyme. Neither, if it says nothing."""
+    """A description without its hedge, then also without an isozyme's marks. Neither, if it says nothing."""
     if not description or _UNINFORMATIVE.search(description):
         return ()
     plain = _HEDGE.sub("", description)
@@ -66,7 +66,8 @@ def agreement(ballots: Iterable[tuple[float, Collection[str]]]) -> dict[str, flo
         total += weight
         for statement in statements:
             votes[statement] += weight
-    return {statement: vote / total for statement, vote in votes.items()}
+    # Rounded, so that two of three equal votes are the same share in any order.
+    return {statement: round(vote / total, 9) for statement, vote in votes.items()}
 
 
 def agreed(shares: Mapping[str, float], quorum: float) -> list[str]:

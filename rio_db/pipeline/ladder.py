@@ -9,8 +9,9 @@ from rio_db.pipeline.consensus import Donor
 from rio_db.pipeline.lineages import Lineages
 from rio_db.store.calls import Relative
 
-LADDER = ("super_ortholog", "ortholog", "overlap_ortholog", "ultra_paralog", "subtree_neighbor")
-RED_FLAG_LADDER = ("subtree_neighbor", "super_ortholog", "ortholog", "overlap_ortholog", "ultra_paralog")
+ORTHOLOGY = ("super_ortholog", "ortholog", "overlap_ortholog")
+LADDER = (*ORTHOLOGY, "ultra_paralog", "subtree_neighbor")
+RED_FLAG_LADDER = ("subtree_neighbor", *ORTHOLOGY, "ultra_paralog")
 
 LIKELY = 50.0  # the support from which a member puts a query on a rung
 LEAST_SUPPORT = 10.0  # from which it then has a say
@@ -49,4 +50,7 @@ def choose_panel(
     least = FAINTEST * max(row[0] for row in found)
     found = sorted((row for row in found if row[0] >= least), key=lambda row: (-row[0], row[2].name))
     weights = lineages.share_out([row[2].species_id for row in found], [row[0] for row in found], species_id)
-    return Panel(basis, [Vote(row[2], weight, row[1]) for row, weight in zip(found, weights, strict=True)])
+    total = sum(weights)
+    return Panel(
+        basis, [Vote(row[2], weight / total, row[1]) for row, weight in zip(found, weights, strict=True)]
+    )

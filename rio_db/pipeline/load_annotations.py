@@ -66,19 +66,24 @@ class _Writer:
 
     A member is matched by its accession or, until an entry claims that as its primary one, by a secondary
     accession. Only a member without an accession is matched by entry name, because names drift.
+    Records that list no aliases, as in a GAF, follow the matches made earlier in the same load.
     """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self.keys = annotations.member_keys(connection)
         self.owners: dict[str, str] = {}  # for each matched key, the accession of its entry
+        self._aliases: dict[str, set[str]] = {}  # for an accession, the other keys that it has matched
         self._replaced: set[tuple[str, str, str]] = set()
         self._batch: list[tuple[str, Entry]] = []
 
     def add(self, entry: Entry) -> None:
         if not self.keys:
             raise RioError("No family has members yet, and only members are annotated. Load families first.")
-        for key in self.keys.intersection((entry.accession, *entry.aliases)):
+        names = entry.accession, *entry.aliases, *self._aliases.get(entry.accession, ())
+        for key in self.keys.intersection(names):
+            if key != entry.accession:
+                self._aliases.setdefault(entry.accession, set()).add(key)
             if key == entry.accession and self.owners.get(key, key) != key:
                 self.flush()
                 self._replaced -= {(key, entry.origin, kind) for kind in entry.kinds}

@@ -21,7 +21,7 @@ class Hierarchy:
         self._implied: dict[str, frozenset[str]] = dict.fromkeys(_ROOTS, frozenset())
 
     def implied_by(self, term: str) -> frozenset[str]:
-        """A term under its current id, and those above it in its own aspect. An obsolete term implies none."""
+        """The term under its current id, and those above it in its aspect. An obsolete one implies none."""
         if term not in self._implied:
             self._implied[term] = frozenset()  # ends the climb if the ontology has a cycle
             self._implied[term] = self._climb(term) if is_go(term) else _ec_classes(term)

@@ -76,9 +76,11 @@ def relatives(
     connection: Connection, analysis_ids: Collection[int], least: float
 ) -> dict[int, list[Relative]]:
     """For each analysis, the members with at least this support in some relation."""
-    sql = """SELECT member_id, ortholog, super_ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog, distance
+    sql = """SELECT member_id, ortholog, super_ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog,
+                    distance
              FROM store.support
-             WHERE analysis_id = %s AND greatest(ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog) >= %s"""
+             WHERE analysis_id = %s
+               AND greatest(ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog) >= %s"""
     cursor = driver(connection).cursor(binary=True)
     return {
         analysis: list(starmap(Relative, cursor.execute(sql, (analysis, least)).fetchall()))
@@ -86,7 +88,7 @@ def relatives(
     }
 
 
-def replace(connection: Connection, rows: Iterable[CallRow], run_id: int, first: int, end: int) -> None:
+def replace(connection: Connection, run_id: int, first: int, end: int, rows: Iterable[CallRow]) -> None:
     """Make these the calls of a slice of the run's file."""
     sql = f"DELETE FROM store.call WHERE protein_id IN (SELECT p.id FROM store.protein p WHERE {_BLOCK})"
     execute(connection, sql, run=run_id, first=first, end=end)

@@ -48,7 +48,7 @@ class TermSet:
 def members(
     connection: Connection, ids: Collection[int], only: Sequence[str] = (), excluded: Sequence[str] = ()
 ) -> list[AnnotatedMember]:
-    """Those of these members that are annotated, with the GO terms whose evidence codes pass the two lists."""
+    """Those of these members that are annotated, with the GO terms whose evidence passes both lists."""
     sql = f"""SELECT m.id, m.name, m.species_id,
                      ARRAY(SELECT family_id FROM store.member WHERE protein_key = m.protein_key),
                      a.description, a.gene, t.terms, t.negated
