@@ -1,0 +1,114 @@
+"""Paged and searchable lists, for user interfaces."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
+
+from rio_db.errors import NotFoundError, RioError
+from rio_db.listings import (
+    Backlog,
+    Candidate,
+    ListedFamily,
+    ListedProtein,
+    Page,
+    RunHits,
+    RunProgress,
+    RunSummary,
+    SpeciesMembers,
+)
+from rio_db.store import browse, reading, runs
+from rio_db.store.browse import Window
+from rio_db.store.connection import Store
+
+
+class Browser:
+    """Get one from `Database.browse`. A search is for plain text, anywhere in a field and in any case."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def runs(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[RunProgress]:
+        """The newest first. The search looks at names and species."""
+        with self._snapshot() as connection:
+            return browse.runs(connection, _storable(search), _window(offset, limit))
+
+    def progress(self, run: str) -> RunProgress:
+        with self._snapshot() as connection:
+            return browse.progress(connection, runs.require(connection, run))
+
+    def summary(self, run: str) -> RunSummary:
+        """The part of `Run.report` that is quick, and a histogram."""
+        with self._snapshot() as connection:
+            runs.require(connection, run)
+            return RunSummary(
+                reading.totals(connection, run),
+                reading.skip_reasons(connection, run),
+                reading.top_support_counts(connection, run),
+                browse.histogram(connection, run),
+            )
+
+    def proteins(
+        self, run: str, search: str = "", *, family: str | None = None, offset: int = 0, limit: int = 50
+    ) -> Page[ListedProtein]:
+        """In the file's order. The search looks at headers, families, and called names and EC numbers."""
+        with self._snapshot() as connection:
+            run_id, window = runs.require(connection, run), _window(offset, limit)
+            return browse.proteins(
+                connection, run_id, _storable(search), family and _storable(family), window
+            )
+
+    def candidates(self, run: str, below: float = 5, *, offset: int = 0, limit: int = 50) -> Page[Candidate]:
+        """The run's rows of `no_orthologs`, those with the least overlap support first."""
+        with self._snapshot() as connection:
+            runs.require(connection, run)
+            return browse.candidates(connection, run, below, _window(offset, limit))
+
+    def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
+        """The current ones, by name. The search looks at names, accessions, descriptions and clans."""
+        with self._snapshot() as connection:
+            return browse.families(connection, _storable(search), _window(offset, limit))
+
+    def family(self, name: str) -> ListedFamily:
+        with self._snapshot() as connection:
+            return browse.family(connection, _require_family(connection, name))
+
+    def members(self, family: str) -> list[SpeciesMembers]:
+        """The species with the most members come first."""
+        with self._snapshot() as connection:
+            return browse.members(connection, _require_family(connection, family))
+
+    def hits(self, family: str, *, each: int = 10, offset: int = 0, limit: int = 50) -> Page[RunHits]:
+        """The runs with domains of any version of a family, those with the most first, and `each` of them."""
+        with self._snapshot() as connection:
+            _require_family(connection, family)
+            return browse.hits(connection, family, each, _window(offset, limit))
+
+    def backlog(self) -> Backlog:
+        with self._snapshot() as connection:
+            return browse.backlog(connection)
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[Connection]:
+        """One view of the database, so that a page and its total agree while workers write."""
+        with self._store.connect() as connection:
+            connection.execution_options(isolation_level="REPEATABLE READ")
+            browse.answer_at_once(connection)
+            yield connection
+
+
+def _window(offset: int, limit: int) -> Window:
+    if offset < 0 or limit < 1:
+        raise RioError("A page needs an offset from 0 up, and a limit from 1 up.")
+    return Window(offset, limit)
+
+
+def _storable(text: str) -> str:
+    """PostgreSQL takes no NUL, which the readers of files replace in the same way."""
+    return text.replace("\0", "\ufffd")
+
+
+def _require_family(connection: Connection, name: str) -> int:
+    if found := browse.find_family(connection, _storable(name)):
+        return found
+    raise NotFoundError(f"No family is called {name!r}. The view `families` lists them.")

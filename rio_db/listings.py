@@ -1,0 +1,133 @@
+"""What `Database.browse` returns. Support is a percentage of the resampled trees."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Generic, Literal, TypeVar
+
+from rio_db.results import SupportCount, Totals
+
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Page(Generic[Item]):
+    """Up to `limit` items of a list that has `total`, after skipping `offset`."""
+
+    items: list[Item]
+    total: int
+    offset: int
+    limit: int
+
+
+@dataclass(frozen=True)
+class RunProgress:
+    name: str
+    species: str
+    species_name: str | None
+    status: Literal["pending", "running", "done", "failed"]
+    proteins: int
+    created_at: datetime
+    stage: str | None  # the first that has work left
+    percent: float | None  # of that stage
+
+    @property
+    def unfinished(self) -> bool:
+        return self.status in ("pending", "running")
+
+
+@dataclass(frozen=True)
+class SupportBin:
+    """The domains whose top support is from `low` up to `high`. Only the last bin includes `high`."""
+
+    low: int
+    high: int
+    ortholog: int
+    overlap_ortholog: int
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """The paper's Tables 1 and 4, and a histogram of each domain's best copy."""
+
+    totals: Totals
+    skip_reasons: dict[str, int]
+    top_support: list[SupportCount]
+    histogram: list[SupportBin]
+
+
+@dataclass(frozen=True)
+class ListedProtein:
+    name: str
+    description: str
+    length: int
+    families: list[str]  # in the order of their first domains
+    top_ortholog: float | None
+    top_overlap_ortholog: float | None
+    function: str | None  # its best-supported description, EC number or gene name
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A row of `no_orthologs`."""
+
+    protein: str
+    family: str
+    top_ortholog: float
+    top_overlap_ortholog: float
+
+
+@dataclass(frozen=True)
+class ListedFamily:
+    name: str
+    accession: str | None
+    description: str | None
+    clan: str | None
+    members: int
+    columns: int
+    model: str
+    bootstraps: int
+    skip_reason: str | None
+    is_current: bool
+
+
+@dataclass(frozen=True)
+class Member:
+    name: str
+    accession: str | None
+    description: str | None
+
+
+@dataclass(frozen=True)
+class SpeciesMembers:
+    species: str
+    name: str | None
+    members: list[Member]
+
+
+@dataclass(frozen=True)
+class Hit:
+    protein: str
+    start: int
+    end: int
+    top_ortholog: float | None
+    top_overlap_ortholog: float | None
+
+
+@dataclass(frozen=True)
+class RunHits:
+    """A run's domains of one family: how many there are, and the best supported of them."""
+
+    run: str
+    species: str
+    domains: int
+    best: list[Hit]
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """The unfinished runs, and the workers that there are for them."""
+
+    urgent_runs: int
+    batch_runs: int
+    batch_proteins: int
+    workers: int

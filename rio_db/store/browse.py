@@ -1,0 +1,208 @@
+"""The queries behind paged lists. Each cuts its page first, and only then fetches what a row shows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import groupby
+
+from sqlalchemy import Connection
+
+from rio_db.listings import (
+    Backlog,
+    Candidate,
+    Hit,
+    Item,
+    ListedFamily,
+    ListedProtein,
+    Member,
+    Page,
+    RunHits,
+    RunProgress,
+    SpeciesMembers,
+    SupportBin,
+)
+from rio_db.store.statements import execute, fetch, scalar
+
+_FAMILY = "name, accession, description, clan, members, columns, model, bootstraps, skip_reason, is_current"
+_PROGRESS = """
+    SELECT v.run, v.species, n.name, v.status, (SELECT count(*) FROM store.protein WHERE run_id = r.id),
+           v.created_at, CAST(s.kind AS text), s.percent
+    FROM page r
+    CROSS JOIN LATERAL (SELECT * FROM public.runs WHERE run = r.name LIMIT 1) v
+    JOIN store.species_node n ON n.id = r.species_id
+    LEFT JOIN LATERAL (
+        SELECT kind, sum(CASE WHEN status IN ('done', 'failed') THEN 100.0 * cost ELSE 0 END)
+                     / sum(CAST(cost AS float8)) AS percent
+        FROM store.job WHERE run_id = r.id AND v.status IN ('pending', 'running')
+        GROUP BY kind HAVING bool_or(status IN ('pending', 'running')) ORDER BY kind LIMIT 1
+    ) s ON true
+    ORDER BY r.id DESC
+"""
+
+
+@dataclass(frozen=True)
+class Window:
+    offset: int
+    limit: int
+
+
+def _page(
+    connection: Connection,
+    record: Callable[..., Item],
+    window: Window,
+    listed: str,
+    order: str,
+    shown: str,
+    **values: object,
+) -> Page[Item]:
+    """`listed` selects the whole list. `shown` makes the records from one window of it, called `page`."""
+    sql = f"WITH page AS MATERIALIZED ({listed} ORDER BY {order} OFFSET :offset LIMIT :limit) {shown}"
+    items = fetch(connection, record, sql, **values, **vars(window))
+    if len(items) < window.limit and (items or not window.offset):
+        total = window.offset + len(items)
+    else:
+        total = scalar(connection, f"SELECT count(*) FROM ({listed}) whole", **values)
+    return Page(items, total, window.offset, window.limit)
+
+
+def _mentions(*columns: str) -> str:
+    """A test for `:search` in any of the columns, whatever the case. No character of it is special."""
+    return f"strpos(lower(concat_ws(' ', {', '.join(columns)})), lower(:search)) > 0"
+
+
+def answer_at_once(connection: Connection) -> None:
+    """Compiling a query takes longer than running any of these, so turn that off for the transaction."""
+    execute(connection, "SET LOCAL jit = off")
+
+
+def runs(connection: Connection, search: str, window: Window) -> Page[RunProgress]:
+    listed = f"""SELECT r.id, r.name, r.species_id
+                 FROM store.run r JOIN store.species_node n ON n.id = r.species_id
+                 WHERE {_mentions("r.name", "n.code", "n.name")}"""
+    return _page(connection, RunProgress, window, listed, "r.id DESC", _PROGRESS, search=search)
+
+
+def progress(connection: Connection, run_id: int) -> RunProgress:
+    sql = f"WITH page AS (SELECT id, name, species_id FROM store.run WHERE id = :run) {_PROGRESS}"
+    return fetch(connection, RunProgress, sql, run=run_id)[0]
+
+
+def histogram(connection: Connection, run: str) -> list[SupportBin]:
+    sql = """
+        WITH counted AS MATERIALIZED (
+            SELECT least(floor(max_top_ortholog / 10), 9) AS paper,
+                   least(floor(max_top_overlap_ortholog / 10), 9) AS overlap, count(*) AS domains
+            FROM public.protein_families WHERE run = :run AND max_top_ortholog IS NOT NULL GROUP BY 1, 2
+        )
+        SELECT 10 * bin, 10 * bin + 10,
+               (SELECT CAST(coalesce(sum(domains), 0) AS integer) FROM counted WHERE paper = bin),
+               (SELECT CAST(coalesce(sum(domains), 0) AS integer) FROM counted WHERE overlap = bin)
+        FROM generate_series(0, 9) bin ORDER BY bin
+    """
+    return fetch(connection, SupportBin, sql, run=run)
+
+
+def proteins(
+    connection: Connection, run_id: int, search: str, family: str | None, window: Window
+) -> Page[ListedProtein]:
+    with_family = """id IN (SELECT d.protein_id FROM store.domain d JOIN store.family f ON f.id = d.family_id
+                            WHERE d.run_id = :run AND {})"""
+    listed = "SELECT id, position FROM store.protein WHERE run_id = :run"
+    if family:
+        listed += f" AND {with_family.format('f.name = :family')}"
+    if search:
+        listed += f""" AND (
+            {_mentions("name", "description")} OR {with_family.format(_mentions("f.name", "f.accession"))}
+            OR id IN (SELECT c.protein_id FROM store.call c JOIN store.protein p ON p.id = c.protein_id
+                      WHERE p.run_id = :run AND c.domain_id IS NULL
+                        AND c.kind IN ('description', 'ec', 'gene') AND {_mentions("c.term")}))"""
+    shown = """
+        SELECT p.name, p.description, length(p.sequence), coalesce(own.families, '{}'), paper, overlap,
+               (SELECT CASE kind WHEN 'ec' THEN 'EC ' ELSE '' END || term FROM store.call
+                WHERE protein_id = p.id AND domain_id IS NULL AND kind IN ('description', 'ec', 'gene')
+                ORDER BY kind, support DESC, term LIMIT 1)
+        FROM page JOIN store.protein p USING (id)
+        CROSS JOIN LATERAL (
+            SELECT array_agg(name ORDER BY start, name) AS families,
+                   max(paper) AS paper, max(overlap) AS overlap
+            FROM (SELECT f.name, min(d.domain_start) AS start,
+                         max(a.top_ortholog) AS paper, max(a.top_overlap_ortholog) AS overlap
+                  FROM store.domain d JOIN store.family f ON f.id = d.family_id
+                  LEFT JOIN store.analysis a ON a.id = d.analysis_id
+                  WHERE d.protein_id = p.id GROUP BY f.name) each_family
+        ) own
+        ORDER BY page.position
+    """
+    values = {"run": run_id, "search": search, "family": family}
+    return _page(connection, ListedProtein, window, listed, "position", shown, **values)
+
+
+def candidates(connection: Connection, run: str, below: float, window: Window) -> Page[Candidate]:
+    listed = """SELECT protein, family, top_ortholog, top_overlap_ortholog
+                FROM public.no_orthologs(:below) WHERE run = :run"""
+    order = "top_overlap_ortholog, top_ortholog, protein, family"
+    shown = f"SELECT * FROM page ORDER BY {order}"
+    return _page(connection, Candidate, window, listed, order, shown, run=run, below=below)
+
+
+def families(connection: Connection, search: str, window: Window) -> Page[ListedFamily]:
+    listed = f"""SELECT {_FAMILY} FROM store.family
+                 WHERE is_current AND {_mentions("name", "accession", "description", "clan")}"""
+    order = "lower(name), name"
+    shown = f"SELECT * FROM page ORDER BY {order}"
+    return _page(connection, ListedFamily, window, listed, order, shown, search=search)
+
+
+def find_family(connection: Connection, name: str) -> int | None:
+    """The current version or, of a family that only older runs still use, the last."""
+    sql = "SELECT id FROM store.family WHERE name = :name ORDER BY is_current DESC, id DESC LIMIT 1"
+    found: int | None = scalar(connection, sql, name=name)
+    return found
+
+
+def family(connection: Connection, family_id: int) -> ListedFamily:
+    sql = f"SELECT {_FAMILY} FROM store.family WHERE id = :id"
+    return fetch(connection, ListedFamily, sql, id=family_id)[0]
+
+
+def members(connection: Connection, family_id: int) -> list[SpeciesMembers]:
+    sql = """SELECT n.code, n.name, m.name, m.accession, e.description
+             FROM store.member m JOIN store.species_node n ON n.id = m.species_id
+             LEFT JOIN store.annotation e ON e.protein_key = m.protein_key
+             WHERE m.family_id = :id ORDER BY count(*) OVER (PARTITION BY n.id) DESC, n.code, m.name"""
+    by_species = groupby(execute(connection, sql, id=family_id), lambda row: (row[0], row[1]))
+    return [SpeciesMembers(*species, [Member(*row[2:]) for row in rows]) for species, rows in by_species]
+
+
+def hits(connection: Connection, family: str, each: int, window: Window) -> Page[RunHits]:
+    of_family = "d.family_id IN (SELECT id FROM store.family WHERE name = :family)"
+    listed = f"SELECT run_id, count(*) AS domains FROM store.domain d WHERE {of_family} GROUP BY run_id"
+    order = "domains DESC, run_id"
+    shown = f"""
+        SELECT r.name, n.code, page.domains, ARRAY(
+            SELECT json_build_array(p.name, domain_start, domain_end, top_ortholog, top_overlap_ortholog)
+            FROM store.domain d JOIN store.protein p ON p.id = d.protein_id
+            LEFT JOIN store.analysis a ON a.id = d.analysis_id
+            WHERE d.run_id = r.id AND {of_family}
+            ORDER BY top_ortholog DESC NULLS LAST, top_overlap_ortholog DESC, p.name, domain_start
+            LIMIT :each)
+        FROM page JOIN store.run r ON r.id = page.run_id JOIN store.species_node n ON n.id = r.species_id
+        ORDER BY {order}
+    """
+
+    def record(
+        run: str, species: str, domains: int, best: list[tuple[str, int, int, float, float]]
+    ) -> RunHits:
+        return RunHits(run, species, domains, [Hit(*hit) for hit in best])
+
+    return _page(connection, record, window, listed, order, shown, family=family, each=each)
+
+
+def backlog(connection: Connection) -> Backlog:
+    sql = """
+        SELECT count(*) FILTER (WHERE urgent), count(*) FILTER (WHERE NOT urgent),
+               coalesce(sum((SELECT max(position) + 1 FROM store.protein WHERE run_id = r.id))
+                        FILTER (WHERE NOT urgent), 0),
+               (SELECT count(*) FROM store.worker WHERE lease_until > now())
+        FROM store.run r JOIN public.runs v ON v.run = r.name WHERE v.status IN ('pending', 'running')
+    """
+    return fetch(connection, Backlog, sql)[0]

@@ -1,0 +1,206 @@
+"""The JSON routes. Their docstrings and types make the OpenAPI description."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass
+from tempfile import TemporaryFile
+from typing import Annotated, Any, TextIO
+
+from fastapi import APIRouter, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from pydantic import Field
+
+from rio_db import choices
+from rio_db.listings import (
+    Candidate,
+    ListedFamily,
+    ListedProtein,
+    Page,
+    RunHits,
+    RunProgress,
+    RunSummary,
+    SpeciesMembers,
+)
+from rio_db.results import ProteinResult, Species
+from rio_db.web.downloads import Download
+from rio_db.web.failures import Problem
+from rio_db.web.parameters import (
+    Below,
+    FamilyName,
+    Limit,
+    Offset,
+    OnlyFamily,
+    ProteinName,
+    Search,
+    Site,
+    Start,
+    TheRun,
+    TheSite,
+    looking_up,
+)
+from rio_db.web.rendering import url
+from rio_db.web.submission import Options
+from rio_db.web.vocabulary import EXPORTS, TREES, FileKind
+
+router = APIRouter(
+    prefix="/api",
+    responses={
+        "4XX": {"model": Problem, "description": "The request is refused."},
+        503: {"model": Problem, "description": "The database is out of reach."},
+    },
+)
+
+_BYTES = {"schema": {"type": "string", "format": "binary"}}
+
+
+class Submission(Options):
+    fasta: str = Field(min_length=1, description="Protein sequences in FASTA format, or one bare sequence.")
+
+
+@dataclass(frozen=True)
+class FamilyDetail:
+    family: ListedFamily
+    species: list[SpeciesMembers]
+
+
+def _files(kinds: Iterable[FileKind]) -> dict[int | str, dict[str, Any]]:
+    return {200: {"description": "The file.", "content": {kind.media_type: {} for kind in kinds}}}
+
+
+def _accepted(site: Site, response: Response, run: str) -> RunProgress:
+    response.headers["Location"] = url("/api/run", run=run)
+    return site.db.browse.progress(run)
+
+
+@router.post("/runs", status_code=202)
+def submit(site: TheSite, submission: Submission, response: Response) -> RunProgress:
+    """Queue the sequences in a JSON object. Poll the URL in `Location` until the status is done or failed."""
+    fasta = io.BytesIO(submission.fasta.encode())
+    return _accepted(site, response, site.desk.submit(fasta, "fasta", "fasta", submission))
+
+
+@router.post(
+    "/upload",
+    status_code=202,
+    openapi_extra={"requestBody": {"required": True, "content": {"application/octet-stream": _BYTES}}},
+)
+async def upload(
+    site: TheSite, options: Annotated[Options, Query()], request: Request, response: Response
+) -> RunProgress:
+    """Queue a FASTA file, compressed or not, that is the request's whole body."""
+    with TemporaryFile() as file:
+        async for chunk in request.stream():
+            file.write(chunk)
+        run = await run_in_threadpool(site.desk.submit, file, "upload", "body", options)
+    return await run_in_threadpool(_accepted, site, response, run)
+
+
+@router.get("/runs")
+def runs(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[RunProgress]:
+    """The runs, the newest first."""
+    return site.db.browse.runs(search, offset=offset, limit=limit)
+
+
+@router.get("/run")
+def progress(site: TheSite, run: TheRun) -> RunProgress:
+    """How far a run is."""
+    return site.db.browse.progress(run.name)
+
+
+@router.get("/summary")
+def summary(site: TheSite, run: TheRun) -> RunSummary:
+    """A run's totals, its counts by top support, and their histogram."""
+    return site.db.browse.summary(run.name)
+
+
+@router.get("/proteins")
+def proteins(
+    site: TheSite,
+    run: TheRun,
+    search: Search = "",
+    family: OnlyFamily = "",
+    offset: Offset = 0,
+    limit: Limit = 50,
+) -> Page[ListedProtein]:
+    """A run's proteins, in the order of its file."""
+    return site.db.browse.proteins(run.name, search, family=family, offset=offset, limit=limit)
+
+
+@router.get("/candidates")
+def candidates(
+    site: TheSite, run: TheRun, below: Below = 5, offset: Offset = 0, limit: Limit = 50
+) -> Page[Candidate]:
+    """A run's domains with no orthologs: the candidates for new subfamilies."""
+    return site.db.browse.candidates(run.name, below, offset=offset, limit=limit)
+
+
+@router.get("/protein")
+def protein(run: TheRun, protein: ProteinName, sort: choices.SortKey = "ortholog") -> ProteinResult:
+    """A protein's function calls and domains, each domain with every member that has any support."""
+    with looking_up("protein"):
+        return run.protein(protein, sort=sort)
+
+
+@router.get("/tree", response_class=Response, responses=_files(TREES.values()))
+def tree(
+    site: TheSite,
+    run: TheRun,
+    protein: ProteinName,
+    family: OnlyFamily = "",
+    start: Start = 0,
+    format: choices.TreeFormat = "svg",
+) -> Response:
+    """The reconciled gene tree of one domain: by default, the protein's first that was analysed."""
+    with looking_up("protein"):
+        domains = run.protein(protein).domains
+    of_family = [domain for domain in domains if family in ("", domain.family)]
+    at_fault = "family" if family and not of_family else "start" if start else "protein"
+
+    def write(out: TextIO) -> None:
+        with looking_up(at_fault):
+            run.gene_tree(protein, family=family or None, start=start or None).write(out, format)
+
+    return Download(write, f"{protein} {family} {start or ''}", TREES[format], site.tree_builders)
+
+
+@router.get("/export", response_class=Response, responses=_files(EXPORTS.values()))
+def export(
+    site: TheSite,
+    run: TheRun,
+    format: choices.ExportFormat,
+    min_support: Annotated[float, Query(ge=0, le=100, description="Leave out what has less.")] = 50,
+    relation: choices.Relation = "overlap_ortholog",
+) -> Response:
+    """A run's results as a file, streamed. Until the run is done, it is incomplete."""
+
+    def write(out: TextIO) -> None:
+        run.export(out, format, min_support=min_support, relation=relation)
+
+    return Download(write, run.name, EXPORTS[format], site.exporters)
+
+
+@router.get("/families")
+def families(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[ListedFamily]:
+    """The families that new runs use."""
+    return site.db.browse.families(search, offset=offset, limit=limit)
+
+
+@router.get("/family")
+def family(site: TheSite, family: FamilyName) -> FamilyDetail:
+    """A family, with its members by species."""
+    with looking_up("family"):
+        return FamilyDetail(site.db.browse.family(family), site.db.browse.members(family))
+
+
+@router.get("/hits")
+def hits(site: TheSite, family: FamilyName, offset: Offset = 0, limit: Limit = 50) -> Page[RunHits]:
+    """The runs that have domains of a family, each with its ten best supported."""
+    with looking_up("family"):
+        return site.db.browse.hits(family, offset=offset, limit=limit)
+
+
+@router.get("/species")
+def species(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[Species]:
+    """The species of the tree. The search looks at clades too."""
+    found = site.db.species(search)
+    return Page(found[offset : offset + limit], len(found), offset, limit)

@@ -1,0 +1,126 @@
+"""The pages that show results."""
+
+from fastapi import APIRouter, Request, Response
+
+from rio_db import choices
+from rio_db.results import Domain
+from rio_db.web.downloads import Download
+from rio_db.web.parameters import (
+    Below,
+    FamilyName,
+    Offset,
+    OnlyFamily,
+    ProteinName,
+    Search,
+    Start,
+    TheRun,
+    TheSite,
+)
+from rio_db.web.refusal import Refusal
+from rio_db.web.rendering import page
+from rio_db.web.report import render_report
+from rio_db.web.vocabulary import FileKind
+
+router = APIRouter(include_in_schema=False)
+
+_REPORT = FileKind("Report", ".html", "text/html")
+
+
+@router.get("/run")
+def run(
+    request: Request,
+    site: TheSite,
+    run: TheRun,
+    search: Search = "",
+    family: OnlyFamily = "",
+    offset: Offset = 0,
+    below: Below = 5,
+    candidate_offset: Offset = 0,
+) -> Response:
+    browse = site.db.browse
+    progress = browse.progress(run.name)
+    return page(
+        request,
+        "run",
+        progress=progress,
+        idle=progress.unfinished and not browse.backlog().workers,
+        info=run.info(),
+        failures=run.failures(),
+        set_aside=run.set_aside(),
+        summary=browse.summary(run.name),
+        proteins=browse.proteins(run.name, search, family=family, offset=offset, limit=25),
+        candidates=browse.candidates(run.name, below, offset=candidate_offset, limit=10),
+        search=search,
+        family=family,
+        below=below,
+    )
+
+
+@router.get("/progress")
+def progress(request: Request, site: TheSite, run: TheRun) -> Response:
+    """The part of a run's or a protein's page that changes while the run lasts."""
+    browse = site.db.browse
+    return page(request, "progress", progress=browse.progress(run.name), idle=not browse.backlog().workers)
+
+
+@router.get("/report")
+def report(site: TheSite, run: TheRun) -> Response:
+    return Download(
+        lambda out: out.write(render_report(site.db, run.name)), run.name, _REPORT, site.exporters
+    )
+
+
+@router.get("/protein")
+def protein(
+    request: Request,
+    site: TheSite,
+    run: TheRun,
+    protein: ProteinName,
+    family: OnlyFamily = "",
+    start: Start = 0,
+    sort: choices.SortKey = "ortholog",
+    every: bool = False,
+) -> Response:
+    progress = site.db.browse.progress(run.name)  # first, so that a page that says "done" has everything
+    result = run.protein(protein, sort=sort)
+    return page(
+        request,
+        "protein",
+        progress=progress,
+        idle=progress.unfinished and not site.db.browse.backlog().workers,
+        protein=result,
+        domain=_chosen(result.domains, family, start),
+        sort=sort,
+        most=None if every else 15,
+    )
+
+
+def _chosen(domains: list[Domain], family: str, start: int) -> Domain | None:
+    """Of the domains that were asked for, the first with results, or else the first."""
+    fitting = [domain for domain in domains if family in ("", domain.family) and start in (0, domain.start)]
+    if not fitting and (family or start):
+        raise Refusal(404, "The protein has no such domain. Leave out the family and the start.", "family")
+    return min(fitting, key=lambda domain: domain.status != "done", default=None)
+
+
+@router.get("/families")
+def families(request: Request, site: TheSite, search: Search = "", offset: Offset = 0) -> Response:
+    return page(request, "families", families=site.db.browse.families(search, offset=offset), search=search)
+
+
+@router.get("/family")
+def family(request: Request, site: TheSite, family: FamilyName, offset: Offset = 0) -> Response:
+    browse = site.db.browse
+    return page(
+        request,
+        "family",
+        family=browse.family(family),
+        species=browse.members(family),
+        hits=browse.hits(family, offset=offset, limit=6),
+    )
+
+
+@router.get("/api")
+def api(request: Request, site: TheSite) -> Response:
+    """The routes, listed from the OpenAPI description. FastAPI's own page would load from the network."""
+    return page(request, "api", openapi=request.app.openapi(), limits=site.desk.limits)

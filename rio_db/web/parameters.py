@@ -1,0 +1,63 @@
+"""The parameters that the pages and the JSON routes share, each defined once."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from anyio import CapacityLimiter
+from fastapi import Depends, Query, Request
+
+from rio_db import Database, NotFoundError, Run
+from rio_db.limits import NAME_LENGTH
+from rio_db.web.access import Access
+from rio_db.web.refusal import Refusal
+from rio_db.web.submission import Desk
+
+
+@dataclass(frozen=True)
+class Site:
+    """What the routes work with."""
+
+    db: Database
+    access: Access
+    desk: Desk
+    exporters: CapacityLimiter  # threads; an export holds one, and a connection, while its client reads
+    tree_builders: CapacityLimiter  # a tree takes a core and a family's matrices
+
+
+async def _site(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+def text(description: str) -> Any:
+    return Query(max_length=NAME_LENGTH, pattern=r"^[^\x00]*$", description=description)
+
+
+@contextmanager
+def looking_up(field: str) -> Iterator[None]:
+    """If a name is not found within this block, it is this field's."""
+    try:
+        yield
+    except NotFoundError as error:
+        raise Refusal(404, str(error), field) from error
+
+
+TheSite = Annotated[Site, Depends(_site)]
+
+
+def _run(site: TheSite, run: Annotated[str, text("The run's name.")]) -> Run:
+    with looking_up("run"):
+        return site.db.run(run)
+
+
+TheRun = Annotated[Run, Depends(_run)]
+ProteinName = Annotated[str, text("Its name in the FASTA file, or its accession or entry name.")]
+FamilyName = Annotated[str, text("The family's name.")]
+OnlyFamily = Annotated[str, text("Only this family.")]
+Search = Annotated[str, text("Text to look for, in any case.")]
+Start = Annotated[int, Query(ge=0, description="The residue at which the domain starts; 0 for any.")]
+Below = Annotated[float, Query(ge=0, le=100, description="Top ortholog support must be under this.")]
+Offset = Annotated[int, Query(ge=0, le=10**9, description="How many items to skip.")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items to return.")]

@@ -1,0 +1,29 @@
+"""A run's summary as one file, which needs no server and loads nothing."""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from rio_db import Database
+from rio_db.web.rendering import templates
+
+_BELOW = 5
+_CANDIDATES = 1000
+
+
+def render_report(db: Database, run_name: str, *, ignore_clade: str | None = None) -> str:
+    run = db.run(run_name)
+    style = files("rio_db.web").joinpath("static/style.css").read_text(encoding="utf-8")
+    return templates.get_template("report.html").render(
+        style=Markup(style),
+        style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+        progress=db.browse.progress(run_name),
+        report=run.report(ignore_clade=ignore_clade),
+        summary=db.browse.summary(run_name),
+        candidates=db.browse.candidates(run_name, _BELOW, limit=_CANDIDATES),
+        below=_BELOW,
+        failures=run.failures(),
+        set_aside=run.set_aside(),
+    )

@@ -1,0 +1,53 @@
+"""Listening, with workers alongside, until a signal comes."""
+
+import socket
+import sys
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from rio_db import Database, RioError
+from rio_db.web.access import Access
+from rio_db.web.app import create_app
+from rio_db.web.submission import Limits
+
+_GRACE = 3  # seconds that requests under way get, once the server is told to stop
+
+
+def serve(db: Database, *, host: str = "127.0.0.1", port: int = 8000, workers: int = 1) -> None:
+    access = Access.from_environment(host)
+    server = http_server(create_app(db, access, Limits()))
+    with listen(host, port) as listener, db.background_workers(workers):
+        address = f"[{host}]" if ":" in host else host
+        print(
+            f"Serving http://{address}:{listener.getsockname()[1]}/ until Ctrl-C.",
+            file=sys.stderr,
+            flush=True,
+        )
+        server.run([listener])
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=1024)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise RioError(
+            f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
+        ) from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a body waits 40 ms behind its headers
+    return listener
+
+
+def http_server(app: ASGIApp) -> uvicorn.Server:
+    config = uvicorn.Config(
+        app,
+        lifespan="off",
+        ws="none",
+        log_level="warning",
+        server_header=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=_GRACE,
+    )
+    return uvicorn.Server(config)

@@ -1,0 +1,87 @@
+"""The words that the pages use for support values, stages and file formats."""
+
+from dataclasses import dataclass
+
+from rio_db import choices
+
+
+@dataclass(frozen=True)
+class Term:
+    label: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class FileKind:
+    label: str
+    ending: str
+    media_type: str
+
+
+TERMS = {
+    "ortholog": Term(
+        "Ortholog",
+        "The member and the query part at a speciation. This is RIO's strict rule: it is seldom wrong, but a "
+        "small error in a tree can hide an ortholog.",
+    ),
+    "overlap_ortholog": Term(
+        "Overlap ortholog",
+        "They part at a node whose two sides share no species. This rule forgives small errors, and so finds "
+        "more of the orthologs.",
+    ),
+    "super_ortholog": Term(
+        "Super-ortholog", "There are only speciations between them: the safest source of a function."
+    ),
+    "subtree_neighbor": Term(
+        "Subtree-neighbor",
+        "The member is in the small clade around the query, whether by duplication or by speciation.",
+    ),
+    "ultra_paralog": Term(
+        "Ultra-paralog",
+        "The smallest subtree with both has only duplications: they are recent copies within one species.",
+    ),
+    "distance": Term(
+        "Distance", "Substitutions a site between the member and the query, by maximum likelihood."
+    ),
+    "top_ortholog": Term(
+        "Top ortholog",
+        "The best support that any member has as an ortholog, by RIO's strict rule: the two part at a "
+        "speciation of the reconciled tree.",
+    ),
+    "top_overlap_ortholog": Term(
+        "Top overlap",
+        "The best support by the more forgiving rule: the two part at a node whose sides share no species.",
+    ),
+    "tree_support": Term(
+        "Tree support", "The mean bootstrap value of the consensus tree: how well the trees agree as a whole."
+    ),
+}
+
+STAGES = {
+    "scan": "Finding domains",
+    "plan": "Planning the analyses",
+    "precompute": "Computing distances",
+    "analyse": "Building trees",
+    "call": "Calling functions",
+}
+
+CALL_KINDS = {"description": "Name", "gene": "Gene", "ec": "EC number", "go": "GO term", "family": "Family"}
+
+_TSV = "text/tab-separated-values"
+
+EXPORTS: dict[choices.ExportFormat, FileKind] = {
+    "annotations": FileKind("Annotations, a row for each protein (TSV)", ".annotations.tsv", _TSV),
+    "pairs": FileKind("Ortholog pairs (TSV)", ".pairs.tsv", _TSV),
+    "jsonl": FileKind("Proteins, domains and calls (JSON Lines)", ".jsonl", "application/jsonl"),
+    "orthoxml": FileKind("Orthologs (OrthoXML)", ".orthoxml", "application/xml"),
+    "gaf": FileKind("GO terms (GAF)", ".gaf", "text/plain"),
+    "gff3": FileKind("Domains (GFF3)", ".gff3", "text/plain"),
+    "eggnog": FileKind("eggNOG-mapper's columns (TSV)", ".emapper.annotations", _TSV),
+}
+
+TREES: dict[choices.TreeFormat, FileKind] = {
+    "svg": FileKind("SVG", ".svg", "image/svg+xml"),
+    "nhx": FileKind("NHX", ".nhx", "text/plain"),
+    "phyloxml": FileKind("phyloXML", ".phyloxml", "application/xml"),
+    "newick": FileKind("Newick", ".nwk", "text/plain"),
+}
