@@ -67,6 +67,8 @@ def _clustal(lines: Iterator[str], file: str) -> list[_Entry]:
     title, body = _below_title(lines)
     # Editors trim the lines that mark conserved columns, and Biopython then refuses them.
     rows = [line if line.strip("*:. \t") else "" for line in body]
+    if not any(rows):  # Biopython would wait for one for ever
+        raise InputError(file, "this Clustal alignment has no rows. Restore it.", title)
     if entries := _through_biopython(["CLUSTAL", "", *rows], "clustal"):
         return entries
     problem = "the blocks of this Clustal alignment do not match. Restore it, or save it as FASTA."
@@ -76,14 +78,33 @@ def _clustal(lines: Iterator[str], file: str) -> list[_Entry]:
 def _phylip(lines: Iterator[str], file: str, rows: int, columns: int) -> list[_Entry]:
     """The file does not say how its names end or how its rows wrap, so the stated size decides."""
     title, body = _below_title(lines)
-    for dialect in ("phylip-relaxed", "phylip", "phylip-sequential"):
-        entries = _through_biopython([f"{rows} {columns}", *filter(None, body)], dialect)
-        if entries and len(entries[0][2]) == columns:
-            return entries
+    if 0 < rows <= len(body):  # otherwise Biopython never ends, or makes up empty rows
+        for dialect in ("phylip-relaxed", "phylip", "phylip-sequential"):
+            entries = _through_biopython([f"{rows} {columns}", *filter(None, body)], dialect)
+            if entries and len(entries[0][2]) == columns:
+                return entries
+    if (entries := _word_by_word(body, title + 1, columns)) and len(entries) == rows:
+        return entries
     problem = (
         f"this PHYLIP file does not hold {rows} rows of {columns} columns. Restore it, or save it as FASTA."
     )
     raise InputError(file, problem, title)
+
+
+def _word_by_word(body: list[str], start: int, columns: int) -> list[_Entry]:
+    """Long names with wrapped rows, as PAML writes them and Biopython cannot read. No entries if not so."""
+    words = ((number, word) for number, line in enumerate(body, start) for word in line.split())
+    entries: list[_Entry] = []
+    for number, name in words:
+        text = ""
+        for _, piece in words:
+            text += piece
+            if len(text) >= columns:
+                break
+        if len(text) != columns:
+            return []
+        entries.append((name, "", text, number))
+    return entries
 
 
 def _through_biopython(lines: list[str], dialect: str) -> list[_Entry]:

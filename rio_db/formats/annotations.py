@@ -31,6 +31,8 @@ def _records(source: Source, file: str) -> Iterator[Entry | GoTerm | InputError]
             yield from read_uniprot_table(read_cells(stream), file)
             return
         head, lines = look_ahead(read_lines(stream))
+        if not head:
+            raise InputError(file, "it is empty. Check that it is the file you meant.")
         if any(line == "[Term]" or line.startswith("format-version:") for line in head):
             yield from read_obo(lines)
         elif is_gaf(head):

@@ -31,12 +31,14 @@ def read_clans(source: Source) -> list[Kinship]:
 
 def _from_table(lines: Iterator[str], file: str) -> Iterator[Kinship]:
     for line, cells in split_cells(lines, file):
-        if not re.fullmatch(r"PF\d+(\.\d+)?", cells[0]):  # a title or a header
+        accession = cells[0].upper()
+        if not re.fullmatch(r"PF\d+(\.\d+)?", accession):  # a title or a header
             continue
         if len(cells) < 4 or not cells[3]:
             problem = "this row needs a family's accession, clan, clan name and ID. Give Pfam-A.clans.tsv."
             raise InputError(file, problem, line)
-        yield Kinship(unversioned(cells[0]), cells[3], None if cells[1] in ("", r"\N", "NULL") else cells[1])
+        clan = cells[1].upper()
+        yield Kinship(unversioned(accession), cells[3], None if clan in ("", r"\N", "NULL") else clan)
 
 
 def _from_dat(lines: Iterator[str], file: str) -> Iterator[Kinship]:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import unicodedata
 from importlib.resources import files
 from itertools import islice
 
@@ -21,7 +22,7 @@ _SUPPORT = re.compile(r"[\d./eE%+-]*")
 
 def folded(name: str) -> str:
     """A name as it is compared: in any letter case, and with spaces or underscores."""
-    return " ".join(name.replace("_", " ").casefold().split())
+    return " ".join(unicodedata.normalize("NFC", name).replace("_", " ").casefold().split())
 
 
 def master_tree() -> Node:

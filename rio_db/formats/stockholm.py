@@ -76,16 +76,13 @@ class _Family:
         """Read to the closing `//`. If the next family's header comes first, return its line."""
         species_of, number, after_blank = self._species_of, self._start, False
         for number, line in numbered:
-            words = line.split(None, 1)
-            if not words:
-                after_blank = True
-                continue
-            name = words[0]
-            if name == "#=GS":
+            if line.startswith("#=GS"):
                 words = line.split(None, 3)
                 if len(words) == 4 and words[2] == "AC" and species_of(words[1], "") is not None:
                     self._accessions[words[1]] = unversioned(words[3].split()[0].rstrip(";"))
-            elif name[0] == "#":
+            elif not (words := line.split(None, 1)):
+                after_blank = True
+            elif (name := words[0])[0] == "#":
                 if name in ("#=GF", "#=GC"):
                     self._markup(line)
                 elif name != "#=GR" and is_header(line):

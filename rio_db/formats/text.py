@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import IO, Literal, TypeGuard
@@ -21,7 +21,7 @@ Source = str | os.PathLike[str] | IO[bytes]
 
 _BUFFER = 2**14
 _CHUNK = 2**18
-_EXPANSION = 500  # times its size; the gappiest alignments compress about a hundredfold
+_EXPANSION = 200  # times its size, which is several times what gappy alignments reach
 _FREE_EXPANSION = 2**25  # bytes that any compressed file may hold
 _COMPRESSIONS: dict[bytes, Literal["gz", "bz2", "xz", "zst"]] = {
     b"\x1f\x8b": "gz",
@@ -38,6 +38,9 @@ _MISTAKES = {
     rb"PK\x03\x04": "this is a zip archive or an Office file. Unpack it, or save it as plain text.",
     rb"\xd0\xcf\x11\xe0|\{\\rtf|%PDF": "this is an Office, RTF or PDF document. Save it as plain text.",
 }
+_XML_CODE_PAGE = re.compile(
+    rb"""(?i)<\?xml[^>]*encoding=["']((?:windows-|cp|iso-8859-|gb|shift_|euc-|big5|koi8-)\w*)"""
+)
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
@@ -133,7 +136,10 @@ def _encoding(name: str, head: bytes) -> str:
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if head.count(0) * 100 <= len(head):
+    if declared := _XML_CODE_PAGE.match(head):
+        with suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
+    if head.count(0) <= 1 + len(head) // 100:
         return "utf-8"
     for encoding, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
         if high.count(0) > 0.9 * len(high) and not low.count(0):

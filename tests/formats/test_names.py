@@ -1,0 +1,45 @@
+import pytest
+
+from rio_db.formats import names
+from rio_db.formats.names import Header
+
+
+@pytest.mark.parametrize(
+    ("name", "entry", "code", "accession", "reviewed"),
+    [
+        ("sp|P00339|LDHA_PIG", "LDHA_PIG", "PIG", "P00339", True),
+        ("sp|P00339-2|LDHA_PIG/2-9", "LDHA_PIG", "PIG", "P00339", True),
+        ("LDHA_PIG/22-160", "LDHA_PIG", "PIG", None, True),
+        ("A0A2K5C7E6_AOTNA/1-61", "A0A2K5C7E6_AOTNA", "AOTNA", "A0A2K5C7E6", False),
+        ("Q9ZVC2.1/3-50", "Q9ZVC2.1", "Q9ZVC2.1", "Q9ZVC2", False),
+    ],
+)
+def test_names(name, entry, code, accession, reviewed):
+    assert names.entry_of(name) == entry
+    assert names.species_code_of(name) == code
+    assert names.accession_of(name) == accession
+    assert names.is_reviewed(name) == reviewed
+
+
+@pytest.mark.parametrize("accession", ["P00339", "PF00056", "NP_005557", "AAC71217", "ENSP00000395337"])
+def test_versions_are_cut(accession):
+    assert names.unversioned(accession + ".12") == accession
+
+
+@pytest.mark.parametrize("name", ["F13D12.2", "ZK1127.5", "ldh-1", "g12.1"])
+def test_numbers_that_tell_genes_apart_stay(name):
+    assert names.unversioned(name) == name
+
+
+@pytest.mark.parametrize(
+    ("text", "header"),
+    [
+        ("LDH A OS=Sus scrofa OX=9823 GN=LDHA PE=1 SV=3", Header("LDH A", "Sus scrofa", "9823", "LDHA")),
+        ("LDH [NAD] [Sus scrofa]", Header("LDH [NAD]", "Sus scrofa", None, None)),
+        ("LDH [[Candida] auris]", Header("LDH", "[Candida] auris", None, None)),
+        ("LDH [Source:HGNC Symbol]", Header("LDH [Source:HGNC Symbol]", None, None, None)),
+        ("[gbkey=CDS]", Header("[gbkey=CDS]", None, None, None)),
+    ],
+)
+def test_headers(text, header):
+    assert names.parse_header(text) == header
