@@ -5,7 +5,9 @@ a tree are built from the same 4n - 6 sides. So the sides are listed, smaller on
 root for each branch, and a single pass gives every one its species, events, cost and height.
 
 Each tree is read twice. The paper's reading labels events by the species tree (Definitions 4 and 5). The
-overlap reading calls a node a duplication only if its two sides share a species.
+overlap reading calls a node a duplication only if its two sides share over a tenth of their species, or share
+the query's. It roots where the nodes that share any species, plus the losses that they imply, are fewest, and
+then where the leaves' depths vary least. `docs/accuracy.md` has the evidence for these rules.
 """
 
 from enum import IntEnum
@@ -16,7 +18,8 @@ import numpy as np
 from rio_db.phylo.compiled import Bits, Bools, Floats, Ints, kernel, step
 from rio_db.phylo.species import SpeciesIndex
 
-_SAME_HEIGHT = 1e-9
+_TIE = 1e-9
+_STRAYS = 10  # one shared species in so many is taken for a misplaced gene
 
 
 class Root(IntEnum):
@@ -41,8 +44,12 @@ class _Sides(NamedTuple):
     parts: Ints  # (sides, 2)
     branch: Floats  # the length of the branch that leads to this side
     height: Floats
+    size: Floats  # the number of leaves
+    mean_depth: Floats
+    spread: Floats  # the sum of the squares of the leaves' depths about their mean
     mapping: Ints  # M(g) of Definition 4
     species: Bits  # (sides, words)
+    species_count: Ints
     duplication: Bools  # (2, sides): in the paper's reading and in the overlap reading
     cost: Ints  # (2, sides)
 
@@ -50,17 +57,21 @@ class _Sides(NamedTuple):
 def reconcile(
     children: Ints, lengths: Floats, index: SpeciesIndex, root: Root = Root.DUPLICATIONS
 ) -> tuple[Reconciled, Reconciled]:
-    """The paper's reading of each tree, and the overlap reading."""
+    """The paper's reading of each tree, and the overlap reading, for which the last leaf is a query."""
     trees, leaves = len(children), len(index.of_gene)
     count = 6 * leaves - 9
     sides = _Sides(
-        np.zeros((count, 2), np.int32),
-        np.zeros(count),
-        np.zeros(count),
-        np.resize(index.of_gene, count),
-        index.clade[np.resize(index.of_gene, count)],
-        np.zeros((2, count), np.bool_),
-        np.zeros((2, count), np.int32),
+        parts=np.zeros((count, 2), np.int32),
+        branch=np.zeros(count),
+        height=np.zeros(count),
+        size=np.ones(count),
+        mean_depth=np.zeros(count),
+        spread=np.zeros(count),
+        mapping=np.resize(index.of_gene, count),
+        species=index.clade[np.resize(index.of_gene, count)],
+        species_count=np.ones(count, np.int32),
+        duplication=np.zeros((2, count), np.bool_),
+        cost=np.zeros((2, count), np.int32),
     )
     paper, overlap = (
         Reconciled(np.empty_like(children), np.zeros_like(lengths), np.empty((trees, leaves - 1), np.bool_))
@@ -86,12 +97,13 @@ def _reconcile_all(
     for tree in range(len(children)):
         _list_sides(children[tree], lengths[tree], sides.parts, sides.branch, scratch)
         _measure(sides.parts, sides.branch, sides.height, leaves)
+        _measure_spread(sides, leaves)
         _label(sides, index)
-        for reading in range(2):
-            best = first_root
-            if reading or root != Root.NONE:
-                best = _best_root(sides.cost[reading], sides.height, first_root, reading > 0 or not root)
-            _extract(sides, best, reading, overlap if reading else paper, tree, scratch)
+        best = first_root
+        if root != Root.NONE:
+            best = _best_root(sides.cost[0], sides.height, first_root, root == Root.DUPLICATIONS)
+        _extract(sides, best, 0, paper, tree, scratch)
+        _extract(sides, _best_root(sides.cost[1], sides.spread, first_root, True), 1, overlap, tree, scratch)
 
 
 @step
@@ -129,24 +141,54 @@ def _measure(parts: Ints, branch: Floats, height: Floats, leaves: int) -> None:
 
 
 @step
+def _measure_spread(sides: _Sides, leaves: int) -> None:
+    """A root's spread is the least that sliding it along its branch can give."""
+    branch, size, mean, spread = sides.branch, sides.size, sides.mean_depth, sides.spread
+    first_root = 4 * leaves - 6
+    for side in range(leaves, len(size)):
+        a, b = np.uint32(sides.parts[side, 0]), np.uint32(sides.parts[side, 1])
+        size[side] = size[a] + size[b]
+        share = size[b] / size[side]
+        if side < first_root:
+            gap = mean[b] + branch[b] - mean[a] - branch[a]
+            mean[side] = mean[a] + branch[a] + share * gap
+        else:
+            gap = max(abs(mean[b] - mean[a]) - branch[a], 0.0)
+        spread[side] = spread[a] + spread[b] + size[a] * share * gap * gap
+
+
+@step
 def _label(sides: _Sides, index: SpeciesIndex) -> None:
-    """The paper's cost is duplications. The overlap reading's is duplications plus losses."""
+    """Each side's species, and its event and cost in both readings."""
     mapping, species, cost, depth = sides.mapping, sides.species, sides.cost, index.depth
+    count, query = sides.species_count, index.clade[index.of_gene[-1]]
     for side in range(len(index.of_gene), len(mapping)):
         a, b = np.uint32(sides.parts[side, 0]), np.uint32(sides.parts[side, 1])
-        shared = False
+        shared, shares_query = 0, False
         for word in range(species.shape[1]):
             species[side, word] = species[a, word] | species[b, word]
-            shared |= species[a, word] & species[b, word] != 0
+            shared += _count_bits(species[a, word] & species[b, word])
+            shares_query |= species[a, word] & species[b, word] & query[word] != 0
+        count[side] = count[a] + count[b] - shared
         node = mapping[side] = index.ancestor[mapping[a], mapping[b]]
         duplication = (node == mapping[a]) | (node == mapping[b])
         if index.degree[node] > 2 and duplication and not shared:
             duplication = _meet_in_a_child(species[a], species[b], node, index)
-        losses = max(depth[mapping[a]] - depth[node] - 1 + duplication, 0)
-        losses += max(depth[mapping[b]] - depth[node] - 1 + duplication, 0)
-        sides.duplication[0, side], sides.duplication[1, side] = duplication, shared
+        losses = depth[mapping[a]] + depth[mapping[b]] - 2 * depth[node]
+        sides.duplication[0, side] = duplication
+        sides.duplication[1, side] = shares_query | (_STRAYS * shared > count[side])
         cost[0, side] = cost[0, a] + cost[0, b] + duplication
-        cost[1, side] = cost[1, a] + cost[1, b] + duplication + losses
+        cost[1, side] = cost[1, a] + cost[1, b] + (shared > 0) * (1 + losses)
+
+
+@step
+def _count_bits(word: np.uint64) -> int:
+    """The compiler knows this loop, and makes one instruction of it."""
+    bits = 0
+    while word:
+        word &= word - np.uint64(1)
+        bits += 1
+    return bits
 
 
 @step
@@ -165,11 +207,11 @@ def _meet_in_a_child(a: Bits, b: Bits, polytomy: int, index: SpeciesIndex) -> bo
 
 
 @step
-def _best_root(cost: Ints, height: Floats, first_root: int, by_cost: bool) -> int:
+def _best_root(cost: Ints, tiebreak: Floats, first_root: int, by_cost: bool) -> int:
     best = first_root
     for root in range(first_root + 1, len(cost)):
         saved = cost[best] - cost[root] if by_cost else 0
-        if saved > 0 or (saved == 0 and height[root] < height[best] - _SAME_HEIGHT):
+        if saved > 0 or (saved == 0 and tiebreak[root] < tiebreak[best] - _TIE):
             best = root
     return best
 

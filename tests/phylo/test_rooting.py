@@ -1,3 +1,5 @@
+from functools import reduce
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -30,7 +32,10 @@ def assert_best(found, given_tree, events, reading, root):
         costs = [reading(option, events)[0] for option, _ in options]
         assert cost == min(costs)
         options = [option for option, its_cost in zip(options, costs, strict=True) if its_cost == cost]
-    assert max(twins.depths(children, lengths).values()) == pytest.approx(min(h for _, h in options))
+    tiebreak = twins.least_height if reading is twins.paper_reading else twins.least_variance
+    [own] = [branch for (left, _), branch in options if twins.leaves_of(left) in map(twins.leaves_of, tree)]
+    assert tiebreak(*own) == pytest.approx(min(tiebreak(*branch) for _, branch in options))
+    assert max(twins.depths(children, lengths).values()) == pytest.approx(twins.least_height(*own))
 
 
 def check(rng, parents, of_gene, root, which, trees=2):
@@ -81,3 +86,17 @@ def test_at_a_polytomy_both_sides_must_meet_in_one_child():
     parents = [-1, 0, 1, 1, 0, 0]  # ((2, 3), 4, 5)
     assert duplications(((0, 1), 2), parents, [2, 4, 5]) == 0
     assert duplications(((0, 1), (2, 3)), parents, [2, 4, 3, 5]) == 1
+
+
+@pytest.mark.parametrize(
+    ("species", "stray", "expected"),
+    [(9, 0, 1), (10, 0, 0), (10, 9, 1)],
+    ids=["one in nine", "one in ten", "the query's own"],
+)
+def test_the_overlap_reading_forgives_one_shared_species_in_ten(species, stray, expected):
+    """Leaf 0 is a second gene of the species `stray`, far from one gene of each species."""
+    children = to_children((0, reduce(lambda *pair: pair, range(1, species + 1))))[None]
+    lengths = np.array([[100.0] + [1.0] * (2 * species - 1) + [0.0]])
+    parents = np.array([-1] + [0] * species, np.int32)
+    index = index_species(parents, 1 + np.array([stray, *range(species)], np.int32))
+    assert reconcile(children, lengths, index)[1].duplication.sum() == expected

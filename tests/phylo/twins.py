@@ -148,7 +148,7 @@ def neighbor_join(matrix):
 
 
 def rootings(children, lengths):
-    """All 2N - 3 rooted trees, each with the least height that a root on its branch can have."""
+    """All 2N - 3 rooted trees, each with its root's branch: the length, and the leaves' depths from each end."""
     leaves = len(children) + 1
     near = {node: {} for node in range(2 * leaves - 2)}
     for node, pair in enumerate(children[:-1].tolist(), leaves):
@@ -160,16 +160,23 @@ def rootings(children, lengths):
     def hang(node, above):
         below = {other: hang(other, node) for other in near[node] if other != above}
         if not below:
-            return node, 0
-        return tuple(tree for tree, _ in below.values()), max(
-            h + near[node][n] for n, (_, h) in below.items()
-        )
+            return node, np.zeros(1)
+        deeper = [depth + near[node][child] for child, (_, depth) in below.items()]
+        return tuple(tree for tree, _ in below.values()), np.concatenate(deeper)
 
     for a, b in [(one, other) for one in near for other in near[one] if one < other]:
-        (left, left_height), (right, right_height) = hang(a, b), hang(b, a)
-        length = near[a][b]
-        place = min(max((length + right_height - left_height) / 2, 0), length)
-        yield (left, right), max(left_height + place, right_height + length - place)
+        (left, left_depths), (right, right_depths) = hang(a, b), hang(b, a)
+        yield (left, right), (near[a][b], left_depths, right_depths)
+
+
+def least_height(length, left, right):
+    place = min(max((length + right.max() - left.max()) / 2, 0), length)
+    return max(left.max() + place, right.max() + length - place)
+
+
+def least_variance(length, left, right):
+    place = min(max((length + right.mean() - left.mean()) / 2, 0), length)
+    return np.append(left + place, right + length - place).var()
 
 
 class Events:
@@ -202,10 +209,8 @@ class Events:
         return top in map(self.mapping, node)
 
     def losses(self, node):
-        """A lineage is lost at each node of the species tree that a branch passes without splitting."""
-        top, duplication = self.mapping(node), self.is_duplication(node)
-        passed = [clade for side in node for clade in self.clades if self.mapping(side) < clade <= top]
-        return sum(duplication or clade != top for clade in passed)
+        """After a duplication, a lineage is lost at each node of the species tree that a copy passes whole."""
+        return sum(self.mapping(side) < clade <= self.mapping(node) for side in node for clade in self.clades)
 
 
 def paper_reading(tree, events):
@@ -216,9 +221,13 @@ def paper_reading(tree, events):
 
 def overlap_reading(tree, events):
     """The same, for the overlap reading."""
-    nodes = inner_nodes(tree)
-    cost = sum(events.is_duplication(node) + events.losses(node) for node in nodes)
-    return cost, {leaves_of((a, b)) for a, b in nodes if events.species(a) & events.species(b)}
+    cost, duplications = 0, set()
+    for node in inner_nodes(tree):
+        if shared := events.species(node[0]) & events.species(node[1]):
+            cost += 1 + events.losses(node)
+            if events.of_gene[-1] in shared or len(shared) > len(events.species(node)) / 10:
+                duplications.add(leaves_of(node))
+    return cost, duplications
 
 
 # Relations
