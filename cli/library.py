@@ -80,9 +80,8 @@ def families(
 def _summarise(loaded: FamilyLoad) -> None:
     every = loaded.families
     kept = [family for family in every if not family.skip_reason]
-    print(
-        f"Kept {plural(len(kept), 'family', 'families')}, with {plural(sum(f.members for f in kept), 'member')}."
-    )
+    members = sum(family.members for family in kept)
+    print(f"Kept {plural(len(kept), 'family', 'families')}, with {plural(members, 'member')}.")
     counts = {
         "rows left out, as their species is not in the tree": sum(family.outside_tree for family in every),
         "rows left out as fragments": sum(family.fragments for family in every),
@@ -123,25 +122,32 @@ def taxonomy(files: Files) -> None:
     """Load NCBI's taxdump and UniProt's speclist.txt, to know strains and to place new species."""
     with database() as db:
         counts = db.load_taxonomy(files)
-    print(
-        f"Loaded {', '.join(plural(n, kind, 'taxa' if kind == 'taxon' else '') for kind, n in counts.items())}."
-    )
+    facts = (plural(count, kind, "taxa" if kind == "taxon" else "") for kind, count in counts.items())
+    print(f"Loaded {', '.join(facts)}.")
 
 
 def precompute(
     names: options.Families = None,
     workers: options.Workers = options.CORES,
     dry_run: Annotated[bool, Option("--dry-run", help="Only estimate the space and the time.")] = False,
+    dask: options.Dask = None,
+    cluster: options.Cluster = None,
+    max_jobs: options.MaxJobs = None,
+    memory: options.Memory = None,
+    walltime: options.Walltime = None,
+    queue: options.Queue = None,
 ) -> None:
     """Compute the bootstrap distance matrices. Without this, each is computed when it is first needed."""
+    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         todo = db.estimate(names or ())
         count = plural(todo.families, "family", "families")
         if todo.families:
             say(
-                f"To precompute: {count}, {size(todo.bytes)} on disk, roughly {duration(todo.cpu_seconds)} of one core."
+                f"To precompute: {count}, {size(todo.bytes)} on disk, "
+                f"roughly {duration(todo.cpu_seconds)} of one core."
             )
         if dry_run and todo.families:
             return
-        fail_if_any(db.precompute(names or (), workers=workers) if todo.families else [])
+        fail_if_any(db.precompute(names or (), workers=crew) if todo.families else [])
     print(f"Precomputed {count}." if todo.families else "Nothing is left to precompute.")

@@ -1,10 +1,13 @@
 """The command's entry point: global options, logging, signals and errors."""
 
+import errno
 import logging
 import os
 import re
 import signal
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -14,6 +17,8 @@ from rio_db import RioError
 
 from . import demo, export, library, query, report, runs, serve, server, show, status, trees
 from .printing import say
+
+_ECHO_SECONDS = 1
 
 app = Typer(
     name="rio-db",
@@ -74,7 +79,7 @@ def _global_options(
     handlers: list[logging.Handler] = [screen]
     if log_file:
         try:
-            handlers.append(logging.FileHandler(log_file, encoding="utf-8"))
+            handlers.append(_LogFile(log_file, encoding="utf-8", errors="backslashreplace"))
         except OSError as error:
             raise RioError(
                 f"Cannot write {log_file}: {error.strerror}. Choose another --log-file."
@@ -92,6 +97,13 @@ class _Screen(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         for line in self.format(record).splitlines():
             say(line)
+
+
+class _LogFile(logging.FileHandler):
+    def handleError(self, record: logging.LogRecord) -> None:
+        """A log that cannot be written is given up, and the work goes on."""
+        say(f"Cannot write {self.baseFilename} ({sys.exception()}), so the log ends here.")
+        self.setLevel(logging.CRITICAL + 1)
 
 
 def _global_options_first(arguments: list[str]) -> list[str]:
@@ -118,24 +130,40 @@ def _hide_password(arguments: list[str]) -> None:
         os.execve(sys.executable, [sys.executable, sys.argv[0], *rest], environment)
 
 
+def _run(arguments: list[str]) -> None:
+    try:
+        try:
+            app(arguments, prog_name="rio-db")
+        finally:
+            with suppress(BrokenPipeError):
+                sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python would try the output again as it exits
+        what = error.filename or "the output or a temporary file"
+        raise RioError(f"The disk of {what} is full. Free some space, and run the command again.") from error
+
+
 def main() -> None:
     arguments = _global_options_first(sys.argv[1:])
     _hide_password(arguments)
-    received = []
+    received: list[tuple[int, float]] = []
 
     def stop(number: int, frame: object) -> None:
-        received.append(number)
-        if len(received) != 2:  # `timeout` sends each signal twice
+        # `timeout` and batch systems send a signal twice, and the echo must not cut the tidying short.
+        if not received or time.monotonic() - received[-1][1] > _ECHO_SECONDS:
+            received.append((number, time.monotonic()))
             raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
     try:
-        app(arguments, prog_name="rio-db")
+        _run(arguments)
     except RioError as error:
         logging.getLogger("rio_db").error("Error: %s", error)
         sys.exit(1)
     finally:
         if received:
             say("Stopped. Nothing finished is lost: run the same command again to resume.")
-            sys.exit(128 + received[0])
+            sys.exit(128 + received[0][0])

@@ -2,9 +2,11 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option
+
+import rio_db
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -22,3 +24,33 @@ Outgroup = Annotated[str | None, Option(help="Root the species tree on this spec
 SpeciesMap = Annotated[Path | None, Option(help="A table of sequence names (or prefix*) and their species.")]
 SisterTo = Annotated[str | None, Option(metavar="SPECIES_OR_CLADE", help="Place a new species beside this.")]
 Within = Annotated[str | None, Option(metavar="CLADE", help="Place a new species within this clade.")]
+
+BatchSystem = Literal["slurm", "sge", "pbs", "lsf"]
+Dask = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Use the workers of this running Dask scheduler.")
+]
+Cluster = Annotated[BatchSystem | None, Option(help="Submit workers as this batch system's jobs.")]
+MaxJobs = Annotated[
+    int | None, Option(help="With --cluster: the most jobs, of one core each; by default, 10.")
+]
+Memory = Annotated[str | None, Option(metavar="SIZE", help="With --cluster: for each job; by default, 4GB.")]
+Walltime = Annotated[str | None, Option(metavar="TIME", help="With --cluster: each job's time limit.")]
+Queue = Annotated[str | None, Option(metavar="NAME", help="With --cluster: the queue or partition.")]
+
+
+def crew(
+    workers: int,
+    dask: str | None,
+    cluster: BatchSystem | None,
+    max_jobs: int | None,
+    memory: str | None,
+    walltime: str | None,
+    queue: str | None,
+) -> "int | rio_db.Cluster":
+    """The workers that these options ask for. A cluster that cannot be used is refused here."""
+    settings = dask, cluster, max_jobs, memory, walltime, queue
+    if all(setting is None for setting in settings):
+        return workers
+    chosen = rio_db.Cluster(*settings)
+    chosen.check()
+    return chosen

@@ -31,8 +31,15 @@ def annotate(
     k: Annotated[int, Option("--k", "-k", help="How many nodes up the subtree-neighbors reach.")] = 2,
     wait: Annotated[bool, Option(help="Do the work now, or leave it to `rio-db work`.")] = True,
     workers: options.Workers = options.CORES,
+    dask: options.Dask = None,
+    cluster: options.Cluster = None,
+    max_jobs: options.MaxJobs = None,
+    memory: options.Memory = None,
+    walltime: options.Walltime = None,
+    queue: options.Queue = None,
 ) -> None:
     """Find a proteome's domains, and the orthologs of each. The same command again resumes."""
+    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         run = db.annotate(
             fasta,
@@ -44,23 +51,33 @@ def annotate(
             joint=joint,
             k=k,
             wait=wait,
-            workers=workers,
+            workers=crew,
         )
         if not wait:
             print(f"Queued run {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is.")
             return
         totals, failures, info = run.totals(), run.failures(), run.info()
     print(
-        f"Run {name!r} ({info.species}): {plural(totals.proteins, 'protein')}, {plural(totals.domains, 'domain')}, "
-        f"{totals.domains_analysed:,} of them analysed, in {plural(totals.analyses, 'copy', 'copies')}."
+        f"Run {name!r} ({info.species}): {plural(totals.proteins, 'protein')}, "
+        f"{plural(totals.domains, 'domain')}, {totals.domains_analysed:,} of them analysed, "
+        f"in {plural(totals.analyses, 'copy', 'copies')}."
     )
     fail_if_any(failures)
 
 
-def work(workers: options.Workers = options.CORES) -> None:
+def work(
+    workers: options.Workers = options.CORES,
+    dask: options.Dask = None,
+    cluster: options.Cluster = None,
+    max_jobs: options.MaxJobs = None,
+    memory: options.Memory = None,
+    walltime: options.Walltime = None,
+    queue: options.Queue = None,
+) -> None:
     """Work on whatever is queued, until nothing is left."""
+    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
-        fail_if_any(db.work(workers=workers))
+        fail_if_any(db.work(workers=crew))
     print("The queue is empty.")
 
 

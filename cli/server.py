@@ -1,6 +1,10 @@
 """The commands that look after the database itself."""
 
-from typer import Typer
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
 
 import rio_db
 
@@ -37,6 +41,31 @@ def stop() -> None:
 def upgrade() -> None:
     """Bring the schema up to this release's."""
     print(f"The schema is at revision {rio_db.upgrade()}.")
+
+
+@db.command()
+def dump(
+    file: Annotated[Path, Argument(help="Plain SQL, compressed if it ends in .gz, .bz2, .xz or .zst.")],
+    matrices: Annotated[bool, Option(help="Without them, they are computed again when needed.")] = True,
+) -> None:
+    """Write the whole database to a file, with pg_dump."""
+    rio_db.Backup(file).save(matrices=matrices)
+    print(f"Wrote {file} ({size(file.stat().st_size)}). `rio-db db restore` loads it into an empty database.")
+
+
+@db.command()
+def restore(file: Annotated[Path, Argument(help="A dump that you trust: its commands are run.")]) -> None:
+    """Load a dump into an empty database, or into a new folder."""
+    rio_db.Backup(file).restore()
+    print(f"Restored {file}.")
+
+
+@db.command()
+def roles() -> None:
+    """Make the roles rio_analyst (reads) and rio_worker (does jobs), for a shared server."""
+    with database() as opened:
+        opened.sql(files("rio_db.schema").joinpath("roles.sql").read_text(), write=True)
+    print("The roles are ready. To let someone in: GRANT rio_analyst TO their_login")
 
 
 @db.command()

@@ -16,7 +16,7 @@ from rio_db.errors import ConnectionLostError, DatabaseError, InputError, NotFou
 if TYPE_CHECKING:
     from rio_db.api.database import Database, connect
     from rio_db.api.run import Run
-    from rio_db.api.server import start_server, stop_server, upgrade
+    from rio_db.api.server import Backup, start_server, stop_server, upgrade
     from rio_db.explanations import explain_calls
     from rio_db.formats.table import write_tsv
     from rio_db.pipeline.cluster import Cluster
@@ -27,6 +27,7 @@ _HOMES = {
     "Database": "api.database",
     "connect": "api.database",
     "Run": "api.run",
+    "Backup": "api.server",
     "start_server": "api.server",
     "stop_server": "api.server",
     "upgrade": "api.server",
@@ -39,6 +40,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Backup",
     "Cluster",
     "ConnectionLostError",
     "Database",

@@ -1,12 +1,22 @@
 -- The views of runs and of the queue.
 
 
+-- The workers that are still connected, and within their lease. The jobs of any other are as good as pending.
+CREATE OR REPLACE VIEW store.live_worker AS
+SELECT * FROM store.worker
+WHERE lease_until >= now() AND id IN (
+    SELECT objid::bigint FROM pg_locks
+    WHERE locktype = 'advisory' AND classid = x'52494F00'::integer AND objsubid = 2
+      AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+);
+
+
 -- One row for each run: what it was given, and how far it is.
 CREATE OR REPLACE VIEW public.runs AS
 SELECT r.name AS run, n.code AS species,
        CASE WHEN j.running > 0 THEN 'running'
-            WHEN j.stuck OR (j.failed > 0 AND j.pending = 0) THEN 'failed'
-            WHEN j.pending > 0 THEN 'pending'
+            WHEN j.stuck OR (j.failed > 0 AND j.unfinished = 0) THEN 'failed'
+            WHEN j.unfinished > 0 THEN 'pending'
             ELSE 'done'
        END AS status,
        r.mode,  -- 'single' for the paper's procedure, or 'joint'
@@ -17,8 +27,8 @@ SELECT r.name AS run, n.code AS species,
 FROM store.run r
 JOIN store.species_node n ON n.id = r.species_id
 CROSS JOIN LATERAL (
-    SELECT count(*) FILTER (WHERE status = 'pending') AS pending,
-           count(*) FILTER (WHERE status = 'running') AS running,
+    SELECT count(*) FILTER (WHERE status <> 'failed') AS unfinished,
+           count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'failed') AS failed,
            bool_or(status = 'failed' AND kind <= 'plan') AS stuck  -- no later stage can start
     FROM store.job WHERE queue = r.id AND status <> 'done'
@@ -28,15 +38,15 @@ CROSS JOIN LATERAL (
 -- One row for each stage of each run. `run` is empty for `rio-db precompute`. The rate and the time left
 -- go by the last five minutes, and the time left allows for the sizes of the jobs.
 CREATE OR REPLACE VIEW public.progress AS
-SELECT r.name AS run, j.kind::text AS stage, j.jobs, j.pending, j.running, j.done, j.failed,
+SELECT r.name AS run, j.kind::text AS stage, j.jobs, j.unfinished - j.running AS pending, j.running, j.done, j.failed,
        (100 * (1 - j.cost_left / j.cost))::real AS percent,
        (j.recent / j.seconds)::real AS jobs_per_second,
        CASE WHEN j.running > 0 THEN (j.cost_left * j.seconds / j.recent_cost)::real END AS seconds_left,
        array_position(enum_range(j.kind), j.kind) AS stage_number
 FROM (
     SELECT run_id, kind, count(*) AS jobs,
-           count(*) FILTER (WHERE status = 'pending') AS pending,
-           count(*) FILTER (WHERE status = 'running') AS running,
+           count(*) FILTER (WHERE status IN ('pending', 'running')) AS unfinished,
+           count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'done') AS done,
            count(*) FILTER (WHERE status = 'failed') AS failed,
            sum(cost::float8) AS cost,
@@ -50,15 +60,15 @@ FROM (
 LEFT JOIN store.run r ON r.id = j.run_id;
 
 
--- One row for each worker, with what it is doing. One whose lease has run out is about to be struck off.
+-- One row for each worker, with what it is doing.
 CREATE OR REPLACE VIEW public.workers AS
 SELECT w.id AS worker, w.host, w.pid, w.started_at, w.lease_until,
        min(r.name) AS run, min(j.kind)::text AS stage, min(f.name) AS family, count(j.id) AS jobs
-FROM store.worker w
+FROM store.live_worker w
 LEFT JOIN store.job j ON j.worker_id = w.id
 LEFT JOIN store.run r ON r.id = j.run_id
 LEFT JOIN store.family f ON f.id = j.family_id
-GROUP BY w.id;
+GROUP BY w.id, w.host, w.pid, w.started_at, w.lease_until;
 
 
 -- One row for each job that was given up, with the cause. domain_summary names the domains.

@@ -1,30 +1,34 @@
 """Finding the database, and looking after its server and schema."""
 
+import logging
 import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from platformdirs import user_data_path
-
 from rio_db.errors import RioError
+from rio_db.pipeline.cluster import Cluster
 from rio_db.pipeline.orders import Orders
 from rio_db.pipeline.pool import supervise
 from rio_db.pipeline.processes import local_crew
 from rio_db.results import Progress
-from rio_db.store import queue, runs, versions
-from rio_db.store.connection import Store, is_url
+from rio_db.store import dumps, queue, runs, versions
+from rio_db.store.connection import Store, is_url, locate
+from rio_db.store.connection import Target as Target
 from rio_db.store.embedded import EmbeddedServer
 from rio_db.store.queue import Scope
 
-Target = str | os.PathLike[str] | None
-"""A PostgreSQL URL, or a folder for the embedded server. None means `RIO_DB`, or else the default folder."""
+log = logging.getLogger(__name__)
 
 OnProgress = Callable[[Progress], None]
-Workers = int
-"""A number of worker processes. With 0, the work is done in this process."""
+Workers = int | Cluster
+"""A number of worker processes, or a cluster. With 0, the work is done in this process."""
+
+_MOST_WORKERS = 1000
+_RESTART_SECONDS = 10
 
 
 def quiet(progress: Progress) -> None:
@@ -35,7 +39,7 @@ class Backend:
     """A database, with the embedded server that holds it if there is one."""
 
     def __init__(self, db: Target) -> None:
-        target = os.fspath(db or os.environ.get("RIO_DB") or user_data_path("rio-db"))
+        self._target = target = locate(db)
         self.server = None if is_url(target) else EmbeddedServer(Path(target))
         self.store = Store(self.server.url if self.server else target)
         self.progress: OnProgress = quiet
@@ -49,34 +53,31 @@ class Backend:
         if self.server:
             self.server.leave()
 
+    def check(self, workers: Workers) -> None:
+        """Refuse workers that could not work here. Call it before queueing what they are to do."""
+        if isinstance(workers, Cluster):
+            workers.check(self._target)
+        elif not 0 <= workers <= _MOST_WORKERS:
+            raise RioError(f"The number of workers must be between 0 and {_MOST_WORKERS}.")
+
     def work(self, scope: Scope, workers: Workers) -> None:
-        if not 0 <= workers <= 1000:
-            raise RioError("The number of workers must be between 0 and 1000.")
+        self.check(workers)
         with self.store.begin() as connection:
             if not queue.open_queues(connection, scope):
                 return
-        revive = self.server.revive if self.server else lambda: None
-        supervise(Orders(self.store, scope), partial(local_crew, count=workers), self.progress, revive)
+        crew = workers.crew if isinstance(workers, Cluster) else partial(local_crew, count=workers)
+        supervise(Orders(self.store, scope), crew, self.progress, self._revive)
         with self.store.begin() as connection:
             runs.refresh_result_statistics(connection)
 
     @contextmanager
     def in_background(self, workers: int) -> Iterator[None]:
         """Keep workers on the whole queue, and one more for urgent runs alone, until the block ends."""
+        self.check(workers)
         over = threading.Event()
-        revive = self.server.revive if self.server else lambda: None
         crews = [(Scope(), workers), (Scope(urgent_only=True), 1)] if workers else []
         threads = [
-            threading.Thread(
-                target=supervise,
-                args=(
-                    Orders(self.store, scope, stay=True),
-                    partial(local_crew, count=count),
-                    quiet,
-                    revive,
-                    over,
-                ),
-            )
+            threading.Thread(target=self._stand_by, args=(Orders(self.store, scope, stay=True), count, over))
             for scope, count in crews
         ]
         for thread in threads:
@@ -88,9 +89,40 @@ class Backend:
             for thread in threads:
                 thread.join()
 
+    def _stand_by(self, orders: Orders, count: int, over: threading.Event) -> None:
+        """No one waits for these workers, so an error such as a full disk only interrupts them."""
+        while not over.is_set():
+            try:
+                self._revive()
+                supervise(orders, partial(local_crew, count=count), quiet, self._revive, over)
+            except RioError as error:
+                log.error("%s The workers start again in %d seconds.", error, _RESTART_SECONDS)
+                over.wait(_RESTART_SECONDS)
+
+    def _revive(self) -> None:
+        if self.server:
+            self.server.revive()
+
+
+@dataclass(frozen=True)
+class Backup:
+    """A whole database in a file of SQL, compressed if the name ends in .gz, .bz2, .xz or .zst."""
+
+    file: str | os.PathLike[str]
+
+    def save(self, db: Target = None, *, matrices: bool = True) -> None:
+        """Work may go on meanwhile. Matrices that are left out are computed again when a run needs them."""
+        with Backend(db) as backend:
+            dumps.dump(backend.store, Path(self.file), matrices)
+
+    def restore(self, db: Target = None) -> None:
+        """Fill an empty database or a new folder, all or nothing. The file is run, so it must be trusted."""
+        with Backend(db) as backend:
+            dumps.restore(backend.store, Path(self.file))
+
 
 def start_server(db: Target = None) -> str:
-    """Start the embedded server, and keep it up until `stop_server`. Returns the URL, without any password."""
+    """Start the embedded server, and keep it up until `stop_server`. Returns the URL, less any password."""
     with Backend(db) as backend:
         versions.require_current(backend.store)
         if backend.server:

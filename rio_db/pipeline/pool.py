@@ -6,12 +6,13 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from typing import Protocol
 
-from rio_db.errors import ConnectionLostError, DatabaseError
+from rio_db.errors import ConnectionLostError, DatabaseError, RioError
 from rio_db.pipeline.orders import Orders
 from rio_db.results import Progress
 from rio_db.store import queue, status, workers
 
-_REPORT_EVERY = 0.5
+_LOOK_EVERY = 0.5  # seconds; longer for a queue that is slow to count
+_GRACE = 2  # looks at an empty queue, in which workers can leave by themselves with their logs delivered
 
 
 class Crew(Protocol):
@@ -21,6 +22,12 @@ class Crew(Protocol):
         """Wait for up to so long, and replace the workers that died. False once the work is done."""
 
 
+def broken_worker(error: BaseException) -> RioError:
+    """For an error that stopped a worker outside any job."""
+    cause = f"{type(error).__name__}: {error}".splitlines()[0]
+    return RioError(f"A worker failed ({cause}). Run the command again with -v for the details.")
+
+
 def supervise(
     orders: Orders,
     crew: Callable[[Orders], AbstractContextManager[Crew]],
@@ -28,29 +35,44 @@ def supervise(
     revive_server: Callable[[], None],
     over: threading.Event | None = None,
 ) -> None:
+    """Have the crew work until nothing is left in the scope, or until `over` is set."""
     with orders.store.begin() as connection:
         workers.reap(connection, blame=False)  # a killed command is no fault of its jobs
-        queues = queue.open_queues(connection, orders.scope)
+        watch = _Watch(orders, queue.open_queues(connection, orders.scope), progress)
     try:
         with crew(orders) as working:
-            while working.tend(max(_REPORT_EVERY, 50 * _report(orders, queues, progress))):
-                if over and over.is_set():
-                    break
+            watch.look()
+            while working.tend(watch.interval) and not (over and over.is_set()):
                 revive_server()
-        _report(orders, queues, progress)
+                if watch.look() > _GRACE and not orders.stay:
+                    break  # whoever has not left by now is frozen, or has yet to start
+        watch.look()
     finally:
         with suppress(DatabaseError), orders.store.begin() as connection:
             workers.dismiss(connection, orders.pool)
 
 
-def _report(orders: Orders, queues: list[int], progress: Callable[[Progress], None]) -> float:
-    """Report each stage that has begun. Returns the seconds that the counting took, to space it out."""
-    with suppress(ConnectionLostError), orders.store.begin() as connection:
-        started = time.monotonic()
-        stages = status.tally(connection, queues, orders.scope)
-        seconds = min(time.monotonic() - started, 0.1)
+class _Watch:
+    """Follows the queue, and reports each stage that has begun."""
+
+    def __init__(self, orders: Orders, queues: list[int], progress: Callable[[Progress], None]) -> None:
+        self._orders, self._queues, self._progress = orders, queues, progress
+        self._empty_looks = 0
+        self.interval = _LOOK_EVERY
+
+    def look(self) -> int:
+        """Returns how many times in a row the queue has now been found empty."""
+        scope = self._orders.scope
+        try:
+            with self._orders.store.begin() as connection:
+                started = time.monotonic()
+                stages = status.tally(connection, self._queues, scope)
+                self._empty_looks = 0 if queue.open_queues(connection, scope) else self._empty_looks + 1
+                counting = time.monotonic() - started
+        except ConnectionLostError:  # the workers say so, and give up if it lasts
+            return 0
+        self.interval = min(max(_LOOK_EVERY, 50 * counting), 5)
         for stage in stages:
             if stage.done or stage is stages[0]:
-                progress(stage)
-        return seconds
-    return 0
+                self._progress(stage)
+        return self._empty_looks

@@ -5,8 +5,9 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from logging.handlers import QueueHandler
 from multiprocessing.connection import Connection as Pipe
 from multiprocessing.connection import wait
@@ -16,11 +17,12 @@ from multiprocessing_logging import MultiProcessingHandler
 
 from rio_db.errors import RioError
 from rio_db.pipeline.orders import Orders
-from rio_db.pipeline.pool import Crew
+from rio_db.pipeline.pool import Crew, broken_worker
 
 log = logging.getLogger(__name__)
 
 _SPAWN = multiprocessing.get_context("spawn")
+_START_METHOD = threading.Lock()
 _FAILED_STARTS = 5
 _STARTED = "started"
 
@@ -28,7 +30,10 @@ _STARTED = "started"
 @contextmanager
 def local_crew(orders: Orders, count: int) -> Iterator[Crew]:
     if not count:
-        yield _Inline(orders)
+        from rio_db.pipeline.worker import steps
+
+        with closing(steps(orders)) as working:
+            yield _Inline(working)
         return
     crew = _Processes(orders)
     try:
@@ -36,54 +41,70 @@ def local_crew(orders: Orders, count: int) -> Iterator[Crew]:
             crew.hire()
         yield crew
     finally:
-        for child in crew.children:
-            child.end()
+        crew.disband()
 
 
 class _Inline:
-    def __init__(self, orders: Orders) -> None:
-        self._orders = orders
+    def __init__(self, steps: Iterator[None]) -> None:
+        self._steps = steps
 
     def tend(self, seconds: float) -> bool:
-        from rio_db.pipeline.worker import work
-
-        work(self._orders)
-        return False
+        deadline = time.monotonic() + seconds
+        return any(time.monotonic() > deadline for _ in self._steps)
 
 
 class _Processes:
     def __init__(self, orders: Orders) -> None:
         self._orders = orders
         self._failed_starts = 0
-        self.children: list[_Child] = []
+        self._children: list[_Child] = []
+        self._last_logs: list[threading.Thread] = []
 
     def hire(self) -> None:
-        self.children.append(_Child(self._orders))
+        self._children.append(child := _Child(self._orders))
+        child.start()
 
     def tend(self, seconds: float) -> bool:
-        ended = wait([child.process.sentinel for child in self.children], seconds)
-        for child in [child for child in self.children if child.process.sentinel in ended]:
-            self.children.remove(child)
+        ended = wait([child.process.sentinel for child in self._children], seconds)
+        for child in [child for child in self._children if child.process.sentinel in ended]:
             child.process.join()
-            started = False
-            for message in child.end():
-                if isinstance(message, RioError):
-                    raise message
-                started = True
-            if code := child.process.exitcode:
-                self._failed_starts = 0 if started else self._failed_starts + 1
-                if self._failed_starts == _FAILED_STARTS:
-                    raise RioError(
-                        f"Workers end with status {code} as they start. Check the free memory and, "
-                        'in a script, call rio-db under `if __name__ == "__main__":`.'
-                    )
-                log.warning(
-                    "Worker %d died (status %d), perhaps for lack of memory. Starting another.",
-                    child.process.pid,
-                    code,
-                )
-                self.hire()
-        return bool(self.children)
+            self._part_with(child)
+            messages = child.messages()
+            if errors := [message for message in messages if isinstance(message, RioError)]:
+                raise errors[0]
+            if child.process.exitcode:
+                self._replace(child, started=_STARTED in messages)
+        return bool(self._children)
+
+    def disband(self) -> None:
+        """Kill the workers. It loses nothing that is finished, since all their writes are transactions."""
+        living = [child.process for child in self._children if child.process.pid]
+        for process in living:
+            process.kill()
+        for process in living:
+            process.join()
+        for child in list(self._children):
+            self._part_with(child)
+        deadline = time.monotonic() + 1  # a record that a killed worker left half sent never arrives
+        for thread in self._last_logs:
+            thread.join(max(deadline - time.monotonic(), 0))
+
+    def _part_with(self, child: "_Child") -> None:
+        self._children.remove(child)
+        thread = threading.Thread(target=child.logs.close, daemon=True)
+        thread.start()
+        self._last_logs.append(thread)
+
+    def _replace(self, child: "_Child", started: bool) -> None:
+        pid, code = child.process.pid, child.process.exitcode
+        self._failed_starts = 0 if started else self._failed_starts + 1
+        if self._failed_starts == _FAILED_STARTS:
+            raise RioError(
+                f"Workers end with status {code} as they start. Check the free memory and, "
+                'in a script, call rio-db under `if __name__ == "__main__":`.'
+            )
+        log.warning("Worker %d died (status %d), perhaps for lack of memory. Starting another.", pid, code)
+        self.hire()
 
 
 class _Relay(logging.Handler):
@@ -97,35 +118,39 @@ class _Child:
     """A worker's process. It has a log queue to itself, so that dying in mid-record blocks no one else."""
 
     def __init__(self, orders: Orders) -> None:
-        usual = multiprocessing.get_start_method(allow_none=True)
-        multiprocessing.set_start_method("spawn", force=True)  # the handler makes its queue by the default
-        try:
-            self._logs = MultiProcessingHandler(f"worker-log-{id(self)}", _Relay())
-        finally:
-            multiprocessing.set_start_method(usual, force=True)
-        self._messages, theirs = _SPAWN.Pipe(duplex=False)
-        arguments = orders, self._logs.queue, log.getEffectiveLevel(), theirs
+        with _spawn_by_default():  # the handler makes its queue by the default
+            self.logs = MultiProcessingHandler(f"worker-log-{id(self)}", _Relay())
+        self._ours, self._theirs = _SPAWN.Pipe(duplex=False)
+        arguments = orders, self.logs.queue, log.getEffectiveLevel(), self._theirs
         self.process = _SPAWN.Process(target=_serve, args=arguments, daemon=True)
+
+    def start(self) -> None:
         # The child inherits the mask, and so cannot be hit by Ctrl-C while it is still importing.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
             self.process.start()
         finally:
+            self._theirs.close()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        theirs.close()
 
-    def end(self) -> list[object]:
-        """Stop the process if it lives, and return its messages. All its writes are transactions."""
-        self.process.kill()
-        self.process.join()
-        closing = threading.Thread(target=self._logs.close, daemon=True)
-        closing.start()
-        closing.join(1)  # it would wait longer for a record that a killed worker never sent
+    def messages(self) -> list[object]:
+        """All that the process said before it ended."""
         messages = []
-        with self._messages, suppress(EOFError, OSError):
-            while self._messages.poll():
-                messages.append(self._messages.recv())
+        with self._ours, suppress(EOFError, OSError):
+            while self._ours.poll():
+                messages.append(self._ours.recv())
         return messages
+
+
+@contextmanager
+def _spawn_by_default() -> Iterator[None]:
+    with _START_METHOD:
+        usual = multiprocessing.get_start_method(allow_none=True)
+        multiprocessing.set_start_method("spawn", force=True)
+        try:
+            yield
+        finally:
+            multiprocessing.set_start_method(usual, force=True)
 
 
 def _serve(orders: Orders, log_queue: Any, level: int, parent: Pipe) -> None:
@@ -141,6 +166,9 @@ def _serve(orders: Orders, log_queue: Any, level: int, parent: Pipe) -> None:
         work(orders)
     except RioError as error:
         parent.send(error)
+    except Exception as error:  # not a job's, so another worker would meet it too
+        log.info("The worker failed.", exc_info=True)
+        parent.send(broken_worker(error))
 
 
 def _die_with_parent() -> None:

@@ -1,10 +1,11 @@
 """One worker: claim a batch, do it, commit it, and again until nothing is left."""
 
 import logging
+import math
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
@@ -32,26 +33,35 @@ HANDLERS: dict[Kind, Handler] = {
 
 _PATIENCE = 600  # seconds without the database, before a worker gives up
 _REAP_EVERY = 2.0
-_NAP = 0.05
+_SHORTEST_NAP, _LONGEST_NAP = 0.05, 0.5
 
 
 def work(orders: Orders, should_stop: Callable[[], bool] = lambda: False) -> None:
     """Work until no job is left in the scope, reconnecting with back-off if the database goes away."""
+    with closing(steps(orders)) as working:
+        for _ in working:
+            if should_stop():
+                break
+
+
+def steps(orders: Orders) -> Generator[None, None, None]:
+    """`work`, handing control back after each batch and each wait."""
     waited = 0.0
     with threadpool_limits(1):
-        while not should_stop():
+        while True:
             try:
                 with _shift(orders) as worker:
                     waited = 0.0
-                    worker.run(should_stop)
+                    yield from worker.run()
                 return
             except ConnectionLostError as error:
                 if waited > _PATIENCE:
                     raise
                 log.log(logging.INFO if waited else logging.WARNING, "%s Trying again.", error)
-                pause = min(max(waited, 0.25), 10)
-                time.sleep(pause)
-                waited += pause
+            pause = min(max(waited, 0.25), 10)
+            time.sleep(pause)
+            waited += pause
+            yield
 
 
 @contextmanager
@@ -61,8 +71,9 @@ def _shift(orders: Orders) -> Iterator["_Worker"]:
 
     def renew() -> None:
         while not over.wait(orders.lease / 4):
-            with suppress(DatabaseError), orders.store.begin() as connection:
+            with suppress(DatabaseError), orders.store.connect() as connection:
                 workers.renew(connection, worker_id, orders.lease)
+                workers.disconnect_silent(connection)  # this worker may be waiting for a frozen one's lock
 
     with orders.store.connect() as connection:
         with connection.begin():
@@ -82,9 +93,9 @@ class _Worker:
     session: Session
     id: int
 
-    def run(self, should_stop: Callable[[], bool]) -> None:
-        reaped = 0.0
-        while not should_stop():
+    def run(self) -> Iterator[None]:
+        reaped, busy = -math.inf, time.monotonic()
+        while True:
             if time.monotonic() - reaped > _REAP_EVERY:
                 with self.session.transaction() as connection:
                     workers.reap(connection, blame=True)
@@ -92,10 +103,12 @@ class _Worker:
             jobs = self._claim()
             if jobs:
                 self._attempt(jobs)
+                busy = time.monotonic()
             elif jobs is None and not self.orders.stay:
                 return
-            else:
-                time.sleep(_NAP)
+            else:  # ever longer, so that hundreds of idle workers do not crowd out the busy ones
+                time.sleep(min(_SHORTEST_NAP + (time.monotonic() - busy) / 20, _LONGEST_NAP))
+            yield
 
     def _claim(self) -> list[Job] | None:
         """A batch, which is empty if all that is left must wait for others, or None if nothing is left."""
@@ -145,6 +158,12 @@ class _Worker:
             family = families.one(connection, jobs[0].family_id)
             if error := queue.precompute_error(connection, jobs[0].run_id, family.id):
                 raise RioError(f"the family could not be precomputed: {error}")
-            if queue.release(connection, self.id, jobs):
-                matrices.drop(connection, [family.id])
-                queue.ask_for_matrices(connection, jobs[0].run_id, {family.id: precompute.cost(family)})
+            if not queue.hold(connection, self.id, jobs):
+                return
+            queue.ask_for_matrices(connection, jobs[0].run_id, {family.id: precompute.cost(family)})
+            if matrices.drop_if_damaged(connection, family):
+                log.warning("The matrices of %s are damaged, and will be computed again.", family.name)
+                # It counts as a failure, or a disk that damages every copy would keep the run going for ever.
+                queue.fail(connection, self.id, jobs, "the family's matrices are damaged; check the disk")
+            else:
+                queue.release(connection, self.id, jobs)

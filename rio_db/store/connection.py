@@ -1,5 +1,6 @@
 """Reaching PostgreSQL, and putting its failures into words that never hold a password."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from typing import Any
 
 import psycopg
 import sqlalchemy
+from platformdirs import user_data_path
 from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import Connection
 
@@ -18,8 +20,24 @@ _DEFAULTS = {
     "connect_timeout": "10",
     "keepalives_idle": "30",
 }
+_MALFORMED = (
+    "The database URL is malformed. Write postgresql://user@host:port/database, "
+    "and percent-encode special characters."
+)
+_NOT_A_FOLDER = re.compile(r"^postgres(ql)?:|(^|\s)(host|dbname|user|password)\s*=")
 _REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|not permitted", re.I)
 _PASSING = ("08", "57P0", "25P03", "40001", "40P01", "53300")  # SQLSTATEs after which a retry can succeed
+
+Target = str | os.PathLike[str] | None
+"""A PostgreSQL URL, or a folder for the embedded server. None means `RIO_DB`, or else the default folder."""
+
+
+def locate(db: Target) -> str:
+    """The URL or the folder that a target stands for."""
+    target = os.fspath(db or os.environ.get("RIO_DB") or user_data_path("rio-db"))
+    if not is_url(target) and _NOT_A_FOLDER.search(target):  # or a folder would be named after the password
+        raise DatabaseError(_MALFORMED)
+    return target
 
 
 def is_url(target: str) -> bool:
@@ -43,10 +61,7 @@ class Store:
             if not re.fullmatch(r"[\d,]*", self._options.get("port", "")):
                 raise psycopg.ProgrammingError
         except (psycopg.Error, UnicodeError):  # its message may quote the password
-            raise DatabaseError(
-                "The database URL is malformed. Write postgresql://user@host:port/database, "
-                "and percent-encode special characters."
-            ) from None
+            raise DatabaseError(_MALFORMED) from None
         self._engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
             creator=lambda: psycopg.connect(**self._options),
@@ -90,7 +105,7 @@ class Store:
             return NotFoundError(message)
         if state == "53100" or "No space left" in message:
             return DatabaseError(
-                f"The disk of {self!r} is full. Free some space (`rio-db db drop-matrices` loses no results), "
+                f"The disk of {self!r} is full. Free some space (`rio-db db drop-matrices` loses no result), "
                 "and run the command again."
             )
         if state in ("42501", "25006"):

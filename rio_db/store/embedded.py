@@ -17,6 +17,7 @@ import os
 import pwd
 import shutil
 import signal
+import socket
 import stat
 import subprocess
 import threading
@@ -34,6 +35,7 @@ from rio_db.errors import DatabaseError
 
 _MAJOR = "16"
 _PATIENCE = 300  # seconds; recovery after a crash can take a while
+_LEAST_ROOM = 2**24  # bytes: one file of the write-ahead log
 _LONGEST_SOCKET_FOLDER = 85  # the kernel allows about 100 bytes for the whole path
 _SETTINGS = {
     "listen_addresses": "",
@@ -45,6 +47,7 @@ _SETTINGS = {
     "max_wal_size": "2GB",
     "random_page_cost": "1.1",
     "log_checkpoints": "off",
+    "client_connection_check_interval": "1s",  # so that a killed command's statement frees its locks
 }
 
 
@@ -63,14 +66,21 @@ class EmbeddedServer:
 
     def join(self) -> None:
         """Make sure that the server is up, and that it stays up until `leave`."""
-        with self._control():
-            self._share = self._share or self._lock("users", fcntl.LOCK_SH)
-            self._start()
+        try:
+            with self._control():
+                self._require_this_machine()
+                self._share = self._share or self._lock("users", fcntl.LOCK_SH)
+                self._start()
+        except BaseException:  # Ctrl-C too, which would otherwise leave a server that nobody uses
+            with suppress(DatabaseError):
+                self.leave()
+            raise
 
     def revive(self) -> None:
         """Start the server again if it has died."""
-        if self._is_free("server"):
-            self.join()
+        with self._control():
+            if self._is_free("server"):
+                self._start()
 
     def leave(self) -> None:
         if self._share:
@@ -86,9 +96,10 @@ class EmbeddedServer:
 
     def stop(self) -> bool:
         """Unpin and stop the server. False if other commands use it: then the last of them stops it."""
-        if not self._home.exists():
+        if not os.path.lexists(self.folder):
             return True
         with self._control():
+            self._require_this_machine()
             self._pin.unlink(missing_ok=True)
             if idle := self._is_free("users"):
                 self._stop()
@@ -121,11 +132,23 @@ class EmbeddedServer:
             lock.close()
         return lock is not None
 
+    def _require_this_machine(self) -> None:
+        """On a shared disk, the server may be another machine's, whose socket and pid mean nothing here."""
+        if not self._is_free("server"):
+            host = (self._home / "server.lock").read_text()
+            if host not in ("", socket.gethostname()) and not self._answers():
+                raise DatabaseError(
+                    f"The server in {self.folder} is running on {host}. Work there, or stop it there."
+                )
+
+    def _answers(self) -> bool:
+        return pq.PGconn.ping(self.url.encode()) == pq.Ping.OK
+
     def _start(self) -> None:
         launched = False
         _make_private(self._sockets.parent)
         for _ in _waiting(f"The server in {self.folder} does not answer. See {self._home / 'server.log'}."):
-            if pq.PGconn.ping(self.url.encode()) == pq.Ping.OK:
+            if self._answers():
                 return
             if lock := self._lock("server", fcntl.LOCK_EX):
                 with lock:
@@ -135,6 +158,7 @@ class EmbeddedServer:
                     launched = True
 
     def _launch(self, lock: IO[bytes]) -> None:
+        (self._home / "server.lock").write_text(socket.gethostname())
         if not self._data.exists():
             self._create(lock)
         if (found := (self._data / "PG_VERSION").read_text().strip()) != _MAJOR:
@@ -177,17 +201,23 @@ class EmbeddedServer:
 
     def _failure(self, verb: str) -> DatabaseError:
         log = self._home / "server.log"
-        lines = log.read_text(errors="replace").splitlines()[-20:] or ["no reason given; is the disk full?"]
+        lines = log.read_text(errors="replace").splitlines()[-20:] or ["no reason given"]
+        if "No space left" in "".join(lines[-8:]) or shutil.disk_usage(self._home).free < _LEAST_ROOM:
+            return DatabaseError(
+                f"The disk of {self.folder} is full. Free some space, and run the command again."
+            )
         cause = next((line for line in reversed(lines) if "FATAL" in line or "error" in line), lines[-1])
         return DatabaseError(f"The server in {self.folder} could not {verb} ({cause.strip()}). See {log}.")
 
     def _stop(self) -> None:
-        if not self._is_free("server"):
-            with suppress(FileNotFoundError, ProcessLookupError):
-                os.kill(int((self._data / "postmaster.pid").read_text().split()[0]), signal.SIGINT)
-            for _ in _waiting(f"The server in {self.folder} does not stop. See {self._home / 'server.log'}."):
-                if self._is_free("server"):
-                    break
+        asked = False
+        for _ in _waiting(f"The server in {self.folder} does not stop. See {self._home / 'server.log'}."):
+            if self._is_free("server"):
+                break
+            with suppress(FileNotFoundError, IndexError, ProcessLookupError):  # it has no pid file at first
+                if not asked:
+                    os.kill(int((self._data / "postmaster.pid").read_text().split()[0]), signal.SIGINT)
+                    asked = True
         if self._sockets.parent != self._home:
             shutil.rmtree(self._sockets.parent, ignore_errors=True)
 
@@ -200,7 +230,8 @@ def programs() -> Path:
 
 
 def _fits_a_socket(folder: Path) -> bool:
-    return len(bytes(folder)) <= _LONGEST_SOCKET_FOLDER and not set(str(folder)) & set(',"')
+    name = str(folder)
+    return len(bytes(folder)) <= _LONGEST_SOCKET_FOLDER and name.isprintable() and not set(name) & set(',"')
 
 
 def _make_private(folder: Path) -> None:

@@ -62,6 +62,14 @@ class Job:
     failures: int = 0
 
 
+@dataclass(frozen=True)
+class Backlog:
+    """What is still to be done."""
+
+    jobs: int
+    seconds: float  # a guess, for one core
+
+
 _CLAIM = """
     UPDATE store.job SET status = 'running', worker_id = :worker, started_at = now()
     WHERE id = ANY (ARRAY(
@@ -93,7 +101,8 @@ def ask_for_matrices(connection: Connection, run_id: int | None, costs: dict[int
         connection,
         """
         INSERT INTO store.job AS old (kind, run_id, family_id, cost)
-        SELECT 'precompute', :run, * FROM unnest(CAST(:families AS integer[]), CAST(:costs AS real[])) ORDER BY 3
+        SELECT 'precompute', :run, *
+        FROM unnest(CAST(:families AS integer[]), CAST(:costs AS real[])) ORDER BY 3
         ON CONFLICT (queue, family_id) WHERE kind = 'precompute'
         DO UPDATE SET status = 'pending', failures = 0 WHERE old.status = 'done'
         """,
@@ -130,15 +139,26 @@ def open_queues(connection: Connection, scope: Scope) -> list[int]:
     )
 
 
+def backlog(connection: Connection, scope: Scope) -> Backlog:
+    sql = f"""SELECT count(*), coalesce(sum(CAST(cost AS float8)), 0) FROM store.job
+              WHERE queue = coalesce(:only, queue) AND status IN ('pending', 'running') AND {IN_SCOPE}"""
+    return fetch(connection, Backlog, sql, only=scope.queue, **scope.values())[0]
+
+
 def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:
     """The next job and, if it is an analysis, about a second's worth of others of its family.
 
-    A family that is being precomputed is passed over. A job that has failed before comes alone, so that
-    it cannot take others down with it again.
+    A family that is being precomputed is passed over, and so is an analysis whose precomputation another
+    worker is just claiming. A job that has failed before comes alone, so that it cannot take others down
+    with it again.
     """
     ready = f"""
-        kind <= {_OPEN_STAGE} AND {IN_SCOPE} AND coalesce(family_id, 0) <> ALL (ARRAY(
+        kind <= {_OPEN_STAGE} AND {IN_SCOPE}
+        AND coalesce(family_id, 0) <> ALL (ARRAY(
             SELECT family_id FROM store.job WHERE kind = 'precompute' AND status = 'running'))
+        AND (kind <> 'analyse' OR 'pending' IS DISTINCT FROM (
+            SELECT status FROM store.job
+            WHERE kind = 'precompute' AND queue = :queue AND family_id = j.family_id))
     """
     jobs = fetch(connection, Job, _CLAIM.format(ready), worker=worker, queue=queue, most=1, **scope.values())
     if jobs and (first := jobs[0]).kind == "analyse" and not first.failures:
@@ -160,7 +180,8 @@ def _settle(
 ) -> set[int]:
     """Change those of the jobs that the worker still holds, and return their ids."""
     lock(connection, Lock.RESULTS, shared=True)
-    sql = f"UPDATE store.job SET {change} WHERE id = ANY (CAST(:ids AS bigint[])) AND worker_id = :worker RETURNING id"
+    sql = f"""UPDATE store.job SET {change}
+              WHERE id = ANY (CAST(:ids AS bigint[])) AND worker_id = :worker RETURNING id"""
     return set(execute(connection, sql, ids=[job.id for job in jobs], worker=worker, **values).scalars())
 
 
@@ -173,6 +194,11 @@ def finish(connection: Connection, worker: int, jobs: Collection[Job]) -> set[in
 
 def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str) -> None:
     _settle(connection, worker, jobs, FAIL, error=error)
+
+
+def hold(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
+    """The ids of those jobs that are still the worker's. They stay so until the transaction ends."""
+    return _settle(connection, worker, jobs, "worker_id = worker_id")
 
 
 def release(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:

@@ -14,6 +14,7 @@ from rio_db.store.statements import driver
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 _SELECT = re.compile(r"(?is)(?:\s|\(|--[^\n]*\n|/\*.*?\*/)*+(select|with|table|values)\b")
+_WRITES = re.compile("multiple commands|data-modifying|INTO is not allowed")
 
 
 @contextmanager
@@ -24,7 +25,8 @@ def run_sql(
     with store.connect() as connection:
         session = driver(connection)
         session.rollback()
-        session.read_only = not write
+        # A write commits itself, as VACUUM must. A read is never committed, whatever it did to its settings.
+        session.autocommit, session.read_only = write, not write
         try:
             with session.cursor("rows") if not write and _SELECT.match(sql) else session.cursor() as cursor:
                 if isinstance(cursor, psycopg.ServerCursor):
@@ -34,10 +36,12 @@ def run_sql(
                     cursor.execute(sql.encode(), parameters, prepare=not write)
                 columns = [column.name for column in cursor.description or ()]
                 yield columns, iter(cursor) if columns else iter(())
-            session.commit()
-        except psycopg.errors.ReadOnlySqlTransaction as error:
-            raise RioError("This statement would change the database. Add --write if you mean it.") from error
+            session.rollback()
         except psycopg.Error as error:
             message = error.diag.message_primary or str(error)
+            if not write and (error.sqlstate == "25006" or _WRITES.search(message)):
+                raise RioError(
+                    "This would change the database, or is several statements. Add --write if you mean it."
+                ) from error
             hint = error.diag.message_hint or "docs/schema.md lists the views and their columns."
             raise store.explain(error) or RioError(f"SQL: {message}. {hint}") from error

@@ -26,10 +26,15 @@ def _revision(connection: Connection) -> str | None:
     return str(scalar(connection, "SELECT version_num FROM store.alembic_version"))
 
 
+def revision(store: Store) -> str | None:
+    """The database's revision, or None if it has no schema yet."""
+    with store.begin() as connection:
+        return _revision(connection)
+
+
 def require_current(store: Store) -> None:
     """Make the schema in an empty database, and refuse one that is older or newer than this program."""
-    with store.begin() as connection:
-        found = _revision(connection)
+    found = revision(store)
     if found is not None and found < head():
         raise DatabaseError(
             f"{store!r} has schema {found}, older than this rio-db's {head()}. Run `rio-db db upgrade`."

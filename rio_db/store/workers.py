@@ -2,15 +2,18 @@
 
 A worker's session holds an advisory lock, which PostgreSQL frees the moment that the process dies. A frozen
 or cut-off worker keeps the lock, but stops renewing its lease, and then has its session ended.
+Taking jobs back never waits for a lock, as the lock may be the frozen worker's.
 """
 
 import os
 import socket
+from contextlib import suppress
 
 from sqlalchemy import Connection
+from sqlalchemy.exc import DataError
 
 from rio_db.store.queue import FAIL, RELEASE
-from rio_db.store.statements import Lock, execute, lock, prefer_indexes, scalar
+from rio_db.store.statements import Lock, execute, prefer_indexes, scalar
 
 _SESSIONS = f"""(
     SELECT CAST(objid AS bigint) AS id, pid AS backend FROM pg_locks
@@ -22,6 +25,9 @@ _LOST = "the worker died or froze; if that repeats, it has probably run out of m
 
 def register(connection: Connection, pool: str, lease: float) -> int:
     prefer_indexes(connection)
+    # By default, the server notices that a client has died only between statements. Windows cannot do better.
+    with suppress(DataError), connection.begin_nested():
+        execute(connection, "SET client_connection_check_interval = '1s'")
     worker: int = scalar(
         connection,
         """INSERT INTO store.worker (pool, host, pid, lease_until)
@@ -36,6 +42,8 @@ def register(connection: Connection, pool: str, lease: float) -> int:
 
 
 def renew(connection: Connection, worker: int, lease: float) -> None:
+    """Extend a lease. The statement commits itself, so that freezing here leaves the row unlocked."""
+    connection.execution_options(isolation_level="AUTOCOMMIT")
     sql = "UPDATE store.worker SET lease_until = now() + make_interval(secs => :lease) WHERE id = :id"
     execute(connection, sql, id=worker, lease=lease)
 
@@ -51,8 +59,13 @@ def resign(connection: Connection, worker: int) -> None:
 
 def reap(connection: Connection, blame: bool) -> int:
     """Strike off the workers that are gone or out of lease. With `blame`, their jobs count a failure."""
-    _end_sessions(connection, "lease_until < now()")
+    disconnect_silent(connection)
     return _strike_off(connection, f"lease_until < now() OR id NOT IN (SELECT id FROM {_SESSIONS} s)", blame)
+
+
+def disconnect_silent(connection: Connection) -> None:
+    """End the sessions of the workers that are out of lease, and so free whoever waits for their locks."""
+    _end_sessions(connection, "lease_until < now()")
 
 
 def dismiss(connection: Connection, pool: str) -> None:
@@ -78,17 +91,19 @@ def _end_sessions(connection: Connection, which: str, **values: object) -> None:
 
 
 def _strike_off(connection: Connection, which: str, blame: bool, **values: object) -> int:
-    lock(connection, Lock.RESULTS, shared=True)
-    sql = f"SELECT id, started_at > pg_postmaster_start_time() FROM store.worker WHERE {which} FOR UPDATE SKIP LOCKED"
+    sql = f"""SELECT id, started_at > pg_postmaster_start_time() FROM store.worker
+              WHERE {which} FOR UPDATE SKIP LOCKED"""
     gone = execute(connection, sql, **values).all()
     for worker, server_stayed_up in gone:
         execute(
             connection,
             f"""UPDATE store.job SET {FAIL if blame and server_stayed_up else RELEASE}
-                WHERE id = ANY (ARRAY(SELECT id FROM store.job WHERE worker_id = :id FOR UPDATE SKIP LOCKED))""",
+                WHERE id = ANY (ARRAY(
+                    SELECT id FROM store.job WHERE worker_id = :id FOR UPDATE SKIP LOCKED))""",
             id=worker,
             error=_LOST,
         )
-        sql = "DELETE FROM store.worker WHERE id = :id AND NOT EXISTS (SELECT FROM store.job WHERE worker_id = :id)"
+        sql = """DELETE FROM store.worker
+                 WHERE id = :id AND NOT EXISTS (SELECT FROM store.job WHERE worker_id = :id)"""
         execute(connection, sql, id=worker)
     return len(gone)
