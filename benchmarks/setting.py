@@ -29,7 +29,7 @@ def scratch_database() -> Iterator[rio_db.Database]:
 
 @contextmanager
 def reference_database() -> Iterator[rio_db.Database]:
-    """The reference library on the paper's tree. RIO_DB_BENCHMARK names a folder that keeps it between runs."""
+    """The reference library on the paper's tree. RIO_DB_BENCHMARK names a folder to keep it in."""
     require_data()
     kept = os.environ.get("RIO_DB_BENCHMARK")
     with rio_db.connect(kept) if kept else scratch_database() as db:

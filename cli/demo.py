@@ -15,7 +15,8 @@ from .progress import database
 from .runs import fail_if_any
 from .show import Thresholds, print_protein
 
-_FOREIGN = "SELECT 1 FROM families WHERE family NOT IN ('ADH_N', 'ADH_zinc_N', 'Ldh_1_C', 'Ldh_1_N', 'Methyltransf_2')"
+_FOREIGN = """SELECT family FROM families
+              WHERE family NOT IN ('ADH_N', 'ADH_zinc_N', 'Ldh_1_C', 'Ldh_1_N', 'Methyltransf_2')"""
 _QUESTION = "SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family"
 _NEXT = """
 Next:

@@ -1,5 +1,6 @@
 """The show command: one protein's results, as in the paper's Figure 7."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -140,7 +141,7 @@ def _print_ultra_paralogs(domain: Domain, least: float, limit: int) -> None:
         _print_first(["Sequence", "Description", "u[%]", "distance"], rows, limit)
 
 
-def _print_first(header: list[str], rows: list[list[object]], limit: int) -> None:
+def _print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int) -> None:
     print_table(header, rows[: limit or None], shorten="Description")
     if 0 < limit < len(rows):
         print(f"... and {len(rows) - limit} more; --limit 0 shows all.")

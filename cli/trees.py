@@ -31,6 +31,6 @@ def trees(
         table.write(out)
     counts = [int(count) for count in table.duplications]
     say(
-        f"{plural(len(counts), 'tree')} of {len(table.names):,} genes. Duplications: mean {mean(counts):.2f}, "
-        f"median {median(counts):g}, min {min(counts)}, max {max(counts)}."
+        f"{plural(len(counts), 'tree')} of {len(table.names):,} genes. "
+        f"Duplications: mean {mean(counts):.2f}, median {median(counts):g}, min {min(counts)}, max {max(counts)}."
     )

@@ -168,6 +168,8 @@ CREATE TABLE store.protein (
     UNIQUE (run_id, position),
     UNIQUE (name, run_id)
 );
+CREATE INDEX ON store.protein (upper(entry));
+CREATE INDEX ON store.protein (accession);
 
 -- Records of a proteome (with its run) or of a load (without) that could not be used.
 CREATE TABLE store.set_aside (

@@ -2,6 +2,7 @@
 
 import io
 import os
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -38,3 +39,28 @@ def results(db, run):
     views = "orthology", "domain_summary", "query_paralogy", "function_call"
     tables = {view: db.sql(f"SELECT * FROM {view} WHERE run = %s", [run]).rows for view in views}
     return {view: sorted((row[1:] for row in rows), key=repr) for view, rows in tables.items()}
+
+
+def demo_protein(entry):
+    """The sequence of a demo protein, such as LDH_CAEEL."""
+    records = (DEMO / f"{entry[-5:]}.fasta").read_text().split(">")
+    return "".join(next(record for record in records if f"|{entry} " in record).splitlines()[1:])
+
+
+def toy_family(name="Toy", species=("HUMAN", "MOUSE", "CHICK", "DROME", "YEAST", "ARATH"), length=60, seed=0):
+    """A Stockholm family of similar random sequences, with a row for each species given."""
+    generator = random.Random(seed)
+    ancestor = generator.choices("ARNDCQEGHILKMFPSTWYV", k=length)
+    rows = (
+        "".join(
+            generator.choice("ARNDEGILKSTV") if generator.random() < 0.2 else letter for letter in ancestor
+        )
+        for _ in species
+    )
+    lines = [f"G{n}_{code}/1-{length} {row}" for n, (code, row) in enumerate(zip(species, rows, strict=True))]
+    return "\n".join(["# STOCKHOLM 1.0", f"#=GF ID {name}", *lines, "//", ""])
+
+
+def toy_protein(family):
+    """The first row of a toy family."""
+    return family.splitlines()[2].split()[1]

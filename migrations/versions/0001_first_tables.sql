@@ -148,6 +148,8 @@ CREATE TABLE store.protein (
     UNIQUE (run_id, position),
     UNIQUE (name, run_id)
 );
+CREATE INDEX ON store.protein (upper(entry));
+CREATE INDEX ON store.protein (accession);
 
 CREATE TABLE store.set_aside (
     run_id integer REFERENCES store.run ON DELETE CASCADE,

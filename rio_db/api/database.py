@@ -250,7 +250,7 @@ class Database:
         return self._failures()
 
     def background_workers(self, count: int) -> AbstractContextManager[None]:
-        """Within this block, `count` processes take whatever is queued, and one more waits for urgent runs."""
+        """Within this block, `count` processes take whatever is queued, and one more takes urgent runs."""
         return self._backend.in_background(count)
 
     def retry(self, run: str | None = None) -> int:

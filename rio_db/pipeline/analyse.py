@@ -78,16 +78,20 @@ def _square(rows: Distances, members: int, queries: int) -> Floats:
     return np.round(distance / UNIT, 4)
 
 
+def _resampled(trees: Reconciled) -> Reconciled:
+    return Reconciled(trees.children[1:], trees.lengths[1:], trees.duplication[1:])
+
+
 def read_trees(trees: Trees, k: int) -> Findings:
     queries = np.arange(len(trees.member_ids), len(trees.species), dtype=np.int32)
-    paper, overlap = (Reconciled(*(part[1:] for part in reading)) for reading in (trees.paper, trees.overlap))
+    paper, overlap = _resampled(trees.paper), _resampled(trees.overlap)
     counts = (*count_relations(paper, queries, k), count_relations(overlap, queries, k).ortholog)
     ortholog, super_ortholog, ultra_paralog, neighbor, overlap_ortholog = (
         100 * c / len(paper.children) for c in counts
     )
     plain = RootedTree(trees.paper.children[0], trees.paper.lengths[0])
     warnings = []
-    for row, query in enumerate(queries):
+    for row, query in enumerate(queries.tolist()):
         likely = np.flatnonzero(ortholog[row] >= LIKELY).astype(np.int32)
         found = list(_BRANCH_WARNINGS[plain.unusual_branch(query, likely)])
         if red_flag(ortholog[row], neighbor[row], trees.species != trees.species[query]):

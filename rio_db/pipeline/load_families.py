@@ -174,7 +174,7 @@ class _Loader:
             > limits.MATRIX_BYTES
         ):
             raise RioError(
-                f"The matrices of {alignment.name} would be over the limit of {limits.MATRIX_BYTES >> 30} GiB. "
+                f"The matrices of {alignment.name} would pass the limit of {limits.MATRIX_BYTES >> 30} GiB. "
                 "Lower --max-members or --bootstraps."
             )
         # A file named for an accession, with no ID inside, takes its model's name.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import copy_rows, driver, execute, fetch, stream
+from rio_db.store.statements import copy_rows, driver, execute, stream
 
 
 class Hit(NamedTuple):
@@ -45,7 +45,7 @@ def hits(connection: Connection, run_id: int) -> dict[Hit, int]:
     """A run's hits, protein by protein, with their ids."""
     sql = """SELECT protein_id, family_id, domain_start, domain_end, score, evalue, id
              FROM store.domain WHERE run_id = :run ORDER BY protein_id"""
-    return {Hit(*row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
+    return {Hit._make(row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
 
 
 def remove(connection: Connection, ids: Collection[int]) -> None:
@@ -78,14 +78,16 @@ def member_positions(
 ) -> dict[int, list[int]]:
     """For each family, the positions of its members of these species."""
     sql = """SELECT family_id, array_agg(position) FROM store.member
-             WHERE family_id = ANY (CAST(:ids AS integer[])) AND species_id = ANY (CAST(:species AS integer[]))
+             WHERE family_id = ANY (CAST(:ids AS integer[]))
+               AND species_id = ANY (CAST(:species AS integer[]))
              GROUP BY family_id"""
-    return dict(fetch(connection, lambda *row: (row[0], row[1]), sql, ids=list(family_ids), species=species))
+    return {row[0]: row[1] for row in execute(connection, sql, ids=list(family_ids), species=species)}
 
 
 def skip(connection: Connection, reasons: Mapping[int, str]) -> None:
     sql = """UPDATE store.domain d SET skip_reason = s.reason
-             FROM unnest(CAST(:ids AS bigint[]), CAST(:reasons AS text[])) AS s (id, reason) WHERE d.id = s.id"""
+             FROM unnest(CAST(:ids AS bigint[]), CAST(:reasons AS text[])) AS s (id, reason)
+             WHERE d.id = s.id"""
     execute(connection, sql, ids=list(reasons), reasons=list(reasons.values()))
 
 
@@ -123,8 +125,10 @@ def attach(connection: Connection, species_id: int, k: int, forests: Sequence[Ne
     )
     driver(connection).execute(
         """UPDATE store.domain d
-           SET analysis_id = (SELECT id FROM store.analysis WHERE forest_id = l.forest_id AND position = l.position)
-           FROM unnest(%b::bigint[], %b::integer[], %b::bigint[]) AS l (forest_id, position, id) WHERE d.id = l.id""",
+           SET analysis_id = (SELECT id FROM store.analysis a
+                              WHERE (a.forest_id, a.position) = (l.forest_id, l.position))
+           FROM unnest(%b::bigint[], %b::integer[], %b::bigint[]) AS l (forest_id, position, id)
+           WHERE d.id = l.id""",
         [forest_ids, positions, domain_ids],
     )
     return {key: forest_id for key, forest_id, unfinished in found if unfinished}

@@ -137,8 +137,8 @@ def add(connection: Connection, family: NewFamily, checksum: bytes) -> int:
     family_id: int = scalar(
         connection,
         """
-        INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason, source_rows,
-                                  members, columns, model, bootstraps, seed, file, clan, nested)
+        INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
+                                  source_rows, members, columns, model, bootstraps, seed, file, clan, nested)
         SELECT :checksum, :name, :accession, :description, false, :skip_reason, :source_rows,
                :members, :columns, :model, :bootstraps, :seed, :file, old.clan, coalesce(old.nested, '{}')
         FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current

@@ -26,7 +26,7 @@ class Forest:
 
 @dataclass(frozen=True)
 class Findings:
-    """What a forest's trees say. Arrays are (queries, leaves); the leaves are the members, then the queries."""
+    """What a forest's trees say. Arrays are (queries, leaves): the members, then the queries."""
 
     member_ids: NDArray[np.int32]
     ortholog: NDArray[np.float64]
@@ -101,7 +101,7 @@ def _query_rows(forest: Forest, found: Findings) -> bytes:
 
 
 def _binary_rows(columns: Sequence[NDArray[np.generic]]) -> bytes:
-    """Big-endian columns as rows of COPY's binary format: a count of fields, then each one's size and value."""
+    """Big-endian columns as rows for a binary COPY: a count of fields, then each one's size and value."""
     count = len(columns[0])
     parts = [np.full(count, len(columns), ">i2")]
     for column in columns:

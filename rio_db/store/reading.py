@@ -12,21 +12,21 @@ _DOMAIN = f"{_PROTEIN} AND family = :family AND domain_start = :start AND domain
 
 def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str, str]:
     """The full name, description and sequence of the protein with this name, accession or entry name."""
-    select = """SELECT p.name, description, sequence FROM store.protein p JOIN store.run r ON r.id = run_id
-                WHERE r.name = :run AND {} ORDER BY position LIMIT 4"""
-    found = []
-    for test in (
-        "p.name = :name",
-        "upper(:name) IN (upper(entry), accession)",
-        "strpos(upper(p.name), upper(:name)) > 0",
-    ):
-        if "\0" not in name and (found := list(execute(connection, select.format(test), run=run, name=name))):
-            if len(found) == 1 and not test.startswith("strpos"):
-                return found[0].name, found[0].description, found[0].sequence
-            break
-    near = ", ".join(row.name for row in found)
+
+    def matching(test: str) -> list[tuple[str, str, str]]:
+        sql = f"""SELECT p.name, description, sequence FROM store.protein p JOIN store.run r ON r.id = run_id
+                  WHERE r.name = :run AND {test} LIMIT 4"""
+        return sorted(map(tuple, execute(connection, sql, run=run, name=name.replace("\0", ""))))
+
+    found = matching("p.name = :name") or matching(
+        "(upper(entry) = upper(:name) OR accession = upper(:name))"
+    )
+    if len(found) == 1:
+        return found[0]
+    near = ", ".join(row[0] for row in found or matching("strpos(upper(p.name), upper(:name)) > 0"))
     remedy = f"Did you mean {near}?" if near else "The view `proteins` lists them."
-    raise NotFoundError(f"Run {run!r} has no one protein called {name!r}. {remedy}")
+    count = "several proteins" if found else "no protein"
+    raise NotFoundError(f"Run {run!r} has {count} called {name!r}. {remedy}")
 
 
 def domains(connection: Connection, run: str, protein: str) -> list[Domain]:
@@ -53,7 +53,8 @@ def query_paralogy(connection: Connection, run: str, protein: str, domain: Domai
 def calls(connection: Connection, run: str, protein: str, domain: Domain | None = None) -> list[Call]:
     """The calls of a whole protein, or of one of its domains."""
     source = f"public.domain_call WHERE {_DOMAIN}" if domain else f"public.function_call WHERE {_PROTEIN}"
-    sql = f"SELECT kind, term, name, support, basis, donors, flags FROM {source} ORDER BY kind, support DESC, term"
+    sql = f"""SELECT kind, term, name, support, basis, donors, flags FROM {source}
+              ORDER BY kind, support DESC, term"""
     return fetch(connection, Call, sql, run=run, protein=protein, **(vars(domain) if domain else {}))
 
 

@@ -56,7 +56,8 @@ def add(
     made: int | None = scalar(
         connection,
         """
-        INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids, versions, urgent)
+        INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
+                               versions, urgent)
         VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
                 CAST(:versions AS jsonb), :urgent)
         ON CONFLICT (name) DO NOTHING RETURNING id
@@ -114,7 +115,8 @@ def delete(connection: Connection, run_id: int) -> None:
     execute(
         connection,
         """DELETE FROM store.forest t WHERE id = ANY (CAST(:forests AS bigint[])) AND NOT EXISTS (
-               SELECT FROM store.analysis a JOIN store.domain d ON d.analysis_id = a.id WHERE a.forest_id = t.id)""",
+               SELECT FROM store.analysis a JOIN store.domain d ON d.analysis_id = a.id
+               WHERE a.forest_id = t.id)""",
         forests=forests,
     )
 

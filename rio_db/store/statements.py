@@ -20,7 +20,7 @@ class Lock(IntEnum):
     RESULTS = 0x52494F04  # shared by those who write results, so that a delete comes between them
 
 
-def execute(connection: Connection, sql: str, /, **values: object) -> CursorResult[Any]:
+def execute(connection: Connection, sql: str, /, **values: object) -> "CursorResult[*tuple[Any, ...]]":
     return connection.execute(text(sql), values)
 
 

@@ -1,0 +1,53 @@
+"""Whole proteomes against the reference library, beside the bare domain scan."""
+
+import gzip
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+import pyhmmer
+
+import rio_db
+from benchmarks.setting import DATA, REFERENCE, WORKERS, reference_database
+from benchmarks.timing import Figure, Usage, at_most, command, faster, seconds, under
+
+
+def measure() -> Iterator[Figure]:
+    with reference_database() as db:
+        db.drop_matrices()
+        usage = command(db, "precompute", "--workers", WORKERS)
+        library = db.status().library
+        what = f"`precompute`, {library.families:,} families, {library.matrix_bytes / 1e9:.2g} GB"
+        yield Figure(what, f"{usage.seconds:.3g} s")
+        peaks = [usage.gigabytes]
+        for species in ("ARATH", "CAEEL"):
+            fasta = DATA / "proteomes" / f"{species}.fasta.gz"
+            scan = _hmmsearch(fasta)
+            single, joint = _annotate(db, fasta, WORKERS), _annotate(db, fasta, WORKERS, "--joint")
+            yield at_most(f"`annotate` {species}", single.seconds, "`hmmsearch`", scan, 6)
+            yield at_most(f"`annotate --joint` {species}", joint.seconds, "`hmmsearch`", scan, 2)
+            peaks += [single.gigabytes, joint.gigabytes]
+        yield faster(
+            f"two workers, {species}", single.seconds, "one worker", _annotate(db, fasta, 1).seconds, 1.8
+        )
+        yield under("a worker's memory, over all of these", max(peaks), 1, "GB")
+
+
+def _annotate(db: rio_db.Database, fasta: Path, workers: int, *options: str) -> Usage:
+    """The run is deleted afterwards, so that no later one finds its analyses done."""
+    name = "speed"
+    usage = command(db, "annotate", fasta, "--name", name, "--workers", workers, *options)
+    db.run(name).delete()
+    return usage
+
+
+def _hmmsearch(fasta: Path) -> float:
+    """The search alone: the models and the proteins are in memory before the clock starts."""
+    with NamedTemporaryFile() as plain:
+        plain.write(gzip.decompress((REFERENCE / "families.h3m.gz").read_bytes()))
+        plain.flush()
+        models = list(pyhmmer.plan7.HMMFile(plain.name))
+    with pyhmmer.easel.SequenceFile(fasta, digital=True) as sequences:
+        proteins = sequences.read_block()
+    search = pyhmmer.hmmsearch(models, proteins, cpus=WORKERS, bit_cutoffs="gathering")
+    return seconds(lambda: sum(map(len, search)))

@@ -1,0 +1,101 @@
+"""The commands, as a user types them."""
+
+import json
+import subprocess
+import sys
+
+from tests.support import DEMO, rio
+
+
+def table(text):
+    """The rows of the first table in some output, each cut into its last five cells."""
+    lines = text.partition("--------\n")[2].partition("\n\n")[0].splitlines()
+    return [[float(cell) for cell in line.split()[-5:]] for line in lines if not line.startswith("...")]
+
+
+def test_the_whole_job(empty_url):
+    assert "species" in rio(empty_url, "init").stdout
+    loaded = rio(empty_url, "load", "families", DEMO / "families.sto.gz", "--hmm", DEMO / "families.hmm.gz")
+    assert "Kept 5 families" in loaded.stdout
+    assert "their species is not in the tree" in loaded.stdout
+    assert "Annotated" in rio(empty_url, "load", "annotations", DEMO / "annotations.tsv.gz").stdout
+    estimate = rio(empty_url, "precompute", "Ldh_1_N", "--workers", 0)
+    assert "MB on disk" in estimate.stderr
+    assert estimate.stdout == "Precomputed 1 family.\n"
+
+    fasta = (DEMO / "CAEEL.fasta").read_text()
+    assert "Queued" in rio(empty_url, "annotate", "-", "--name", "worm", "--no-wait", input=fasta).stdout
+    assert "pending" in rio(empty_url, "status").stdout
+    assert "analyse: 14/14" in rio(empty_url, "work", "--workers", 1).stderr
+    assert "done" in rio(empty_url, "status", "worm").stdout
+    rio(empty_url, "delete", "worm")
+    assert "No run is called 'worm'" in rio(empty_url, "report", "worm", status=1).stderr
+
+
+def test_show_prints_figure_7_with_the_ultra_paralogs(demo_url):
+    shown = rio(demo_url, "show", "demo-ARATH", "sp|P93819|MDHC1_ARATH").stdout
+    assert shown.count("o[%]  n[%]  s[%]") == shown.count("Ultra-paralogs:") == 2
+    assert "MDHC2_ARATH" in shown.partition("Ultra-paralogs:")[2]
+    orthologs = [row[0] for row in table(shown)]
+    assert orthologs == sorted(orthologs, reverse=True)
+
+
+def test_show_sorts_and_takes_thresholds(demo_url):
+    options = "--sort", "distance", "--min-ortholog", 30, "--limit", 0
+    rows = table(rio(demo_url, "show", "demo-CAEEL", "q27888", *options).stdout)
+    assert len(rows) > 5
+    assert rows == sorted(rows, key=lambda row: row[4])
+    assert min(row[0] for row in rows) >= 30
+
+
+def test_show_helps_with_a_wrong_name(demo_url):
+    assert "Did you mean sp|Q27888|LDH_CAEEL?" in rio(demo_url, "show", "demo-CAEEL", "ldh", status=1).stderr
+    assert "No domain" in rio(demo_url, "show", "demo-CAEEL", "NHR51_CAEEL").stdout
+
+
+def test_report_prints_the_papers_tables(demo_url):
+    printed = rio(demo_url, "report", "demo-ARATH", "--ignore-clade", "rosids").stdout
+    assert all(part in printed for part in ("Table 1", "Table 4", ">= 95%", "Table 5", "ignoring rosids"))
+
+
+def test_sql_formats(demo_url):
+    query = "SELECT '=1+1' AS a, E'x\\ty' AS b, 2.5 AS c, NULL AS d, '50%' AS e"
+    tsv = rio(demo_url, "sql", query, "--format", "tsv").stdout
+    assert tsv == 'a\tb\tc\td\te\n\'=1+1\t"x\ty"\t2.5\t\t50%\n'
+    assert json.loads(rio(demo_url, "sql", query, "--format", "json").stdout) == [
+        {"a": "=1+1", "b": "x\ty", "c": 2.5, "d": None, "e": "50%"}
+    ]
+
+
+def test_species_searches_and_places(empty_url):
+    assert "HUMAN" in rio(empty_url, "species", "primates").stdout
+    assert "within Fungi" in rio(empty_url, "species", "Fungus novus", "--within", "fungi").stdout
+
+
+def test_trees_needs_no_database(tmp_path):
+    (tmp_path / "genes.nwk").write_text("((a_HUMAN:1,a_MOUSE:1):1,(b_HUMAN:1,b_MOUSE:1):1);")
+    result = rio(tmp_path / "db", "trees", tmp_path / "genes.nwk", "-o", tmp_path / "out.tsv")
+    assert (tmp_path / "out.tsv").read_text().splitlines()[1] == "a_HUMAN\t-\t1\t0\t0"
+    assert "Duplications: mean 1.00" in result.stderr
+    assert not (tmp_path / "db").exists()
+
+
+def test_a_bad_file_is_one_line(library_url, tmp_path):
+    (tmp_path / "page.fasta").write_text("<!DOCTYPE html><html>Not found</html>")
+    result = rio(library_url, "annotate", tmp_path / "page.fasta", "--name", "r", status=1)
+    assert result.stdout == ""
+    assert result.stderr.count("\n") == 1
+    assert "page.fasta: this is a web page" in result.stderr
+
+
+def test_the_demo_leaves_a_library_of_the_users_alone(empty_url, tmp_path):
+    (tmp_path / "own.fa").write_text(">a_HUMAN\nMKV\n>b_MOUSE\nMKI\n")
+    rio(empty_url, "load", "families", tmp_path / "own.fa")
+    assert "families of your own" in rio(empty_url, "demo", status=1).stderr
+
+
+def test_starting_the_command_imports_nothing_heavy():
+    code = (
+        "import sys, rio_db.cli.main; print({'numba', 'numpy', 'pyhmmer', 'sqlalchemy'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

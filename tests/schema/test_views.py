@@ -1,0 +1,110 @@
+"""The public SQL, beside plain readings of the paper's rules."""
+
+import operator
+from collections import defaultdict
+from importlib.resources import files
+
+import pytest
+
+from rio_db import NotFoundError
+from tests.support import DEMO, demo_protein, file
+
+PROMISED = {
+    "orthology": "run protein family domain_start domain_end member member_accession member_species description "
+    "ortholog super_ortholog ultra_paralog subtree_neighbor overlap_ortholog distance",
+    "domain_summary": "run protein family domain_start domain_end status reason top_ortholog "
+    "top_overlap_ortholog tree_support warnings",
+    "no_orthologs()": "run protein family top_ortholog top_overlap_ortholog",
+    "function_call": "run protein kind term support basis donors",
+}
+EXAMPLES = files("rio_db.schema").joinpath("examples.sql").read_text().split(";")[:-1]
+
+
+@pytest.mark.parametrize("view", PROMISED)
+def test_the_promised_columns_come_first(empty, view):
+    assert " ".join(empty.sql(f"SELECT * FROM {view}").columns).startswith(PROMISED[view])
+
+
+def test_every_example_has_an_answer(demo):
+    assert len(EXAMPLES) > 5
+    for example in EXAMPLES:
+        assert demo.sql(example).rows, example
+
+
+def test_the_summary_agrees_with_the_rows(demo):
+    from_rows = """SELECT run, protein, family, domain_start, max(ortholog), max(overlap_ortholog)
+                   FROM orthology GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3, 4"""
+    summary = """SELECT run, protein, family, domain_start, top_ortholog, top_overlap_ortholog
+                 FROM domain_summary ORDER BY 1, 2, 3, 4"""
+    assert demo.sql(from_rows).rows == demo.sql(summary).rows
+    assert not demo.sql(
+        "SELECT 1 FROM orthology WHERE ortholog + ultra_paralog + subtree_neighbor + overlap_ortholog = 0"
+    ).rows
+
+
+def test_every_copy_must_meet_a_threshold(library):
+    fasta = demo_protein("ADHL3_ARATH") + demo_protein("DHSO_ARATH")
+    run = library.annotate(file(fasta), name="r", species="ARATH")
+    low, high = sorted(domain.top_ortholog for domain in run.protein("query", family="ADH_zinc_N").domains)
+    assert low < 20 < 50 < high
+    lacking = "SELECT top_ortholog FROM no_orthologs(below => %s) WHERE family = 'ADH_zinc_N'"
+    assert library.sql(lacking, [high]).rows == []
+    assert library.sql(lacking, [high + 1]).rows == [(high,)]
+
+    tops = defaultdict(list)
+    for domain in run.protein("query").domains:
+        tops[domain.family].append(domain.top_ortholog)
+    for row in run.report().top_support:
+        meets = {">=": operator.ge, "<=": operator.le}[row.relation]
+        assert row.domains == sum(all(meets(top, row.threshold) for top in own) for own in tops.values())
+
+
+def test_only_finished_analyses_can_lack_orthologs(demo):
+    demo.sql("UPDATE store.analysis SET top_ortholog = NULL", write=True)
+    assert demo.sql("SELECT * FROM no_orthologs(101)").rows == []
+    assert {row.domains for row in demo.run("demo-ARATH").report().top_support} == {0}
+
+
+def test_table_1(demo):
+    totals = demo.run("demo-CAEEL").totals()
+    assert totals.proteins == (DEMO / "CAEEL.fasta").read_text().count(">")
+    [counts] = demo.sql(
+        "SELECT count(DISTINCT (protein, family)), count(*) FROM domain_summary WHERE run = 'demo-CAEEL'"
+    ).rows
+    assert (totals.domains, totals.analyses) == counts
+
+
+@pytest.mark.parametrize(
+    ("o", "n", "r", "clade"), [(60, 20, 0.9, "ARATH"), (50, 10, 1.1, "rosids"), (30, 10, 0.8, None)]
+)
+def test_table_5(demo, o, n, r, clade):
+    ignored = {species.code for species in demo.species() if clade in (species.code, *species.lineage)}
+    rows = demo.sql(
+        """SELECT p.name, f.name, d.id, s.code, near.distance, coalesce(ortholog, 0)
+           FROM store.domain d JOIN store.run ON run.id = d.run_id AND run.name = 'demo-ARATH'
+           JOIN store.protein p ON p.id = protein_id JOIN store.family f ON f.id = d.family_id
+           JOIN store.ranking USING (analysis_id)
+           CROSS JOIN unnest(member_ids, distances) near (member_id, distance)
+           JOIN store.member m ON m.id = member_id JOIN store.species_node s ON s.id = m.species_id
+           LEFT JOIN store.support USING (analysis_id, member_id)"""
+    ).rows
+    copies = defaultdict(lambda: defaultdict(list))
+    for protein, family, copy, species, distance, support in rows:
+        if species not in ignored:
+            copies[protein, family][copy].append((distance, support))
+
+    def disagrees(members):
+        low, high = ([d for d, support in members if (support > n) == side] for side in (False, True))
+        return any(support >= o for _, support in members) and low and min(low) <= r * min(high)
+
+    expected = {key for key, own in copies.items() if all(map(disagrees, own.values()))}
+    assert 0 < len(expected) < len(copies)
+    found = demo.sql(
+        "SELECT protein, family FROM similarity_conflicts('demo-ARATH', %s, %s, %s, %s)", [o, n, r, clade]
+    )
+    assert set(found.rows) == expected
+
+
+def test_an_unknown_clade_is_an_error(demo):
+    with pytest.raises(NotFoundError, match="no clade 'Rosidea'"):
+        demo.run("demo-ARATH").report(ignore_clade="Rosidea")
