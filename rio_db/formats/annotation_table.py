@@ -15,11 +15,15 @@ _HEADER = (
 _STATUSES = ("failed", "running", "pending", "done", "skipped")  # the first that any domain has is shown
 
 
-def write_annotation_table(out: TextIO, proteins: Iterable[AnnotatedProtein], relation: Relation) -> None:
-    write_tsv(out, _HEADER, (_row(protein, relation) for protein in proteins))
+def write_annotation_table(
+    out: TextIO, proteins: Iterable[AnnotatedProtein], relation: Relation, finished: bool
+) -> None:
+    """Until its run is `finished`, a protein without domains may just not have been scanned."""
+    bare_status = "no_domain" if finished else "pending"
+    write_tsv(out, _HEADER, (_row(protein, relation, bare_status) for protein in proteins))
 
 
-def _row(protein: AnnotatedProtein, relation: Relation) -> list[object]:
+def _row(protein: AnnotatedProtein, relation: Relation, bare_status: str) -> list[object]:
     domains = [hit.domain for hit in protein.hits]
     gene, description, ec, go = (
         [call for call in protein.calls if call.kind == kind] for kind in ("gene", "description", "ec", "go")
@@ -34,7 +38,7 @@ def _row(protein: AnnotatedProtein, relation: Relation) -> list[object]:
         protein.name,
         protein.description,
         protein.length,
-        min((domain.status for domain in domains), key=_STATUSES.index, default="no_domain"),
+        min((domain.status for domain in domains), key=_STATUSES.index, default=bare_status),
         "; ".join(call.term for call in gene),
         "; ".join(call.term for call in description),
         _cell(call.term for call in ec),

@@ -80,18 +80,19 @@ def _summarise(root: Node) -> dict[Node, _Clade]:
 def _open(root: Node, clades: dict[Node, _Clade], rows: int) -> set[Node]:
     """The forks to show, each of which adds a row.
 
-    The query's ancestors come first. Up to three quarters of the rows go to the nearest clades, those with
-    likely orthologs before the others. The rest split the largest wedges, to give the family's outline.
+    The query's ancestors come first. Up to three quarters of the rows go to the nearest clades, and one
+    with likely orthologs counts as half as far. The rest split the largest wedges, to outline the family.
     """
     ancestors = [node for node in root.postorder() if node.children and clades[node].has_query]
     opened = set(ancestors)
-    waiting: list[tuple[bool, int, int, Node]] = []
+    waiting: list[tuple[float, int, int, Node]] = []
     arrivals = count()
 
     def offer(parent: Node, steps: int) -> None:
         for child in parent.children:
             if child.children and child not in opened:
-                heapq.heappush(waiting, (not clades[child].has_ortholog, steps + 1, next(arrivals), child))
+                remoteness = (steps + 1) / (2 if clades[child].has_ortholog else 1)
+                heapq.heappush(waiting, (remoteness, steps + 1, next(arrivals), child))
 
     for steps, ancestor in enumerate(ancestors):
         offer(ancestor, steps)

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from rio_db.formats.markup import element, opening
+from rio_db.formats.names import entry_of
 from rio_db.formats.tree import Node
 from rio_db.formats.tree_layout import LIKELY, SUPPORTS, Placed, is_likely_ortholog, lay_out, number
 
@@ -97,10 +98,11 @@ def _clade_name(leaves: list[Node]) -> str:
 
 
 def _clade_description(node: Node, leaves: list[Node]) -> str:
-    """The clade's consensus, or else its commonest description."""
+    """The clade's consensus, or else its commonest description, or else some of its names."""
     own = sum(leaf.properties.get("role") == "co-query" for leaf in leaves)
     described = Counter(text for leaf in leaves if (text := leaf.properties.get("description")))
-    examples = "".join(f"e.g. {text}" for text, _ in described.most_common(1))
+    names = ", ".join(entry_of(leaf.name) for leaf in leaves[:3])
+    examples = f"e.g. {max(described, key=described.__getitem__, default=names)}"
     return (f"({own} in this run) " if own else "") + str(node.properties.get("consensus", examples))
 
 
@@ -113,12 +115,14 @@ def _fork(place: Placed, scale: float) -> Iterator[str]:
 
 def _marks(placed: list[Placed], scale: float) -> Iterator[str]:
     """Duplications, and each majority's support where it covers no other. They lie over all the branches."""
+    points = {place.node: (_LEFT + place.depth * scale, _y(place.row)) for place in placed}
+    dots = {node: point for node, point in points.items() if node.duplication}
+    yield from (_group(_tooltip(node), [_dot(*point)]) for node, point in dots.items())
     taken: list[tuple[float, float]] = []
     for place in sorted(placed, key=lambda place: not place.leads_to_query):
-        x, y = _LEFT + place.depth * scale, _y(place.row)
-        if place.node.duplication:
-            yield _group(_tooltip(place.node), [_dot(x, y)])
+        x, y = points[place.node]
         crowded = any(abs(x - other_x) < 17 and abs(y - other_y) < 8 for other_x, other_y in taken)
+        crowded |= any(1 < x - dot_x < 20 and 1 < y - dot_y < 12 for dot_x, dot_y in dots.values())
         if (support := place.node.support or 0) >= LIKELY and not crowded:
             taken.append((x, y))
             yield _text(x - 3.5, y - 5.5, f"{support:.0f}", "white", size=9, anchor="end", halo=True)

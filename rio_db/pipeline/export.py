@@ -47,7 +47,7 @@ def export(
     provenance = Provenance(info.name, own, version, day, relation, min_support)
     match format:
         case "annotations":
-            write_annotation_table(out, _proteins(reader), relation)
+            write_annotation_table(out, _proteins(reader), relation, finished=info.status == "done")
         case "pairs":
             write_pair_table(out, _proteins(reader))
         case "jsonl":

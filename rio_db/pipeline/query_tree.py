@@ -92,4 +92,8 @@ def _join(tips: list[Node], trees: Trees, labels: list[str | None]) -> Node:
         nodes.append(Node(children=[nodes[child] for child in pair], support=support, duplication=event))
         if label:
             nodes[-1].properties["consensus"] = label
-    return nodes[-1]
+    root = nodes[-1]
+    if not all(side.children for side in root.children):  # every tree has a split that cuts off one leaf
+        for side in root.children:
+            side.support = None
+    return root

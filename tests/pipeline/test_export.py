@@ -1,0 +1,238 @@
+import csv
+import io
+import json
+import re
+from collections import Counter, defaultdict
+from typing import get_args
+from urllib.parse import unquote
+
+import pytest
+from goatools.anno.gaf_reader import GafReader
+from lxml import etree
+from orthoxml import OrthoXMLTree
+from orthoxml.custom_parsers import StreamPairsParser
+
+import rio_db
+from rio_db.choices import ExportFormat, Relation
+from tests.support import DEMO, file, rio, toy_family, toy_protein
+
+NAMES = ["=cmd|'/c'!A1", "<script>alert(1)</script>", '"=1+1"', "a;b=c,d&e", "#50%41", "@é|x", "-1", "!x"]
+DESCRIPTION = '=HYPERLINK("x") <b>|, 100%'
+ONTOLOGY = "format-version: 1.2\n" + "".join(
+    f"\n[Term]\nid: GO:{number}\nname: {name}\nnamespace: {aspect}\n{parent}"
+    for number, name, aspect, parent in [
+        ("0004459", "an activity", "molecular_function", ""),
+        ("0006096", "a process; of sorts", "biological_process", ""),
+        ("0005737", "a place", "cellular_component", ""),
+        ("0032991", "protein-containing complex", "cellular_component", ""),
+        ("0005840", "a complex", "cellular_component", "is_a: GO:0032991\n"),
+    ]
+)
+
+
+def exported(run, format, **options):
+    out = io.StringIO()
+    run.export(out, format, **options)
+    return out.getvalue()
+
+
+def table(run, format, **options):
+    return list(csv.DictReader(io.StringIO(exported(run, format, **options)), delimiter="\t"))
+
+
+def features(run):
+    rows = [line.split("\t") for line in exported(run, "gff3").splitlines() if not line.startswith("#")]
+    return [(*row[:8], dict(pair.split("=") for pair in row[8].split(";"))) for row in rows]
+
+
+def associations(run, tmp_path, **options):
+    path = tmp_path / "run.gaf"
+    path.write_text(exported(run, "gaf", **options))
+    reader = GafReader(str(path), prt=None)
+    assert reader.chk_associations(str(tmp_path / "gaf.err"))
+    return reader.associations
+
+
+def protein_pairs(db, run):
+    """The best support of each query, species and member protein."""
+    sql = """SELECT protein, member_species, split_part(member, '/', 1), max(overlap_ortholog) FROM orthology
+             WHERE run = %s AND overlap_ortholog >= 50 GROUP BY 1, 2, 3"""
+    return {row[:3]: row[3] for row in db.sql(sql, [run]).rows}
+
+
+@pytest.fixture
+def hostile(empty):
+    """A run with awkward names, against members with awkward names and descriptions."""
+    family = toy_family(name="=Toy;<1>").replace("G0_HUMAN", "+a,b|<c>;_HUMAN")
+    empty.load_families(file(family.replace("//", "#=GS G5_ARATH/1-60 AC P12345.2\n//")))
+    terms = "GO:0004459; GO:0006096; GO:0005737; GO:0005840"
+    entries = [line.partition("/")[0] for line in family.splitlines()[2:-1]]
+    rows = [f"{e.partition('_')[0]}\t{e}\t{DESCRIPTION}\t@gene\t1.1.1.27\t{terms}\n" for e in entries]
+    header = "Entry\tEntry Name\tProtein names\tGene Names\tEC number\tGene Ontology IDs\n"
+    empty.load_annotations([file(header + "".join(rows).replace("G5\t", "P12345\t")), file(ONTOLOGY)])
+    fasta = "".join(f">{name} {DESCRIPTION}\n{toy_protein(family)}\n" for name in NAMES)
+    return empty.annotate(file(fasta + ">plain\nMKWWWWWWWPPPPPHHHH\n"), name="<r>&;", species="RAT")
+
+
+def test_pairs_are_the_views_rows_in_the_proteomes_order(demo):
+    run = demo.run("demo-ARATH")
+    order = [row["protein"] for row in table(run, "annotations")]
+    assert order == re.findall(r">(\S+)", (DEMO / "ARATH.fasta").read_text())
+    for relation, least in zip(get_args(Relation), (50, 0, 20), strict=True):
+        rows = table(run, "pairs", relation=relation, min_support=least)
+        sql = f"SELECT * FROM orthology WHERE run = 'demo-ARATH' AND {relation} >= %s AND {relation} > 0"
+        view = demo.sql(sql, [least])
+        assert ["run", *rows[0]] == view.columns
+        texts = [[f"{v:g}" if isinstance(v, float) else str(v or "") for v in row[1:]] for row in view.rows]
+        assert sorted(list(row.values()) for row in rows) == sorted(texts)
+        places = [order.index(row["protein"]) for row in rows]
+        assert places == sorted(places)
+
+
+def test_table_json_and_gff3_say_what_show_says(demo):
+    run = demo.run("demo-CAEEL")
+    records = [json.loads(line) for line in exported(run, "jsonl").splitlines()]
+    spans = []
+    for record, row in zip(records, table(run, "annotations"), strict=True):
+        protein = run.protein(record["protein"])
+        calls = [call for call in protein.calls if call.support >= 50]
+        assert sorted(map(str, record["calls"])) == sorted(str(vars(call)) for call in calls)
+        assert set(filter(None, row["ec"].split("; "))) == {c.term for c in calls if c.kind == "ec"}
+        assert row["status"] == ("done" if protein.domains else "no_domain")
+        for found, domain in zip(record["domains"], protein.domains, strict=True):
+            orthologs = [vars(member) for member in domain.members if member.overlap_ortholog >= 50]
+            assert sorted(map(str, found["orthologs"])) == sorted(map(str, orthologs))
+            assert len(found["calls"]) == sum(call.support >= 50 for call in domain.calls)
+            spans.append((protein.name, str(domain.start), str(domain.end), domain.family))
+        tops = [d.top_overlap_ortholog for d in protein.domains if d.top_overlap_ortholog >= 50]
+        assert row["best_ortholog_support"] == (f"{max(tops):g}" if tops else "")
+    found = features(run)
+    assert [(row[0], row[3], row[4], row[8]["Name"]) for row in found] == spans
+    assert len({row[8]["ID"] for row in found}) == len(found)
+    assert (found[0][8]["Dbxref"], found[0][8]["ec_number"]) == ("Pfam:PF00056", "1.1.1.27")
+
+
+def test_orthoxml_tools_reads_the_same_pairs(demo, tmp_path):
+    path = tmp_path / "run.orthoxml"
+    path.write_text(exported(demo.run("demo-CAEEL"), "orthoxml"))
+    read = OrthoXMLTree.from_file(str(path), validate=True)
+    names = {gene._id: gene.protId for species in read.species for gene in species.genes}
+    with StreamPairsParser(str(path), "orthologGroup") as parser:
+        pairs = [(names[query], names[member]) for query, member in parser.iter_pairs()]
+    scores = etree.parse(path).iterfind(".//{*}score[@id='overlap_ortholog']")
+    found = sorted((*pair, float(score.get("value"))) for pair, score in zip(pairs, scores, strict=True))
+    assert found == sorted((q, m, best) for (q, _, m), best in protein_pairs(demo, "demo-CAEEL").items())
+
+
+def test_eggnog_types_count_proteins_on_both_sides(demo):
+    pairs = protein_pairs(demo, "demo-ARATH")
+    sharers = Counter(member for _, _, member in pairs)
+    groups = defaultdict(list)
+    for query, species, member in sorted(pairs):
+        groups[query, species].append(member)
+    species = {s.code: f"{s.name}({s.taxid})" for s in demo.species()}
+    expected = []
+    for (query, code), members in groups.items():
+        ours = "many" if any(sharers[member] > 1 for member in members) else "one"
+        kind = f"{ours}2{'many' if len(members) > 1 else 'one'}"
+        expected.append((query, kind, species[code], ",".join(members)))
+    rows = table(demo.run("demo-ARATH"), "eggnog")
+    assert list(rows[0]) == ["#query", "orth_type", "species", "orthologs"]
+    assert sorted(tuple(row.values()) for row in rows) == sorted(expected)
+    assert {row["orth_type"] for row in rows} == {"one2one", "one2many", "many2one", "many2many"}
+
+
+def test_goatools_reads_the_calls(hostile, empty, tmp_path, caplog):
+    rows = associations(hostile, tmp_path)
+    assert list(dict.fromkeys(unquote(row.DB_ID) for row in rows)) == NAMES
+    assert {(row.GO_ID, row.NS, *row.Qualifier, row.Evidence_Code, *row.Taxon) for row in rows} == {
+        ("GO:0004459", "MF", "enables", "IEA", 10116),
+        ("GO:0006096", "BP", "involved_in", "IEA", 10116),
+        ("GO:0005737", "CC", "located_in", "IEA", 10116),
+        ("GO:0005840", "CC", "part_of", "IEA", 10116),
+    }
+    assert {"UniProtKB:P12345", "rio-db:+a%2Cb%7C<c>;_HUMAN"} <= rows[0].With_From
+    assert [unquote(name) for name in rows[0].DB_Name] == [DESCRIPTION]
+
+    empty.sql("UPDATE store.call SET flags = '{other_kingdom}' WHERE term = 'GO:0005737'", write=True)
+    empty.sql("UPDATE store.call SET support = 49 WHERE term = 'GO:0006096'", write=True)
+    empty.sql("DELETE FROM store.go_term WHERE id = 'GO:0005840'", write=True)
+    assert {row.GO_ID for row in associations(hostile, tmp_path)} == {"GO:0004459"}
+    assert "GO terms that the ontology lacks: 1." in caplog.text
+    assert table(hostile, "annotations")[0]["flags"] == "other_kingdom (GO:0005737)"
+
+
+def test_names_survive_every_format(hostile, tmp_path):
+    def original(cell):
+        return cell.removeprefix("'")
+
+    tables = {format: table(hostile, format) for format in ("annotations", "pairs", "eggnog")}
+    cells = [cell for rows in tables.values() for row in rows for cell in row.values()]
+    assert not [cell for cell in cells if cell.lstrip().startswith(("=", "+", "-", "@"))]
+    assert [original(row["protein"]) for row in tables["annotations"]] == [*NAMES, "plain"]
+    first = tables["annotations"][0]
+    assert original(first["input_description"]) == original(first["description"]) == DESCRIPTION
+    assert "a process; of sorts" in map(unquote, first["go_names"].split("; "))
+    assert {original(row["protein"]) for row in tables["pairs"]} == set(NAMES)
+    assert {unquote(original(row["#query"])) for row in tables["eggnog"]} == set(NAMES)
+    assert not any(row["#query"].startswith("#") for row in tables["eggnog"])
+    members = {unquote(name) for row in tables["eggnog"] for name in original(row["orthologs"]).split(",")}
+    assert "+a,b|<c>;_HUMAN" in members
+
+    assert [json.loads(line)["protein"] for line in exported(hostile, "jsonl").splitlines()][:-1] == NAMES
+
+    found = features(hostile)
+    assert [unquote(row[0]) for row in found] == NAMES
+    assert all(re.fullmatch(r"[a-zA-Z0-9.:^*$@!+_?|%-]+", row[0]) for row in found)
+    assert (found[0][8]["Name"], unquote(found[0][8]["Note"])) == ("%3DToy%3B<1>", DESCRIPTION)
+
+    (tmp_path / "run.xml").write_text(exported(hostile, "orthoxml"), encoding="utf-8")
+    read = OrthoXMLTree.from_file(str(tmp_path / "run.xml"), validate=True)
+    assert [gene.protId for gene in read.species[0].genes] == [*NAMES, "plain"]
+    assert {gene.protId for species in read.species[1:] for gene in species.genes} == members
+
+
+def test_an_export_does_not_depend_on_the_order_of_stored_rows(hostile, empty):
+    before = [exported(hostile, format) for format in get_args(ExportFormat)]
+    for name, column in {"protein": "name", "domain": "score", "support": "distance", "call": "term"}.items():
+        first = f"SELECT ctid FROM store.{name} LIMIT 3"  # an updated row moves to the end of its table
+        empty.sql(f"UPDATE store.{name} SET {column} = {column} WHERE ctid IN ({first})", write=True)
+    assert [exported(hostile, format) for format in get_args(ExportFormat)] == before
+
+
+def test_a_run_without_results(library):
+    run = library.annotate(file(">q\nMKWWWPPHH\n"), name="waiting", species="RAT", wait=False)
+    assert [row["status"] for row in table(run, "annotations")] == ["pending"]
+    assert table(run, "pairs") == table(run, "eggnog") == features(run) == []
+    for format, options, message in [
+        ("orthoxml", {}, "OrthoXML cannot be empty. Lower --min-support"),
+        ("gaf", {}, "no ontology is loaded. Run `rio-db load annotations go.obo`"),
+        ("pairs", {"min_support": float("nan")}, "nan is no support"),
+        ("pairs", {"relation": "1; DROP"}, "is no relation"),
+    ]:
+        out = io.StringIO()
+        with pytest.raises(rio_db.RioError, match=message):
+            run.export(out, format, **options)
+        assert out.getvalue() == ""
+    run.wait()
+    assert [row["status"] for row in table(run, "annotations")] == ["no_domain"]
+
+
+def test_an_export_is_of_one_moment(demo):
+    run = demo.run("demo-CAEEL")
+    before = exported(run, "orthoxml")
+
+    class Interrupted(io.StringIO):
+        def write(self, text):
+            if not self.tell():
+                run.delete()
+            return super().write(text)
+
+    run.export(out := Interrupted(), "orthoxml")
+    assert out.getvalue() == before and len(demo.runs()) == 1
+
+
+def test_the_command(demo, demo_url):
+    options = "--format", "pairs", "--relation", "ortholog", "--min-support", "90"
+    expected = exported(demo.run("demo-CAEEL"), "pairs", relation="ortholog", min_support=90)
+    assert rio(demo_url, "export", "demo-CAEEL", *options).stdout == expected
