@@ -1,37 +1,37 @@
-"""Choosing which members of an oversized family to keep."""
+"""Choosing which members of an oversized family to keep. `docs/accuracy.md` compares this with other ways."""
 
 import numpy as np
 
 from rio_db.phylo.compiled import Bools, Ints, Residues
-from rio_db.phylo.similarity import most_diverse
-from rio_db.phylo.species import index_species
+from rio_db.phylo.similarity import differences, most_diverse
 
-_FEWEST_SPECIES = 4  # no species may fill more than its share of so many
+_FEWEST_SPECIES = 4  # no species gets more than its share of so many, until all have had their turn
+_UNREVIEWED = 0.25  # the weight of an unreviewed member, where a reviewed one has 1
 
 
-def prune(sequences: Residues, species: Ints, reviewed: Bools, parents: Ints, most: int) -> Ints:
-    """The rows to keep, ascending. `species` are leaves of the tree that `parents` gives in preorder.
+def prune(sequences: Residues, species: Ints, reviewed: Bools, most: int) -> Ints:
+    """The rows to keep, ascending: `most` of them, or all.
 
-    Species are taken whole, because a missing paralog hides a duplication. Each in turn is the one that
-    adds the most: far in the species tree from those taken, and with many reviewed members.
+    Species are taken whole, because a missing paralog hides a duplication. Each in turn is the one whose
+    members differ most, on average, from the nearest member kept so far, so a crowded clade comes last. A
+    species that does not fit gives its most diverse members, and may give more if room is left at the end.
     """
     if len(sequences) <= most:
         return np.arange(len(sequences), dtype=np.int32)
-    index = index_species(parents, species)
-    present, counts = np.unique(index.of_gene, return_counts=True)
-    weights = np.where(reviewed, 1.0, 0.25)
-    worth = np.bincount(index.of_gene, weights)[present]
-    novelty = np.ones(len(present))
-    share = max(most // min(len(present), _FEWEST_SPECIES), 1)
+    weights = np.where(reviewed, 1.0, _UNREVIEWED)
+    _, species, sizes = np.unique(species, return_inverse=True, return_counts=True)
+    share = max(most // _FEWEST_SPECIES, 1)
+    apart = np.ones(len(sequences))
+    waiting = np.ones(len(sizes), np.bool_)
     kept: list[int] = []
-    while len(kept) < most and novelty.max() > 0:
-        best = int(np.argmax(novelty * worth))
-        rows = np.flatnonzero(index.of_gene == present[best])
-        room = min(share, most - len(kept))
-        kept += list(
-            rows if counts[best] <= room else rows[most_diverse(sequences[rows], room, weights[rows])]
-        )
-        shared = index.depth[index.ancestor[present[best], present]]
-        novelty = np.minimum(novelty, 1 - shared / np.maximum(index.depth[present], 1))
-        novelty[best] = 0
+    while len(kept) < most and waiting.any():
+        novelty = np.bincount(species, apart * weights) / sizes
+        best = np.argmax(np.where(waiting, novelty, -1))
+        waiting[best] = False
+        rows = np.flatnonzero(species == best)
+        for row in rows[most_diverse(sequences[rows], min(share, most - len(kept)), weights[rows])]:
+            kept.append(row)
+            np.minimum(apart, differences(sequences, sequences[row]), out=apart)
+    apart[kept] = -1
+    kept += most_diverse(sequences, most - len(kept), weights, apart)
     return np.array(sorted(kept), np.int32)

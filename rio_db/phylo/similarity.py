@@ -21,9 +21,12 @@ def differences(sequences: Residues, one: Residues) -> Floats:
     return shares
 
 
-def most_diverse(sequences: Residues, count: int, weights: Floats) -> list[int]:
-    """`count` rows, each in turn the one that is farthest, times its weight, from those already chosen."""
-    apart = np.ones(len(sequences))
+def most_diverse(sequences: Residues, count: int, weights: Floats, apart: Floats | None = None) -> list[int]:
+    """`count` rows, each in turn the one that is farthest, times its weight, from those already chosen.
+
+    To go on from an earlier choice, `apart` gives each row's difference from it, and -1 for its own rows.
+    """
+    apart = np.ones(len(sequences)) if apart is None else apart.copy()
     chosen: list[int] = []
     while len(chosen) < min(count, len(sequences)):
         chosen.append(int(np.argmax(apart * weights)))

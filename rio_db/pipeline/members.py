@@ -49,10 +49,8 @@ def select_members(
     if len(whole) > most:
         sequences = encode([aligned[row.name] for row in whole])
         reviewed = np.array([is_reviewed(row.name) for row in whole])
-        kept = [
-            whole[i]
-            for i in prune(sequences, tree.places(row.species for row in whole), reviewed, tree.parents, most)
-        ]
+        species = tree.places(row.species for row in whole)
+        kept = [whole[i] for i in prune(sequences, species, reviewed, most)]
     members = [
         Member(
             row.name, row.accession or accession_of(row.name), row.species, aligned[row.name], _residues(row)

@@ -148,7 +148,7 @@ def neighbor_join(matrix):
 
 
 def rootings(children, lengths):
-    """All 2N - 3 rooted trees, each with its root's branch: the length, and the leaves' depths from each end."""
+    """All 2N - 3 rooted trees, each with its root's branch: its length, and each side's leaves' depths."""
     leaves = len(children) + 1
     near = {node: {} for node in range(2 * leaves - 2)}
     for node, pair in enumerate(children[:-1].tolist(), leaves):
@@ -209,7 +209,7 @@ class Events:
         return top in map(self.mapping, node)
 
     def losses(self, node):
-        """After a duplication, a lineage is lost at each node of the species tree that a copy passes whole."""
+        """After a duplication, a lineage is lost at each node of the species tree that a copy skips."""
         return sum(self.mapping(side) < clade <= self.mapping(node) for side in node for clade in self.clades)
 
 
