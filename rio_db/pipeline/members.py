@@ -75,7 +75,7 @@ def _bytes(text: str) -> Residues:
 
 
 def _match_columns(alignment: Alignment, profile_length: int | None) -> tuple[Bools, bool]:
-    """The columns that the file marks, by letter case or with an RF line, or else those at least half full."""
+    """The columns that the file marks, by letter case or an RF line, or else those at least half full."""
     width = len(alignment.rows[0].text) if alignment.rows else 0
     filled, upper_or_dash = np.zeros((2, width), np.int64)
     for row in alignment.rows:
