@@ -40,12 +40,12 @@ class Browser:
     def summary(self, run: str) -> RunSummary:
         """The part of `Run.report` that is quick, and a histogram."""
         with self._snapshot() as connection:
-            runs.require(connection, run)
+            run_id = runs.require(connection, run)
             return RunSummary(
                 reading.totals(connection, run),
                 reading.skip_reasons(connection, run),
                 reading.top_support_counts(connection, run),
-                browse.histogram(connection, run),
+                browse.histogram(connection, run_id),
             )
 
     def proteins(
@@ -61,8 +61,7 @@ class Browser:
     def candidates(self, run: str, below: float = 5, *, offset: int = 0, limit: int = 50) -> Page[Candidate]:
         """The run's rows of `no_orthologs`, those with the least overlap support first."""
         with self._snapshot() as connection:
-            runs.require(connection, run)
-            return browse.candidates(connection, run, below, _window(offset, limit))
+            return browse.candidates(connection, runs.require(connection, run), below, _window(offset, limit))
 
     def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
         """The current ones, by name. The search looks at names, accessions, descriptions and clans."""

@@ -37,6 +37,12 @@ _PROGRESS = """
     ) s ON true
     ORDER BY r.id DESC
 """
+# One run's part of the view `protein_families`, which would count every run's domains first.
+_BEST_COPIES = """
+    SELECT protein_id, family_id, max(top_ortholog) AS paper, max(top_overlap_ortholog) AS overlap
+    FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id
+    WHERE run_id = :run GROUP BY protein_id, family_id HAVING count(top_ortholog) = count(*)
+"""
 
 
 @dataclass(frozen=True)
@@ -55,13 +61,13 @@ def _page(
     **values: object,
 ) -> Page[Item]:
     """`listed` selects the whole list. `shown` makes the records from one window of it, called `page`."""
-    sql = f"WITH page AS MATERIALIZED ({listed} ORDER BY {order} OFFSET :offset LIMIT :limit) {shown}"
-    items = fetch(connection, record, sql, **values, **vars(window))
-    if len(items) < window.limit and (items or not window.offset):
-        total = window.offset + len(items)
-    else:
-        total = scalar(connection, f"SELECT count(*) FROM ({listed}) whole", **values)
-    return Page(items, total, window.offset, window.limit)
+    sql = f"""WITH whole AS MATERIALIZED ({listed}),
+                   page AS MATERIALIZED (SELECT * FROM whole ORDER BY {order} OFFSET :offset LIMIT :limit)
+              SELECT (SELECT count(*) FROM whole), shown.* FROM ({shown}) shown"""
+    if rows := execute(connection, sql, **values, **vars(window)).all():
+        return Page([record(*row[1:]) for row in rows], rows[0][0], window.offset, window.limit)
+    total = scalar(connection, f"SELECT count(*) FROM ({listed}) whole", **values) if window.offset else 0
+    return Page([], total, window.offset, window.limit)
 
 
 def _mentions(*columns: str) -> str:
@@ -70,15 +76,15 @@ def _mentions(*columns: str) -> str:
 
 
 def answer_at_once(connection: Connection) -> None:
-    """Compiling a query takes longer than running any of these, so turn that off for the transaction."""
-    execute(connection, "SET LOCAL jit = off")
+    """For this transaction: spend no time on compiling a query, and count a proteome's domains in memory."""
+    execute(connection, "SELECT set_config('jit', 'off', true), set_config('work_mem', '32MB', true)")
 
 
 def runs(connection: Connection, search: str, window: Window) -> Page[RunProgress]:
     listed = f"""SELECT r.id, r.name, r.species_id
                  FROM store.run r JOIN store.species_node n ON n.id = r.species_id
                  WHERE {_mentions("r.name", "n.code", "n.name")}"""
-    return _page(connection, RunProgress, window, listed, "r.id DESC", _PROGRESS, search=search)
+    return _page(connection, RunProgress, window, listed, "id DESC", _PROGRESS, search=search)
 
 
 def progress(connection: Connection, run_id: int) -> RunProgress:
@@ -86,19 +92,19 @@ def progress(connection: Connection, run_id: int) -> RunProgress:
     return fetch(connection, RunProgress, sql, run=run_id)[0]
 
 
-def histogram(connection: Connection, run: str) -> list[SupportBin]:
-    sql = """
+def histogram(connection: Connection, run_id: int) -> list[SupportBin]:
+    sql = f"""
         WITH counted AS MATERIALIZED (
-            SELECT least(floor(max_top_ortholog / 10), 9) AS paper,
-                   least(floor(max_top_overlap_ortholog / 10), 9) AS overlap, count(*) AS domains
-            FROM public.protein_families WHERE run = :run AND max_top_ortholog IS NOT NULL GROUP BY 1, 2
+            SELECT least(floor(paper / 10), 9) AS paper, least(floor(overlap / 10), 9) AS overlap,
+                   count(*) AS domains
+            FROM ({_BEST_COPIES}) best GROUP BY 1, 2
         )
         SELECT 10 * bin, 10 * bin + 10,
                (SELECT CAST(coalesce(sum(domains), 0) AS integer) FROM counted WHERE paper = bin),
                (SELECT CAST(coalesce(sum(domains), 0) AS integer) FROM counted WHERE overlap = bin)
         FROM generate_series(0, 9) bin ORDER BY bin
     """
-    return fetch(connection, SupportBin, sql, run=run)
+    return fetch(connection, SupportBin, sql, run=run_id)
 
 
 def proteins(
@@ -136,12 +142,12 @@ def proteins(
     return _page(connection, ListedProtein, window, listed, "position", shown, **values)
 
 
-def candidates(connection: Connection, run: str, below: float, window: Window) -> Page[Candidate]:
-    listed = """SELECT protein, family, top_ortholog, top_overlap_ortholog
-                FROM public.no_orthologs(:below) WHERE run = :run"""
-    order = "top_overlap_ortholog, top_ortholog, protein, family"
-    shown = f"SELECT * FROM page ORDER BY {order}"
-    return _page(connection, Candidate, window, listed, order, shown, run=run, below=below)
+def candidates(connection: Connection, run_id: int, below: float, window: Window) -> Page[Candidate]:
+    listed = f"{_BEST_COPIES} AND max(top_ortholog) < :below"
+    order = "overlap, paper, protein_id, family_id"
+    shown = f"""SELECT p.name, f.name, paper, overlap FROM page JOIN store.protein p ON p.id = protein_id
+                JOIN store.family f ON f.id = family_id ORDER BY {order}"""
+    return _page(connection, Candidate, window, listed, order, shown, run=run_id, below=below)
 
 
 def families(connection: Connection, search: str, window: Window) -> Page[ListedFamily]:

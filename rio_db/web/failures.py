@@ -1,4 +1,4 @@
-"""Errors as responses: JSON under /api/, and a page elsewhere."""
+"""Errors as responses: JSON under /api/, and a page elsewhere or for a browser that followed a link."""
 
 from dataclasses import asdict, dataclass
 from http import HTTPStatus
@@ -54,7 +54,7 @@ def as_refusal(error: BaseException) -> Refusal:
 def respond(request: Request, error: Exception) -> Response:
     refusal, path = as_refusal(error), request.scope["path"]
     response: Response
-    if path.startswith("/api/"):
+    if path.startswith("/api/") and not request.headers.get("accept", "").startswith("text/html"):
         response = JSONResponse(asdict(Problem(str(refusal), refusal.field)), refusal.status)
     elif refusal.status == 401:
         wanted = f"{quote(path)}?{request.scope['query_string'].decode('latin-1')}".rstrip("?")

@@ -1,8 +1,11 @@
 """The pages that show results."""
 
+from functools import lru_cache
+
 from fastapi import APIRouter, Request, Response
 
-from rio_db import choices
+from rio_db import Database, choices
+from rio_db.listings import RunProgress, RunSummary
 from rio_db.results import Domain
 from rio_db.web.downloads import Download
 from rio_db.web.parameters import (
@@ -47,13 +50,19 @@ def run(
         info=run.info(),
         failures=run.failures(),
         set_aside=run.set_aside(),
-        summary=browse.summary(run.name),
+        summary=_final_summary(site.db, progress) if progress.status == "done" else browse.summary(run.name),
         proteins=browse.proteins(run.name, search, family=family, offset=offset, limit=25),
         candidates=browse.candidates(run.name, below, offset=candidate_offset, limit=10),
         search=search,
         family=family,
         below=below,
     )
+
+
+@lru_cache(maxsize=256)
+def _final_summary(db: Database, run: RunProgress) -> RunSummary:
+    """Kept, so that paging and searching do not count it again. A new run of the name has another time."""
+    return db.browse.summary(run.name)
 
 
 @router.get("/progress")
@@ -91,7 +100,7 @@ def protein(
         protein=result,
         domain=_chosen(result.domains, family, start),
         sort=sort,
-        most=None if every else 15,
+        most=None if every else 10,
     )
 
 

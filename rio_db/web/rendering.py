@@ -7,6 +7,7 @@ browsers and proxies would rewrite there.
 import math
 import re
 from datetime import datetime
+from pathlib import PurePath
 from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
@@ -58,6 +59,16 @@ def _moment(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M %Z}"
 
 
+def _untagged(description: str) -> str:
+    """A header's own words, without UniProt's `OS=... OX=...`."""
+    return re.split(r"(?:^| )OS=", description, maxsplit=1)[0]
+
+
+def _file_name(path: str) -> str:
+    """Without its folders, which a reader elsewhere has no use for."""
+    return PurePath(path).name
+
+
 def _with_code(message: str) -> Markup:
     """A message, with what stands between backticks set as code."""
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
@@ -73,10 +84,12 @@ templates = Environment(
 templates.filters.update(
     commas="{:,}".format,
     counted=_counted,
+    file_name=_file_name,
     moment=_moment,
     percent=_percent,
     pfam=_pfam,
     uniprot=_uniprot,
+    untagged=_untagged,
     with_code=_with_code,
 )
 templates.globals.update(

@@ -2,6 +2,9 @@
 
 import socket
 import sys
+import threading
+from contextlib import suppress
+from itertools import islice
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -24,7 +27,21 @@ def serve(db: Database, *, host: str = "127.0.0.1", port: int = 8000, workers: i
             file=sys.stderr,
             flush=True,
         )
+        threading.Thread(target=_warm_up, args=[db], daemon=True).start()
         server.run([listener])
+
+
+def _warm_up(db: Database) -> None:
+    """Grow any one tree, so that the first visitor does not wait for this process to load its kernels."""
+    with suppress(RioError):
+        analysed = (
+            (run.name, protein.name)
+            for run in db.browse.runs(limit=5).items
+            for protein in db.browse.proteins(run.name).items
+            if protein.top_ortholog is not None
+        )
+        for run, protein in islice(analysed, 1):
+            db.run(run).gene_tree(protein)
 
 
 def listen(host: str, port: int) -> socket.socket:

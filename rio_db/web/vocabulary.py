@@ -66,6 +66,15 @@ STAGES = {
 }
 
 CALL_KINDS = {"description": "Name", "gene": "Gene", "ec": "EC number", "go": "GO term", "family": "Family"}
+CALL_SUPPORT = (
+    "A call's support is the weighted share of its donors that agree on it, times the best of their supports."
+)
+FLAGS = {
+    "red_flag": "neighbors preferred to orthologs",
+    "other_kingdom": "known only in other kingdoms",
+    "domains_disagree": "domains disagree",
+    "new_subfamily": "perhaps a new subfamily",
+}
 
 _TSV = "text/tab-separated-values"
 

@@ -1,0 +1,34 @@
+import pytest
+
+import rio_db
+from tests.conftest import throwaway
+from tests.support import file
+from tests.web.serving import add_odd_run, serving
+
+ONTOLOGY = """format-version: 1.2
+
+[Term]
+id: GO:0030060
+name: L-malate dehydrogenase activity
+namespace: molecular_function
+"""
+
+
+@pytest.fixture(scope="package")
+def shown_url(server_url, _demo_template):
+    """The demo and a run of odd names, for tests that only read."""
+    with throwaway(server_url, _demo_template) as url, rio_db.connect(url) as db:
+        db.load_annotations(file(ONTOLOGY, "go.obo"))
+        add_odd_run(db)
+        yield url
+
+
+@pytest.fixture(scope="package")
+def shown(shown_url):
+    return rio_db.connect(shown_url)
+
+
+@pytest.fixture(scope="package")
+def client(shown):
+    with serving(shown) as client:
+        yield client

@@ -1,0 +1,116 @@
+"""What the pages say. test_chromium.py has how they behave."""
+
+import pytest
+from lxml import html
+
+from rio_db.results import WARNINGS
+from tests.support import DEMO, demo_protein, file, toy_family, toy_protein
+from tests.web.serving import PASTED, serving
+
+
+def read(response, status=200):
+    assert response.status_code == status
+    return html.fromstring(response.text)
+
+
+def words(element):
+    return " ".join(element.text_content().split())
+
+
+def test_an_empty_database_says_how_to_begin_and_can_still_take_a_tree(empty):
+    with serving(empty) as client:
+        front = read(client.get("/"))
+        assert "None are loaded" in client.get("/families").text
+    assert "rio-db demo" in words(front) and not front.forms
+    assert empty.sql("SELECT * FROM species").rows == []
+
+
+def test_the_run_s_page_has_the_report_s_figures(client, shown):
+    page, report = read(client.get("/run?run=demo-ARATH")), shown.run("demo-ARATH").report()
+    assert page.xpath("//*[@id='totals']//dd/text()") == [str(n) for n in vars(report.totals).values()]
+    assert page.xpath("//*[@id='support']//td[1]/text()") == [str(row.domains) for row in report.top_support]
+
+
+def test_the_run_s_page_follows_its_run_and_a_new_one_of_that_name(library):
+    def totals():
+        return read(client.get("/run?run=r")).xpath("//*[@id='totals']//dd/text()")
+
+    with serving(library) as client:
+        run = library.annotate(file(PASTED), name="r", species="ARATH", wait=False)
+        assert totals() == ["1", "0", "0", "0"]
+        assert "No worker is running" in client.get("/run?run=r").text
+        run.wait()
+        assert totals() == ["1", "2", "2", "2"]
+        run.delete()
+        library.annotate(file(demo_protein("OMT1_ARATH")), name="r", species="ARATH")
+        assert totals() == ["1", "1", "1", "1"]
+
+
+def test_members_link_to_uniprot_and_the_family_to_pfam(client):
+    links = read(client.get("/protein?run=demo-ARATH&protein=MDHM1_ARATH&every=1")).xpath("//a/@href")
+    assert "https://www.uniprot.org/uniprotkb/P61889" in links  # MDH_ECOLI
+    assert "https://www.ebi.ac.uk/interpro/entry/pfam/PF00056/" in links
+
+
+def test_warnings_skips_failures_and_unusable_records_are_told(library):
+    small = toy_family("Small", species=("HUMAN", "MOUSE", "CHICK"))
+    library.load_families(file(small, "small.sto"))
+    fasta = (
+        f">part\n{demo_protein('MDHM1_ARATH')[25:92]}\n>small\n{toy_protein(small)}\n>none\nMKV\n>bad\nM!\n"
+    )
+    library.annotate(file(fasta), name="r", species="ARATH")
+    library.sql("UPDATE store.job SET status = 'failed', error = 'no memory' WHERE kind = 'call'", write=True)
+    with serving(library) as client:
+        for path, expected in [
+            ("/protein?run=r&protein=part", WARNINGS["fragment"]),
+            ("/protein?run=r&protein=small", "This domain was not analysed: fewer than 6 members"),
+            ("/protein?run=r&protein=none", "No domain of any loaded family"),
+            ("/family?family=Small", "Its domains are not analysed"),
+            ("/run?run=r", "1 record of the file could not be used"),
+            ("/run?run=r", "no memory"),
+        ]:
+            assert expected in words(read(client.get(path)))
+
+
+def test_a_refused_form_keeps_what_was_typed_and_marks_the_field(client):
+    page = read(client.post("/", data={"fasta": PASTED, "species": "ARATX", "name": '"mine"'}), 422)
+    fields = page.forms[0].fields
+    assert (fields["fasta"], fields["species"], fields["name"]) == (PASTED, "ARATX", '"mine"')
+    assert page.xpath("//*[@aria-invalid]/@name") == ["species"]
+    assert "Did you mean ARATH" in words(page.get_element_by_id("species-hint"))
+
+
+@pytest.mark.parametrize(
+    ("form", "expected"),
+    [
+        ({"data": {"fasta": " "}}, "Paste a protein sequence"),
+        ({"data": {"fasta": PASTED}, "files": {"file": ("a.fa", PASTED)}}, "not both"),
+        ({"files": {"file": ("a.fa", b"%PDF")}}, "a.fa: this is an Office"),
+        ({"data": {"fasta": PASTED, "name": "x" * 501}}, "at most 500"),
+    ],
+)
+def test_the_form_s_errors(client, form, expected):
+    [alert] = read(client.post("/", **form), 422).xpath("//*[@role='alert']")
+    assert expected in words(alert)
+
+
+def test_a_long_paste_is_taken(library):
+    with serving(library) as client:
+        padded = (DEMO / "CAEEL.fasta").read_text() + "\n" * 2**21
+        response = client.post("/", files={"fasta": (None, padded), "name": (None, "long")})
+    assert (response.status_code, response.headers["Location"]) == (303, "/run?run=long")
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "expected"),
+    [
+        ("/run?run=demo-ARAT", 404, "Did you mean 'demo-ARATH'?"),
+        ("/run?run=demo-ARATH&below=200", 422, "below: "),
+        ("/run?run=demo-ARATH&offset=999&path=x&context=y", 200, "Past the end of 35"),
+        ("/protein?run=demo-ARATH&protein=MDHM1_ARATH&start=2", 404, "no such domain"),
+        ("/docs", 404, "nothing at this address"),
+        ("/redoc", 404, "nothing at this address"),
+    ],
+)
+def test_a_wrong_address_gets_a_page_that_explains(client, path, status, expected):
+    assert expected in words(read(client.get(path), status))
