@@ -19,16 +19,16 @@ def prune(sequences: Residues, species: Ints, reviewed: Bools, most: int) -> Int
     if len(sequences) <= most:
         return np.arange(len(sequences), dtype=np.int32)
     weights = np.where(reviewed, 1.0, _UNREVIEWED)
-    _, species, sizes = np.unique(species, return_inverse=True, return_counts=True)
+    _, species_of, sizes = np.unique(species, return_inverse=True, return_counts=True)
     share = max(most // _FEWEST_SPECIES, 1)
     apart = np.ones(len(sequences))
     waiting = np.ones(len(sizes), np.bool_)
     kept: list[int] = []
     while len(kept) < most and waiting.any():
-        novelty = np.bincount(species, apart * weights) / sizes
+        novelty = np.bincount(species_of, apart * weights) / sizes
         best = np.argmax(np.where(waiting, novelty, -1))
         waiting[best] = False
-        rows = np.flatnonzero(species == best)
+        rows = np.flatnonzero(species_of == best)
         for row in rows[most_diverse(sequences[rows], min(share, most - len(kept)), weights[rows])]:
             kept.append(row)
             np.minimum(apart, differences(sequences, sequences[row]), out=apart)

@@ -1,6 +1,9 @@
 """Profile HMMs: building one for chosen columns, and aligning queries to one."""
 
+from __future__ import annotations  # pyhmmer's classes are generic only for type checkers
+
 from collections.abc import Sequence
+from typing import Any
 
 from pyhmmer.easel import Alphabet, DigitalSequence, DigitalSequenceBlock, TextMSA, TextSequence
 from pyhmmer.plan7 import HMM, Background, Builder, TraceAligner
@@ -12,12 +15,12 @@ AMINO = Alphabet.amino()
 _INSERTS = str.maketrans("", "", ".abcdefghijklmnopqrstuvwxyz")
 
 
-def digitize(name: int, residues: str) -> DigitalSequence:
+def digitize(name: int, residues: str) -> DigitalSequence[Any]:
     """HMMER sees only numbers as names, so that users' names need not suit it."""
     return TextSequence(name=str(name), sequence=residues).digitize(AMINO)
 
 
-def build(rows: Sequence[str], match: Bools, gathering: tuple[float, float] | None) -> HMM:
+def build(rows: Sequence[str], match: Bools, gathering: tuple[float, float] | None) -> HMM[Any]:
     """A profile whose match states are exactly the `match` columns: `hmmbuild --hand`."""
     alignment = TextMSA(
         name="family", sequences=[TextSequence(name=str(i), sequence=row) for i, row in enumerate(rows)]
@@ -30,14 +33,14 @@ def build(rows: Sequence[str], match: Bools, gathering: tuple[float, float] | No
     return profile
 
 
-def align(profile: HMM, domains: Sequence[str]) -> list[str]:
+def align(profile: HMM[Any], domains: Sequence[str]) -> list[str]:
     """Each domain's residues at the profile's match states: `hmmalign`, less the insertions."""
     aligner = TraceAligner()
     rows = []
     for residues in domains:
         block = DigitalSequenceBlock(AMINO, [digitize(0, residues)])
         aligned = aligner.align_traces(
-            profile, block, aligner.compute_traces(profile, block), all_consensus_cols=True
+            profile, block, aligner.compute_traces(profile, block), digitize=False, all_consensus_cols=True
         )
         rows.append(str(aligned.alignment[0]).translate(_INSERTS))
     return rows

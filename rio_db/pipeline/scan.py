@@ -1,8 +1,11 @@
 """Finding domains: `hmmsearch` of a block of profiles against a block of proteins."""
 
+from __future__ import annotations  # pyhmmer's classes are generic only for type checkers
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from pyhmmer.easel import DigitalSequenceBlock
 from pyhmmer.plan7 import HMM, Pipeline
@@ -20,7 +23,7 @@ MAX_EVALUE = 0.01  # for a profile without a gathering cutoff
 
 @dataclass(frozen=True)
 class _Targets:
-    block: DigitalSequenceBlock
+    block: DigitalSequenceBlock[Any]
     places: dict[int, list[int]]  # for proteins with gap signs: where each residue is in the user's sequence
 
 
@@ -53,7 +56,7 @@ def _targets(proteins: list[tuple[int, str]]) -> _Targets:
     return _Targets(block, places)
 
 
-def _search(pipeline: Pipeline, profile: HMM, family_id: int, targets: _Targets) -> Iterator[Hit]:
+def _search(pipeline: Pipeline[Any], profile: HMM[Any], family_id: int, targets: _Targets) -> Iterator[Hit]:
     for match in pipeline.search_hmm(profile, targets.block).included:
         protein_id = int(match.name)
         for domain in match.domains.included:
