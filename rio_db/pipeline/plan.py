@@ -50,7 +50,7 @@ def _plan(connection: Connection, run_id: int) -> None:
             reasons |= {query.domain_id: reason for query in queries}
             continue
         for together in (
-            _joint_groups(connection, family, queries) if recipe.mode == "joint" else _alike(queries)
+            _joint_groups(connection, family, queries) if recipe.mode == "joint" else _alike(queries, absent)
         ):
             forest = _forest(family, recipe, together, absent)
             if _leaves(family, forest) >= 3:
@@ -83,11 +83,11 @@ def _rivals(a: Family, b: Family) -> bool:
     )
 
 
-def _alike(queries: Iterable[Query]) -> Iterable[list[Query]]:
+def _alike(queries: Iterable[Query], absent: list[int]) -> Iterable[list[Query]]:
     """The paper's procedure: only queries that would give the very same trees share them."""
     groups = defaultdict(list)
     for query in queries:
-        groups[query.residues, frozenset(query.twins)].append(query)
+        groups[query.residues, frozenset(query.twins).difference(absent)].append(query)
     return groups.values()
 
 

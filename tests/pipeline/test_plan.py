@@ -26,6 +26,12 @@ def test_isoforms_and_reruns_are_analysed_once(library):
     assert [count(library, f"store.{table}") for table in ("forest", "support", "protein")] == [0, 0, 0]
 
 
+def test_isoforms_share_an_analysis_when_their_different_twins_are_excluded_anyway(library):
+    fasta = f">LDH_CAEEL\n{LDH}\n>MDHM_CAEEL\n{LDH}\n"
+    run = library.annotate(file(fasta), name="r", species="CAEEL", exclude_species=["CAEEL"])
+    assert (run.totals().analyses, count(library, "store.analysis")) == (4, 2)
+
+
 def test_each_copy_of_a_domain_has_its_own_analysis(library):
     run = library.annotate(file(LDH + demo_protein("MDHM_CAEEL")), name="r", species="CAEEL")
     assert [domain.family for domain in run.protein("query").domains] == ["Ldh_1_N", "Ldh_1_C"] * 2
