@@ -105,7 +105,7 @@ def main() -> None:
             print(f"pasted sequence, later\t{statistics.median(later):.2f} s")
             for name, path in _PAGES.items():
                 times = [client.get(path).raise_for_status().elapsed.total_seconds() for _ in range(5)]
-                print(f"{name}\t{statistics.median(times):.2f} s")
+                print(f"{name}\t{statistics.median(times):.2f} s, the first time {times[0]:.2f} s")
 
 
 if __name__ == "__main__":

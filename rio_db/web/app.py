@@ -6,6 +6,7 @@ from anyio import CapacityLimiter
 from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
@@ -32,7 +33,7 @@ def create_app(db: Database, access: Access, limits: Limits) -> ASGIApp:
     for module in (front, pages, json_api):
         app.include_router(module.router)
     app.mount("/static", StaticFiles(packages=[("rio_db.web", "static")]))
-    for kind in (RioError, RequestValidationError, HTTPException, Exception):
+    for kind in (RioError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, failures.respond)
     if access.token:
         app.include_router(sign_in.router)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rio_db.results import Domain, ProteinResult
 
 _COLOURS = 6  # as many as the style sheet has
+_LETTER = 7.5  # pixels
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,10 @@ class Box:
     width: float
     lane: int  # domains that overlap go one under another
     colour: int  # one for each family
+
+    def holds_label(self, pixels: int) -> bool:
+        """Whether the family's name is likely to fit, in a diagram of this width."""
+        return self.width * pixels / 100 >= _LETTER * (len(self.domain.family) + 2)
 
 
 def domain_boxes(protein: ProteinResult) -> list[Box]:

@@ -1,13 +1,12 @@
 """Errors as responses: JSON under /api/, and a page elsewhere or for a browser that followed a link."""
 
 from dataclasses import asdict, dataclass
-from http import HTTPStatus
 from urllib.parse import quote
 
 from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 
 from rio_db import DatabaseError, NotFoundError, RioError
@@ -15,6 +14,7 @@ from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page
 
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "30"}, 503: {"Retry-After": "10"}}
+_TITLES = {403: "Refused", 404: "Not found", 413: "Too large", 503: "The database is out of reach"}
 _BUG = "The server met an error of its own. Its log has the details."
 
 
@@ -42,6 +42,8 @@ def as_refusal(error: BaseException) -> Refusal:
             first = error.errors()[0]
             field = next((part for part in reversed(first["loc"]) if isinstance(part, str)), "body")
             return Refusal(422, f"{field}: {first['msg'].rstrip('.')}.", field)
+        case ClientDisconnect():
+            return Refusal(400, "The request broke off.")
         case NotFoundError():
             return Refusal(404, str(error))
         case DatabaseError():
@@ -60,7 +62,7 @@ def respond(request: Request, error: Exception) -> Response:
         wanted = f"{quote(path)}?{request.scope['query_string'].decode('latin-1')}".rstrip("?")
         response = page(request, "sign_in", 401, next=wanted if request.method == "GET" else "/", wrong=False)
     else:
-        title = HTTPStatus(refusal.status).phrase.capitalize()
+        title = _TITLES.get(refusal.status, "That did not work")
         response = page(request, "error", refusal.status, title=title, message=str(refusal))
     response.headers.update(getattr(error, "headers", None) or _HEADERS.get(refusal.status, {}))
     return response

@@ -1,5 +1,6 @@
 """Listening, with workers alongside, until a signal comes."""
 
+import asyncio
 import socket
 import sys
 import threading
@@ -12,6 +13,7 @@ from starlette.types import ASGIApp
 from rio_db import Database, RioError
 from rio_db.web.access import Access
 from rio_db.web.app import create_app
+from rio_db.web.rendering import templates
 from rio_db.web.submission import Limits
 
 _GRACE = 3  # seconds that requests under way get, once the server is told to stop
@@ -32,7 +34,9 @@ def serve(db: Database, *, host: str = "127.0.0.1", port: int = 8000, workers: i
 
 
 def _warm_up(db: Database) -> None:
-    """Grow any one tree, so that the first visitor does not wait for this process to load its kernels."""
+    """Compile the templates and grow any one tree, so that the first visitor waits for neither."""
+    for name in templates.list_templates():
+        templates.get_template(name)
     with suppress(RioError):
         analysed = (
             (run.name, protein.name)
@@ -65,6 +69,18 @@ def http_server(app: ASGIApp) -> uvicorn.Server:
         log_level="warning",
         server_header=False,
         proxy_headers=False,
-        timeout_graceful_shutdown=_GRACE,
+        timeout_graceful_shutdown=10 * _GRACE,
     )
-    return uvicorn.Server(config)
+    return _Server(config)
+
+
+class _Server(uvicorn.Server):
+    """When it stops, it hangs up on slow clients. Their requests then end as if they had left."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(_GRACE, self._hang_up)
+        await super().shutdown(sockets)
+
+    def _hang_up(self) -> None:
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()

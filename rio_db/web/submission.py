@@ -18,7 +18,7 @@ from rio_db.web.refusal import Refusal
 Label = Annotated[str, Field(max_length=NAME_LENGTH, pattern=r"^[^\x00]*$")]
 
 _CHUNK = 2**20
-_COMMAND_OPTION = re.compile(r"(?<= )--(species|name|sister-to|within|joint)\b")
+_COMMAND_OPTION = re.compile(r"(?<= )--(species|name|sister-to|within|joint)\b(?: SPECIES_OR_CLADE| CLADE)?")
 _USE_THE_COMMAND = "Split it, or use `rio-db annotate`."
 
 

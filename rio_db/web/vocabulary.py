@@ -26,8 +26,8 @@ TERMS = {
     ),
     "overlap_ortholog": Term(
         "Overlap ortholog",
-        "They part at a node whose two sides share no species. This rule forgives small errors, and so finds "
-        "more of the orthologs.",
+        "They part at a node whose two sides share at most a tenth of their species, and not the query's. "
+        "This rule forgives small errors, and so finds more of the orthologs.",
     ),
     "super_ortholog": Term(
         "Super-ortholog", "There are only speciations between them: the safest source of a function."
@@ -50,7 +50,7 @@ TERMS = {
     ),
     "top_overlap_ortholog": Term(
         "Top overlap",
-        "The best support by the more forgiving rule: the two part at a node whose sides share no species.",
+        "The same by a more forgiving rule: the two part at a node whose sides share few or no species.",
     ),
     "tree_support": Term(
         "Tree support", "The mean bootstrap value of the consensus tree: how well the trees agree as a whole."

@@ -3,6 +3,7 @@
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from http.client import HTTPConnection
 from itertools import cycle, islice
 
 import psutil
@@ -42,16 +43,21 @@ def test_a_port_in_use_is_the_user_s_error():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=lambda number: number.name)
-def test_it_stops_cleanly(demo, demo_url, number):
+def test_it_stops_cleanly_even_amid_an_upload(demo, demo_url, number):
     with serve_command(demo_url, workers=1, RIO_DB_TOKEN=TOKEN) as (process, client):
         assert client.get("/api/runs").status_code == 401
         until(lambda: demo.browse.backlog().workers == 2)
         children = psutil.Process(process.pid).children()
-        (os.killpg if number == signal.SIGINT else os.kill)(
-            process.pid, number
-        )  # a terminal signals them all
+        stalled = HTTPConnection("127.0.0.1", client.base_url.port)
+        stalled.request(
+            "POST", "/api/upload", ">a", {"Content-Length": "99", "Authorization": f"Bearer {TOKEN}"}
+        )
+        client.get("/")  # by its answer, the upload has begun
+        send = os.killpg if number == signal.SIGINT else os.kill  # a terminal signals the whole group
+        send(process.pid, number)
         assert process.wait(60) == 128 + number
         assert [line.split(".")[0] for line in process.stderr] == ["Stopped"]
+        stalled.close()
     assert demo.status().workers == []
     until(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
 
