@@ -1,9 +1,16 @@
--- The views of function calls.
+-- The views of function calls. docs/functions.md says how the calls are made.
 
 
 -- One row for each protein and transferred term.
 CREATE OR REPLACE VIEW public.function_call AS
-SELECT r.name AS run, p.name AS protein, c.kind, c.term, c.support, c.basis, c.donors, c.flags, g.name
+SELECT r.name AS run, p.name AS protein,
+       c.kind,     -- ec, go, gene, description or family
+       c.term,
+       c.support,  -- the share of the vote, times the support of the best donor that agrees
+       c.basis,    -- how the donors are related to the query: a column of `orthology`, or family
+       c.donors,   -- up to five members that agree, the best first
+       c.flags,    -- red_flag, new_subfamily, other_kingdom, domains_disagree
+       g.name      -- of a GO term, if the ontology is loaded
 FROM store.call c
 JOIN store.protein p ON p.id = c.protein_id
 JOIN store.run r ON r.id = p.run_id

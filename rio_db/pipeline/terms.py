@@ -1,6 +1,7 @@
 """EC numbers and GO terms as one hierarchy, in which a term implies all the terms above it."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from rio_db.formats.obo import GoTerm
 
@@ -19,6 +20,11 @@ class Hierarchy:
         self._terms = {old: term for term in ontology for old in term.alternatives}
         self._terms |= {term.id: term for term in ontology if not (term.obsolete and term.id in self._terms)}
         self._implied: dict[str, frozenset[str]] = dict.fromkeys(_ROOTS, frozenset())
+        self.implied_by_words = lru_cache(maxsize=20_000)(self._implied_by_words)
+
+    def _implied_by_words(self, terms: str, negated: str = "") -> frozenset[str]:
+        """`closure`, remembered, for terms with spaces between them."""
+        return self.closure(terms.split(), negated.split())
 
     def implied_by(self, term: str) -> frozenset[str]:
         """The term under its current id, and those above it in its aspect. An obsolete one implies none."""

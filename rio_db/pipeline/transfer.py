@@ -1,33 +1,24 @@
 """From a protein's relatives to the calls of each of its domains, and of the whole. See docs/functions.md."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
-from operator import attrgetter
-from typing import Literal
+from typing import get_args
 
 from rio_db.pipeline.attribution import Architecture, Repertoire
-from rio_db.pipeline.consensus import Donor, agreed, agreed_name, agreement
+from rio_db.pipeline.consensus import Claims, Kind, agreed, agreed_name, agreement, folded, has_go, is_known
 from rio_db.pipeline.ladder import LADDER, LIKELY, ORTHOLOGY, Panel, Vote, choose_panel
 from rio_db.pipeline.lineages import Lineages
 from rio_db.pipeline.terms import Hierarchy
 from rio_db.results import Call
 from rio_db.store.calls import CallRow, QueryDomain, Relative
+from rio_db.store.donors import AnnotatedMember
 
-QUORUM = 2 / 3 - 1e-6
-MOST_DONORS = 5
-
-Kind = Literal["ec", "go", "gene", "description"]
-
-# For each kind of call, what lets a donor vote, and what it votes for.
-_VOTING: dict[Kind, tuple[Callable[[Donor], object], Callable[[Donor], Collection[str]]]] = {
-    "ec": (attrgetter("is_known"), attrgetter("ec")),
-    "go": (attrgetter("go_is_known"), attrgetter("go")),
-    "gene": (attrgetter("genes"), attrgetter("genes")),
-    "description": (attrgetter("descriptions"), attrgetter("descriptions")),
-}
+_QUORUM = 2 / 3
+_MOST_DONORS = 5
+_NAMES = ("gene", "description")
 
 
 @dataclass(frozen=True)
@@ -35,12 +26,24 @@ class _Poll:
     """One domain's vote on one kind of call."""
 
     domain: QueryDomain
-    basis: str
-    ballots: list[tuple[Vote, Collection[str]]]
+    kind: Kind
+    panel: Panel
+    claims: Sequence[Claims]  # of each of the panel's donors
+
+    @cached_property
+    def ballots(self) -> list[tuple[Vote, frozenset[str]]]:
+        return list(
+            zip(self.panel.votes, (getattr(claims, self.kind) for claims in self.claims), strict=True)
+        )
 
     @cached_property
     def shares(self) -> dict[str, float]:
         return agreement((vote.weight, statements) for vote, statements in self.ballots)
+
+    def backers(self, term: str) -> list[Vote]:
+        if self.kind in _NAMES:
+            return [vote for vote, names in self.ballots if term.casefold() in folded(names)]
+        return [vote for vote, terms in self.ballots if term in terms]
 
 
 @dataclass(frozen=True)
@@ -50,92 +53,94 @@ class Transfer:
     species_id: int
     lineages: Lineages
     hierarchy: Hierarchy
+    members: Mapping[int, AnnotatedMember]  # by id
     repertoires: Mapping[int, Repertoire]  # of the queries' families and the donors'
     seen_in_kingdom: Collection[str]
 
     def calls(
-        self,
-        domains: Sequence[QueryDomain],
-        relatives: Mapping[int, Sequence[Relative]],
-        donors: Mapping[int, Donor],
+        self, domains: Sequence[QueryDomain], relatives: Mapping[int, Sequence[Relative]]
     ) -> list[CallRow]:
-        """The calls of the protein with these domains, given each analysis's relatives and each member."""
-        architecture = Architecture(frozenset(domain.family_id for domain in domains), self.repertoires)
-        polls: dict[Kind, list[_Poll]] = {kind: [] for kind in _VOTING}
-        memberships, rows = [], []
+        """The calls of the protein with these domains, given the relatives of each analysis."""
+        architecture = Architecture(
+            {domain.family_id for domain in domains}, self.repertoires, self.hierarchy
+        )
+        memberships: list[Call] = []
+        polls: list[_Poll] = []
+        rows: list[CallRow] = []
         for domain in domains:
             related = relatives[domain.analysis_id] if domain.analysis_id else []
-            memberships.append(_membership(domain, related))
-            calls = memberships[-1:]
-            candidates = [(r, donors[r.member_id]) for r in related if r.member_id in donors]
-            for kind, poll in self._polls(domain, candidates, architecture):
-                polls[kind].append(poll)
-                calls += self._decide(kind, [poll])
+            own = list(self._polls(domain, related, architecture))
+            calls = [_membership(domain, related), *(call for poll in own for call in self._decide([poll]))]
             rows += [CallRow(domain.protein_id, domain.id, call) for call in calls]
-        if len(domains) == 1:
-            whole = [row.call for row in rows]
-        else:
-            whole = _families(memberships) + [c for kind in _VOTING for c in self._decide(kind, polls[kind])]
-            if _disagree(polls["ec"]):
-                whole = [replace(call, flags=[*call.flags, "domains_disagree"]) for call in whole]
+            memberships.append(calls[0])
+            polls += own
+        whole = [row.call for row in rows] if len(domains) == 1 else self._combine(memberships, polls)
         return rows + [CallRow(domains[0].protein_id, None, call) for call in whole]
 
     def _polls(
-        self, domain: QueryDomain, candidates: Sequence[tuple[Relative, Donor]], architecture: Architecture
-    ) -> Iterator[tuple[Kind, _Poll]]:
-        """Each kind climbs down the ladder by itself, past donors that have nothing to say on it."""
-        panels: dict[tuple[int, ...], Panel | None] = {}
-        for kind, (may_vote, statements) in _VOTING.items():
-            voters = [pair for pair in candidates if may_vote(pair[1])]
-            key = tuple(relative.member_id for relative, _ in voters)
-            if key not in panels:
-                panels[key] = choose_panel(
-                    voters, "red_flag" in domain.warnings, self.lineages, self.species_id
-                )
-            if (panel := panels[key]) and (kind != "gene" or panel.basis in ORTHOLOGY):
-                ballots = [(vote, statements(architecture.admit(vote.donor))) for vote in panel.votes]
-                yield kind, _Poll(domain, panel.basis, ballots)
+        self, domain: QueryDomain, relatives: Sequence[Relative], architecture: Architecture
+    ) -> Iterator[_Poll]:
+        """Members of which nothing is known have no vote. On GO terms, nor have those without any."""
 
-    def _decide(self, kind: Kind, polls: Sequence[_Poll]) -> list[Call]:
-        """The calls on which these domains' donors agree. Each family has one say, shared by its copies."""
+        def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
+            panel = choose_panel(voters, "red_flag" in domain.warnings, self.lineages, self.species_id)
+            return panel and (panel, architecture.admit([vote.donor for vote in panel.votes]))
+
+        known = [
+            (r, member) for r in relatives if (member := self.members.get(r.member_id)) and is_known(member)
+        ]
+        with_go = [pair for pair in known if has_go(pair[1])]
+        if general := convene(known):
+            yield _Poll(domain, "ec", *general)
+            yield _Poll(domain, "description", *general)
+            if general[0].basis in ORTHOLOGY:  # a paralog is another gene
+                yield _Poll(domain, "gene", *general)
+        if on_go := general if len(with_go) == len(known) else convene(with_go):
+            yield _Poll(domain, "go", *on_go)
+
+    def _combine(self, memberships: Sequence[Call], polls: Sequence[_Poll]) -> list[Call]:
+        """The calls of a protein with several domains. A family is flagged only if all of its copies are."""
+        calls = list({call.term: call for call in sorted(memberships, key=lambda c: not c.flags)}.values())
+        by_kind = {kind: _strongest([poll for poll in polls if poll.kind == kind]) for kind in get_args(Kind)}
+        calls += [call for found in by_kind.values() if found for call in self._decide(found)]
+        if _disagree(by_kind["ec"]):
+            return [replace(call, flags=[*call.flags, "domains_disagree"]) for call in calls]
+        return calls
+
+    def _decide(self, polls: Sequence[_Poll]) -> list[Call]:
+        """The calls of one kind on which these domains agree. A family's copies share one say."""
         copies = Counter(poll.domain.family_id for poll in polls)
         says = [(1 / copies[poll.domain.family_id], poll) for poll in polls]
-        if kind in ("gene", "description"):
+        if polls[0].kind in _NAMES:
             ballots = [(say * vote.weight, names) for say, poll in says for vote, names in poll.ballots]
-            name = agreed_name(ballots, QUORUM)
-            return [self._call(kind, *name, polls)] if name else []
+            name = agreed_name(ballots, _QUORUM)
+            return [self._call(*name, polls)] if name else []
         shares = polls[0].shares if len(polls) == 1 else self._pooled(says)
-        terms = self.hierarchy.most_specific(agreed(shares, QUORUM))
-        return [self._call(kind, term, shares[term], polls) for term in terms]
+        terms = self.hierarchy.most_specific(agreed(shares, _QUORUM))
+        return [self._call(term, shares[term], polls) for term in terms]
 
     def _pooled(self, says: Sequence[tuple[float, _Poll]]) -> dict[str, float]:
         """A family has no say on a term that is foreign to it, so a fusion keeps both of its functions."""
         pooled = {}
-        for term in {term for _, poll in says for term in agreed(poll.shares, QUORUM)}:
-            heard = [
-                (say, poll.shares.get(term, 0))
-                for say, poll in says
-                if term in poll.shares or term in self.repertoires[poll.domain.family_id].terms
-            ]
-            pooled[term] = sum(say * share for say, share in heard) / sum(say for say, _ in heard)
+        for term in {term for _, poll in says for term in agreed(poll.shares, _QUORUM)}:
+            votes = heard = 0.0
+            for say, poll in says:
+                if term in poll.shares or term in self.repertoires[poll.domain.family_id].terms:
+                    votes += say * poll.shares.get(term, 0)
+                    heard += say
+            pooled[term] = votes / heard
         return pooled
 
-    def _call(self, kind: Kind, term: str, share: float, polls: Sequence[_Poll]) -> Call:
-        is_name = kind in ("gene", "description")
-        backers = [
-            (vote, poll)
-            for poll in polls
-            for vote, statements in poll.ballots
-            if term in statements or (is_name and term.casefold() in map(str.casefold, statements))
-        ]
-        backers.sort(key=lambda pair: (LADDER.index(pair[1].basis), -pair[0].weight))
-        poll = backers[0][1]
-        support = share * max(vote.support for vote, its in backers if its.basis == poll.basis)
+    def _call(self, term: str, share: float, polls: Sequence[_Poll]) -> Call:
+        """A call with the evidence of the domain that backs it from the highest rung."""
+        backed = ((poll, backers) for poll in polls if (backers := poll.backers(term)))
+        poll, backers = min(backed, key=lambda pair: LADDER.index(pair[0].panel.basis))
         flags = ["red_flag"] if "red_flag" in poll.domain.warnings else []
-        if not is_name and term not in self.seen_in_kingdom:
+        if poll.kind not in _NAMES and term not in self.seen_in_kingdom:
             flags.append("other_kingdom")
-        names = list(dict.fromkeys(vote.donor.name for vote, _ in backers))[:MOST_DONORS]
-        return Call(kind, term, None, round(support, 1), poll.basis, names, flags)
+        support = round(share * max([vote.support for vote in backers]), 1)
+        donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
+        return Call(poll.kind, term, None, support, poll.panel.basis, donors, flags)
 
 
 def _membership(domain: QueryDomain, relatives: Sequence[Relative]) -> Call:
@@ -145,12 +150,18 @@ def _membership(domain: QueryDomain, relatives: Sequence[Relative]) -> Call:
     return Call("family", domain.family, None, 100, "family", [], flags)
 
 
-def _families(memberships: Sequence[Call]) -> list[Call]:
-    """One call for each family, flagged only if all of its copies are."""
-    return list({call.term: call for call in sorted(memberships, key=lambda call: not call.flags)}.values())
+def _strongest(polls: Sequence[_Poll]) -> list[_Poll]:
+    """The best match first. Where related families match the same stretch, only the best speaks for it."""
+    kept: list[_Poll] = []
+    for poll in sorted(polls, key=lambda poll: -poll.domain.score):
+        own = poll.domain
+        overlaps = (min(own.end, other.domain.end) - max(own.start, other.domain.start) for other in kept)
+        if all(2 * overlap < own.end - own.start for overlap in overlaps):
+            kept.append(poll)
+    return kept
 
 
 def _disagree(polls: Sequence[_Poll]) -> bool:
     """Whether two domains each have an EC number, or a level of one, that the other lacks."""
-    numbers = {frozenset(agreed(poll.shares, QUORUM)) for poll in polls}
+    numbers = {frozenset(agreed(poll.shares, _QUORUM)) for poll in polls}
     return any(one - other and other - one for one, other in combinations(numbers, 2))

@@ -31,6 +31,9 @@ class QueryDomain:
     protein_id: int
     family_id: int
     family: str
+    start: int
+    end: int
+    score: float  # in bits
     analysis_id: int | None  # only once it is done
     warnings: list[str]
 
@@ -63,7 +66,8 @@ def scope(connection: Connection, run_id: int | None) -> CallScope | None:
 
 def domains(connection: Connection, run_id: int, first: int, end: int) -> list[QueryDomain]:
     """The domains of a slice of the run's file, in order."""
-    sql = f"""SELECT d.id, p.id, f.id, f.name, a.id, coalesce(a.warnings, '{{}}')
+    sql = f"""SELECT d.id, p.id, f.id, f.name, d.domain_start, d.domain_end, d.score,
+                     a.id, coalesce(a.warnings, '{{}}')
               FROM store.protein p
               JOIN store.domain d ON d.protein_id = p.id
               JOIN store.family f ON f.id = d.family_id

@@ -1,82 +1,83 @@
-"""Reading what members are known to do, as a run may see it: without its excluded species and evidence."""
+"""Reading what members are known to do, as a run may see it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
 from rio_db.formats.obo import GoTerm
+from rio_db.store.calls import CallScope
 from rio_db.store.statements import execute, fetch
 
+_ALL_TERMS = "SELECT kind, term, negated FROM store.annotation_term WHERE protein_key = m.protein_key"
 # A GO term stands or falls by its coded copies. With none, it passes any list but one of codes to include.
-_ADMITTED = """(
-    SELECT term, negated FROM store.annotation_term WHERE protein_key = m.protein_key
+_ADMITTED_TERMS = f"""{_ALL_TERMS}
     GROUP BY kind, term, negated
     HAVING kind = 'ec' OR negated OR coalesce(
         bool_or((cardinality(CAST(:only AS text[])) = 0 OR evidence = ANY (CAST(:only AS text[])))
                 AND evidence <> ALL (CAST(:excluded AS text[]))) FILTER (WHERE evidence IS NOT NULL),
-        cardinality(CAST(:only AS text[])) = 0)
-)"""
-_ALL = "(SELECT term, negated FROM store.annotation_term WHERE protein_key = m.protein_key)"
-# Terms travel as words, which are several times cheaper to read than arrays.
-_WORDS = """SELECT coalesce(string_agg(term, ' ') FILTER (WHERE NOT negated), '') AS terms,
-                   coalesce(string_agg(term, ' ') FILTER (WHERE negated), '') AS negated"""
+        cardinality(CAST(:only AS text[])) = 0)"""
+_MEMBERS = """
+    SELECT m.id, m.name, m.protein_key, m.family_id, m.species_id,
+           ARRAY(SELECT family_id FROM store.member WHERE protein_key = m.protein_key),
+           a.description, a.gene, coalesce(t.ec, ''), coalesce(t.go, ''), coalesce(t.negated, '')
+    FROM store.member m
+    JOIN store.annotation a USING (protein_key)
+    CROSS JOIN LATERAL (
+        SELECT string_agg(term, ' ') FILTER (WHERE kind = 'ec') AS ec,
+               string_agg(term, ' ') FILTER (WHERE kind = 'go' AND NOT negated) AS go,
+               string_agg(term, ' ') FILTER (WHERE negated) AS negated
+        FROM ({terms}) own
+    ) t
+    WHERE {chosen}"""
 
 
 @dataclass(frozen=True, slots=True)
 class AnnotatedMember:
+    """Terms come as words with spaces between them, which are cheaper than lists to read and to keep."""
+
     id: int
     name: str
+    protein_key: str
+    family_id: int
     species_id: int
     family_ids: list[int]  # every family, in any version, that its protein is a member of
     description: str | None
     gene: str | None
-    terms: str  # EC numbers and GO ids, with spaces between them
+    ec: str
+    go: str
     negated: str
 
 
-@dataclass(frozen=True, slots=True)
-class TermSet:
-    """The terms that some proteins of a family have."""
-
-    family_id: int
-    terms: str
-    negated: str
-    proteins: int
+def members(connection: Connection, ids: Collection[int]) -> list[AnnotatedMember]:
+    """Those of these members that are annotated."""
+    sql = _MEMBERS.format(terms=_ALL_TERMS, chosen="m.id = ANY (CAST(:ids AS integer[]))")
+    return fetch(connection, AnnotatedMember, sql, ids=list(ids))
 
 
-def members(
-    connection: Connection, ids: Collection[int], only: Sequence[str] = (), excluded: Sequence[str] = ()
+def in_families(
+    connection: Connection, family_ids: Collection[int], scope: CallScope
 ) -> list[AnnotatedMember]:
-    """Those of these members that are annotated, with the GO terms whose evidence passes both lists."""
-    sql = f"""SELECT m.id, m.name, m.species_id,
-                     ARRAY(SELECT family_id FROM store.member WHERE protein_key = m.protein_key),
-                     a.description, a.gene, t.terms, t.negated
-              FROM store.member m
-              JOIN store.annotation a USING (protein_key)
-              CROSS JOIN LATERAL ({_WORDS} FROM {_ADMITTED if only or excluded else _ALL} own) t
-              WHERE m.id = ANY (CAST(:ids AS integer[]))"""
-    return fetch(connection, AnnotatedMember, sql, ids=list(ids), only=list(only), excluded=list(excluded))
-
-
-def term_sets(
-    connection: Connection, family_ids: Collection[int], left_out: Collection[int]
-) -> list[TermSet]:
-    """What the annotated proteins of these families do, but for those of the species left out."""
-    sql = f"""SELECT m.family_id, t.terms, t.negated, count(*)
-              FROM (SELECT DISTINCT family_id, protein_key FROM store.member
-                    WHERE family_id = ANY (CAST(:families AS integer[]))
-                      AND species_id <> ALL (CAST(:left_out AS integer[]))) m
-              JOIN store.annotation USING (protein_key)
-              CROSS JOIN LATERAL ({_WORDS} FROM {_ALL} own) t
-              GROUP BY 1, 2, 3"""
-    return fetch(connection, TermSet, sql, families=list(family_ids), left_out=list(left_out))
+    """These families' annotated members, without the run's excluded species and evidence."""
+    sql = _MEMBERS.format(
+        terms=_ADMITTED_TERMS if scope.evidence or scope.excluded_evidence else _ALL_TERMS,
+        chosen="""m.family_id = ANY (CAST(:families AS integer[]))
+                  AND m.species_id <> ALL (CAST(:left_out AS integer[]))""",
+    )
+    return fetch(
+        connection,
+        AnnotatedMember,
+        sql,
+        families=list(family_ids),
+        left_out=scope.excluded_species,
+        only=scope.evidence,
+        excluded=scope.excluded_evidence,
+    )
 
 
 def run_families(connection: Connection, run_id: int) -> set[int]:
-    return set(
-        execute(connection, "SELECT unnest(family_ids) FROM store.run WHERE id = :id", id=run_id).scalars()
-    )
+    sql = "SELECT unnest(family_ids) FROM store.run WHERE id = :run"
+    return set(execute(connection, sql, run=run_id).scalars())
 
 
 def terms_seen(connection: Connection, run_id: int, species_ids: Collection[int]) -> list[str]:
