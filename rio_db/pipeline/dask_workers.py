@@ -13,6 +13,7 @@ from importlib.metadata import version
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, Worker, get_worker
+from distributed.utils import silence_logging_cmgr
 
 from rio_db.errors import RioError
 from rio_db.pipeline.orders import Orders
@@ -28,6 +29,14 @@ _RECORD = ("name", "levelno", "levelname", "msg", "created", "msecs", "process")
 
 @contextmanager
 def crew(orders: Orders, address: str) -> Iterator[Crew]:
+    # Dask would log a traceback for what we say in one line.
+    with silence_logging_cmgr(logging.CRITICAL), _client(address) as client:
+        client.subscribe_topic(orders.pool, _relay)
+        yield _Tasks(orders, client)
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Client]:
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -35,10 +44,8 @@ def crew(orders: Orders, address: str) -> Iterator[Crew]:
             f"Cannot reach a Dask scheduler at {address} ({error}). "
             "Check the address that `dask scheduler` printed."
         ) from error
-    tasks = _Tasks(orders, client)
     try:
-        client.subscribe_topic(orders.pool, _relay)
-        yield tasks
+        yield client
     finally:
         with suppress(OSError):
             client.close(timeout=2)  # which cancels the tasks
@@ -71,7 +78,7 @@ class _Tasks:
                 continue
             del self._tasks[place]
         if self._finished:
-            return any(self._tasks) and self._rest(seconds)
+            return bool(self._tasks) and self._rest(seconds)
         for place in places - self._tasks.keys():
             arguments = self._orders, version("rio-db"), log.getEffectiveLevel()
             self._tasks[place] = self._client.submit(rio_db_work, *arguments, workers=place[0], pure=False)

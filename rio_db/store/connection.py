@@ -45,8 +45,14 @@ def is_url(target: str) -> bool:
 
 
 def without_password(url: str) -> str:
-    url = re.sub(r"(://[^:/@]*):.*@", r"\1@", url)
+    url = re.sub(r"(://[^:/@]*):[^/]*@", r"\1@", url)
     return re.sub(r"(?<=[?&])(ssl)?password=[^&]*&?", "", url).rstrip("?&")
+
+
+def _has_spilt_password(options: dict[str, Any]) -> bool:
+    """A bare @ or / in a password leaves parts of it in other fields, which errors would repeat."""
+    host, port, name = (options.get(field, "") for field in ("host", "port", "dbname"))
+    return "@" in host.split("/")[0] + name or not re.fullmatch(r"[\d,]*", port)
 
 
 class Store:
@@ -56,9 +62,7 @@ class Store:
         self.url = re.sub(r"^postgres(ql)?(\+\w+)?://", "postgresql://", url)
         try:
             self._options: dict[str, Any] = _DEFAULTS | conninfo_to_dict(self.url)
-            if not self.url.startswith("postgresql://") or "@" in self._options.get("host", "").split("/")[0]:
-                raise psycopg.ProgrammingError
-            if not re.fullmatch(r"[\d,]*", self._options.get("port", "")):
+            if not self.url.startswith("postgresql://") or _has_spilt_password(self._options):
                 raise psycopg.ProgrammingError
         except (psycopg.Error, UnicodeError):  # its message may quote the password
             raise DatabaseError(_MALFORMED) from None

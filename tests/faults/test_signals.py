@@ -1,0 +1,174 @@
+"""Killed, stopped and frozen processes. Each is hit while its results are half written."""
+
+import re
+import signal
+
+import pytest
+
+import rio_db
+from tests.faults.harness import (
+    ANNOTATE,
+    LOAD,
+    RESUME,
+    SMALL,
+    WRITES,
+    Gate,
+    annotate,
+    load_small,
+    outcome,
+    sql,
+    until,
+)
+
+pytestmark = pytest.mark.slow
+
+DONE = "SELECT id, finished_at FROM store.job WHERE status = 'done'"
+
+
+def test_a_worker_killed_in_every_stage_is_replaced(url, start, undisturbed):
+    gates = [Gate(url, table) for table in WRITES.values()]
+    run = start(url, *ANNOTATE, "--workers", 1)
+    for gate in gates:
+        gate.kill_worker()
+    assert run.ends().count("died (status -9), perhaps for lack of memory") == len(gates)
+    assert outcome(url) == undisturbed
+    assert {kind for (kind,) in sql(url, "SELECT kind::text FROM store.job WHERE failures = 1")} == set(
+        WRITES
+    )
+
+
+def test_a_command_killed_in_every_stage_resumes_at_once(url, start, undisturbed):
+    gates = {stage: Gate(url, WRITES[stage]) for stage in ("scan", "precompute", "analyse")}
+    finished = set()
+    for stage, gate in gates.items():
+        run = start(url, *ANNOTATE, "--workers", 1)
+        gate.wait()
+        finished |= set(sql(url, DONE))
+        if stage == "analyse":
+            run.process.kill()  # the worker must go with it
+        else:
+            run.signal_all(signal.SIGKILL)
+        run.ends(-signal.SIGKILL)
+        until(lambda: not sql(url, "TABLE workers"))
+        assert sql(url, "SELECT status FROM runs") == [("pending",)]
+        assert sql(url, "SELECT sum(running) FROM progress") == [(0,)]
+        gate.open()
+    assert "goes on from where it was" in start(url, *ANNOTATE, "--workers", 0).ends()
+    assert outcome(url) == undisturbed
+    assert finished and finished <= set(sql(url, DONE))
+    assert not sql(url, "SELECT id FROM store.job WHERE failures > 0")
+
+
+def test_a_killed_load_leaves_nothing_and_can_be_repeated(empty_url, start, undisturbed):
+    rio_db.connect(empty_url).init()
+    gate = Gate(empty_url, "profile", when="NEW.family_id = 3")
+    load = start(empty_url, *LOAD, *SMALL)
+    gate.wait()
+    load.signal_all(signal.SIGKILL)
+    load.ends(-signal.SIGKILL)
+    gate.open()
+    assert not sql(empty_url, "TABLE families")
+    load_small(rio_db.connect(empty_url))
+    annotate(empty_url)
+    assert outcome(empty_url) == undisturbed
+
+
+def test_a_killed_precompute_keeps_the_families_that_it_finished(url, start, undisturbed):
+    gate = Gate(url, "matrix", when="NEW.replicate = 5 AND NEW.family_id = 5")
+    run = start(url, "precompute", "--workers", 2)
+    gate.wait()
+    until(lambda: len(sql(url, DONE)) == 4)
+    run.signal_all(signal.SIGKILL)
+    run.ends(-signal.SIGKILL)
+    gate.open()
+    assert "Precomputed 1 family." in start(url, "precompute", "--workers", 0).ends()
+    annotate(url)
+    assert outcome(url) == undisturbed
+
+
+@pytest.mark.parametrize(
+    ("number", "workers", "whole_group"),
+    [
+        (signal.SIGINT, 2, True),
+        (signal.SIGTERM, 1, False),
+        (signal.SIGTERM, 1, True),
+        (signal.SIGINT, 0, True),
+    ],
+)
+def test_a_signal_releases_the_claims(url, start, undisturbed, number, workers, whole_group):
+    gate = Gate(url, "ranking")
+    run = start(url, *ANNOTATE, "--workers", workers)
+    gate.wait()
+    (run.signal_all if whole_group else run.process.send_signal)(number)
+    assert run.ends(128 + number).splitlines()[-1] == RESUME
+    assert not sql(url, "SELECT id FROM store.job WHERE status = 'running' OR failures > 0")
+    assert not sql(url, "TABLE store.worker")
+    gate.open()
+    annotate(url)
+    assert outcome(url) == undisturbed
+
+
+def test_ctrl_c_while_the_workers_start(url, start):
+    gate = Gate(url, "domain")
+    run = start(url, *ANNOTATE, "--workers", 3)
+    until(lambda: len(run.family()) >= 3)
+    run.signal_all(signal.SIGINT)
+    assert run.ends(130).splitlines()[-1] == RESUME
+    gate.open()
+
+
+def test_a_frozen_worker_loses_its_lease_and_cannot_write_when_it_wakes(url, start, undisturbed):
+    gate = Gate(url, "ranking")
+    run = start(url, *ANNOTATE, "--workers", 1, RIO_DB_LEASE=2)
+    frozen = gate.worker()
+    frozen.suspend()
+    gate.open()
+    annotate(url)
+    assert outcome(url) == undisturbed
+    frozen.resume()
+    run.ends()
+    assert outcome(url) == undisturbed
+
+
+def test_a_frozen_worker_holds_up_neither_a_delete_nor_the_end(url, start, undisturbed):
+    """The delete waits for the frozen worker's transaction, and the other worker waits for the delete."""
+    annotate(url, name="other", k=3, wait=False)
+    gate = Gate(url, "ranking")
+    run = start(url, *ANNOTATE, "--workers", 2, RIO_DB_LEASE=4)
+    gate.wait(2)
+    delete = start(url, "delete", "other")
+    until(lambda: sql(url, "SELECT 1 FROM pg_locks WHERE NOT granted AND mode = 'ExclusiveLock'"))
+    gate.worker().suspend()
+    gate.open()
+    delete.ends()
+    run.ends()
+    assert outcome(url) == undisturbed
+
+
+DIES_WHILE_LOGGING = """
+import os, pathlib, signal, sys
+from multiprocessing.connection import Connection
+
+send = Connection._send
+
+def send_half(self, data):
+    if b"done in" in bytes(data) and not (mark := pathlib.Path(__file__).with_name("died")).exists():
+        mark.touch()
+        send(self, data[: len(data) // 2])
+        os.kill(os.getpid(), signal.SIGKILL)
+    send(self, data)
+
+Connection._send = send_half
+"""
+
+
+def test_a_worker_killed_in_mid_record_hangs_no_other(url, start, inject, tmp_path, undisturbed):
+    log = tmp_path / "log"
+    output = start(url, *ANNOTATE, "--workers", 2, "--log-file", log, **inject(DIES_WHILE_LOGGING)).ends()
+    assert "died (status -9)" in output and "done in" not in output
+    assert outcome(url) == undisturbed
+    whole = (
+        r"[\d-]+ [\d:,]+ \[\d+\] (INFO \w+: \d+ done in [\d.]+ s, from job \d+|WARNING Worker .* another\.)"
+    )
+    assert all(re.fullmatch(whole, line) for line in log.read_text().splitlines())
+    assert "call: 1 done" in log.read_text()

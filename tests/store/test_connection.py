@@ -1,0 +1,42 @@
+import pickle
+
+import pytest
+
+from rio_db import DatabaseError
+from rio_db.store.connection import Store, locate
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("postgresql://me:s3cret@host:5433/rio", "postgresql://me@host:5433/rio"),
+        ("postgres://me:s3c%40ret@host/rio", "postgresql://me@host/rio"),
+        ("postgresql+psycopg://me:s3:cret@host/rio", "postgresql://me@host/rio"),
+        ("postgresql://host/rio?password=s3cret&user=me", "postgresql://host/rio?user=me"),
+        ("postgresql://host:5433/rio?user=me&password=s3c@ret", "postgresql://host:5433/rio?user=me"),
+        ("postgresql://host:5433/rio?user=me@lab", "postgresql://host:5433/rio?user=me@lab"),
+        ("postgresql://host/rio?sslpassword=s3cret", "postgresql://host/rio"),
+    ],
+)
+def test_a_url_is_shown_without_its_password(url, shown):
+    store = pickle.loads(pickle.dumps(Store(url)))
+    assert repr(store) == shown
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "postgresql://me:s3c@ret@host/rio",
+        "postgresql://me:s3c/ret@host/rio",
+        "postgresql://me:123/s3c@host/rio",
+        "postgresql://me:s3c%ret@host/rio",
+        "postgresql:/me:s3cret@host/rio",
+        "mysql://me:s3cret@host/rio",
+        "host=db password=s3cret",
+    ],
+)
+def test_a_malformed_url_is_not_repeated(target):
+    with pytest.raises(DatabaseError, match="malformed") as caught:
+        Store(locate(target))
+    assert "s3c" not in str(caught.value)
+    assert caught.value.__cause__ is None
