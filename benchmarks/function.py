@@ -31,6 +31,9 @@ _QUERIES = """
     JOIN store.domain d ON d.protein_id = p.id
     JOIN store.ranking USING (analysis_id)
     WHERE r.name = %s"""
+_MEMBERS = """
+    SELECT protein_key, name, residues FROM store.member
+    WHERE family_id IN (SELECT unnest(family_ids) FROM store.run WHERE name = %s)"""
 _NEAREST = """
     SELECT p.accession, array_agg(DISTINCT m.protein_key)
     FROM store.run r
@@ -98,10 +101,10 @@ def reference_truth() -> Truth:
     return Truth(record for file in files for record in read_annotations(file))
 
 
-def donor_sequences(db: rio_db.Database) -> dict[str, "DigitalSequence[AA]"]:
+def donor_sequences(db: rio_db.Database, run: str) -> dict[str, "DigitalSequence[AA]"]:
     """All that the library holds of each protein: its domains, in order, with overlaps once."""
     pieces = defaultdict(list)
-    for accession, name, residues in db.sql("SELECT protein_key, name, residues FROM store.member").rows:
+    for accession, name, residues in db.sql(_MEMBERS, [run]).rows:
         pieces[accession].append((int(name.rpartition("/")[2].partition("-")[0]), residues))
     sequences = {}
     for accession, domains in pieces.items():
@@ -127,7 +130,7 @@ def best_hits(
     """The best annotated donor of each of a sample of the annotated queries with an analysed domain."""
     queries = sorted(row for row in db.sql(_QUERIES, [run]).rows if truth.terms.get(row[0]))
     queries = random.Random(1).sample(queries, min(sample, len(queries)))
-    sequences, shortlists = donor_sequences(db), dict(db.sql(_NEAREST, [nearest, run]).rows)
+    sequences, shortlists = donor_sequences(db, run), dict(db.sql(_NEAREST, [nearest, run]).rows)
     return {
         accession: best_hit(
             sequence, (sequences[key] for key in shortlists[accession] if truth.terms.get(key))
@@ -173,7 +176,7 @@ def main() -> None:
     parser.add_argument("species", nargs="*", default=SPECIES)
     parser.add_argument("--sample", type=int, default=2000, help="the most queries of a species")
     parser.add_argument(
-        "--nearest", type=int, default=10, help="the donors of each domain that phmmer scores"
+        "--nearest", type=int, default=20, help="the donors of each domain that phmmer scores"
     )
     options = parser.parse_args()
     accuracy, no_ec = [], []

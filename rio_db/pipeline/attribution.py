@@ -30,8 +30,7 @@ class Repertoire:
         proteins = {member.protein_key: member for member in members if is_known(member)}.values()
         counts: Counter[str] = Counter()
         for protein in proteins:
-            counts.update(hierarchy.implied_by_words(protein.ec))
-            counts.update(hierarchy.implied_by_words(protein.go, protein.negated))
+            counts.update(hierarchy.implied_by_words(f"{protein.ec} {protein.go}", protein.negated))
         total = max(len(proteins), 1)
         shares = {term: count / total for term, count in counts.items() if count >= _RARE * total}
         return cls(len(proteins), shares, sum(bool(protein.ec) for protein in proteins) / total)

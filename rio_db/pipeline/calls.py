@@ -1,7 +1,9 @@
 """The job that makes the function calls of a block of a run's proteins."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
 
@@ -22,6 +24,19 @@ _MEMBERS_KEPT = 150_000  # from one block to the next; about 100 MB
 _FAMILIES_AT_ONCE = 50
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A block makes a million small objects, and searching them for cycles would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def call(session: Session, jobs: Sequence[Job]) -> Write:
     [job] = jobs
     with session.transaction() as connection:
