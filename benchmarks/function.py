@@ -120,7 +120,8 @@ def best_hit(query: str, donors: Iterable["DigitalSequence[AA]"]) -> str | None:
     # Only bit scores are compared, so the calibration of E-values can be short.
     builder = Builder(AMINO, EmN=20, EvN=20, EfN=20)
     sequence = TextSequence(name="query", sequence=query).digitize(AMINO)
-    hits = Pipeline(AMINO).search_seq(sequence, DigitalSequenceBlock(AMINO, donors), builder)
+    pipeline: Pipeline[AA] = Pipeline(AMINO)
+    hits = pipeline.search_seq(sequence, DigitalSequenceBlock(AMINO, donors), builder)
     return max(hits, key=lambda hit: (hit.score, hit.name)).name if hits else None
 
 

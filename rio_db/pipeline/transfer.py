@@ -84,7 +84,7 @@ class Transfer:
 
         def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
             panel = choose_panel(voters, "red_flag" in domain.warnings, self.lineages, self.species_id)
-            return panel and (panel, architecture.admit([vote.donor for vote in panel.votes]))
+            return (panel, architecture.admit([vote.donor for vote in panel.votes])) if panel else None
 
         known = [
             (r, member) for r in relatives if (member := self.members.get(r.member_id)) and is_known(member)

@@ -89,7 +89,8 @@ def test_without_a_likely_donor_there_is_only_the_family():
     assert (row.call.kind, row.call.term, row.call.flags) == ("family", "family 1", ["new_subfamily"])
 
 
-def test_a_domain_that_was_not_analysed_is_no_new_subfamily():
+def test_a_domain_with_an_unannotated_ortholog_or_no_analysis_is_no_new_subfamily():
+    assert calls("family", Donor())[0].flags == []
     assert calls("family", domains=[replace(domain(), analysis_id=None)])[0].flags == []
 
 
