@@ -96,8 +96,9 @@ class EmbeddedServer:
 
     def stop(self) -> bool:
         """Unpin and stop the server. False if other commands use it: then the last of them stops it."""
-        if not os.path.lexists(self.folder):
-            return True
+        with suppress(PermissionError):  # which _control puts into words
+            if not self._home.exists():
+                return True
         with self._control():
             self._require_this_machine()
             self._pin.unlink(missing_ok=True)
