@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TextIO
+from typing import Any, TextIO
 from urllib.parse import quote
 
 import anyio
@@ -34,8 +34,6 @@ class _Abandoned(Exception):
 class _Outlet(io.RawIOBase):
     """Hands a thread's bytes to the event loop, and holds the thread back to the client's pace."""
 
-    name = "download"
-
     def __init__(self, send: Send, start: Message) -> None:
         self._send = send
         self._start: Message | None = start
@@ -44,7 +42,7 @@ class _Outlet(io.RawIOBase):
     def writable(self) -> bool:
         return True
 
-    def write(self, data: bytes) -> int:  # type: ignore[override]
+    def write(self, data: Any, /) -> int:
         if not self.abandoned:
             anyio.from_thread.run(self.send, bytes(data), True)
         if self.abandoned:
