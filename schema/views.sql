@@ -71,16 +71,17 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, c.copies, c.analysed,
        CASE WHEN c.analysed = c.copies THEN c.least END AS min_top_ortholog,
        CASE WHEN c.analysed = c.copies THEN c.most END AS max_top_ortholog,
        CASE WHEN c.analysed = c.copies THEN c.most_overlap END AS max_top_overlap_ortholog
-FROM (
-    SELECT d.run_id, d.protein_id, d.family_id, count(*) AS copies, count(a.top_ortholog) AS analysed,
+FROM store.run r
+CROSS JOIN LATERAL (  -- so that a question about one run reads only that run
+    SELECT d.protein_id, d.family_id, count(*) AS copies, count(a.top_ortholog) AS analysed,
            min(a.top_ortholog) AS least, max(a.top_ortholog) AS most, max(a.top_overlap_ortholog) AS most_overlap
     FROM store.domain d
     LEFT JOIN store.analysis a ON a.id = d.analysis_id
-    GROUP BY d.run_id, d.protein_id, d.family_id
+    WHERE d.run_id = r.id
+    GROUP BY d.protein_id, d.family_id
 ) c
-JOIN store.run r ON r.id = c.run_id
-JOIN store.protein p ON p.id = c.protein_id
-JOIN store.family f ON f.id = c.family_id;
+LEFT JOIN store.protein p ON p.id = c.protein_id  -- LEFT, so that a mere count can skip these two
+LEFT JOIN store.family f ON f.id = c.family_id;
 
 
 -- The paper's Table 1, one row for each run. Copies of a domain in a protein count once, but for `analyses`.
@@ -88,11 +89,9 @@ CREATE OR REPLACE VIEW public.run_totals AS
 SELECT r.name AS run, (SELECT count(*) FROM store.protein WHERE run_id = r.id) AS proteins, c.*
 FROM store.run r
 CROSS JOIN LATERAL (
-    SELECT count(*) AS domains, count(*) FILTER (WHERE analysed = copies) AS domains_analysed,
+    SELECT count(*) AS domains, count(max_top_ortholog) AS domains_analysed,
            coalesce(sum(analysed), 0)::bigint AS analyses
-    FROM (SELECT count(*) AS copies, count(a.top_ortholog) AS analysed
-          FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id
-          WHERE d.run_id = r.id GROUP BY d.protein_id, d.family_id) own
+    FROM public.protein_families WHERE run = r.name
 ) c;
 
 
@@ -101,16 +100,15 @@ CREATE OR REPLACE VIEW public.top_support_counts AS
 SELECT r.name AS run, c.*
 FROM store.run r
 CROSS JOIN LATERAL (
-    SELECT t.relation, t.threshold,
-           count(*) FILTER (WHERE CASE t.relation WHEN '>=' THEN least >= t.threshold
-                                                  ELSE most <= t.threshold END) AS domains
+    WITH own AS MATERIALIZED (
+        SELECT min_top_ortholog, max_top_ortholog FROM public.protein_families WHERE run = r.name
+    )
+    SELECT relation, threshold,
+           (SELECT count(*) FROM own
+            WHERE CASE relation WHEN '>=' THEN min_top_ortholog >= threshold ELSE max_top_ortholog <= threshold END)
+           AS domains
     FROM (VALUES ('>=', 95), ('>=', 90), ('>=', 80), ('>=', 70), ('>=', 50), ('<=', 20), ('<=', 10), ('<=', 5))
          AS t (relation, threshold)
-    LEFT JOIN (SELECT min(a.top_ortholog) AS least, max(a.top_ortholog) AS most
-               FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id
-               WHERE d.run_id = r.id GROUP BY d.protein_id, d.family_id
-               HAVING count(a.top_ortholog) = count(*)) own ON true
-    GROUP BY t.relation, t.threshold
 ) c;
 
 
