@@ -8,6 +8,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pyhmmer.easel import AA, Alphabet, DigitalSequence, DigitalSequenceBlock, TextSequence
 from pyhmmer.plan7 import Builder, Pipeline
@@ -119,8 +120,8 @@ def donor_sequences(db: rio_db.Database, run: str) -> dict[str, "DigitalSequence
 def best_hit(query: str, donors: Iterable["DigitalSequence[AA]"]) -> str | None:
     # Only bit scores are compared, so the calibration of E-values can be short.
     builder = Builder(AMINO, EmN=20, EvN=20, EfN=20)
-    sequence = TextSequence(name="query", sequence=query).digitize(AMINO)
-    pipeline: Pipeline[AA] = Pipeline(AMINO)
+    sequence: DigitalSequence[Any] = TextSequence(name="query", sequence=query).digitize(AMINO)
+    pipeline: Pipeline[Any] = Pipeline(AMINO)
     hits = pipeline.search_seq(sequence, DigitalSequenceBlock(AMINO, donors), builder)
     return max(hits, key=lambda hit: (hit.score, hit.name)).name if hits else None
 
