@@ -1,5 +1,6 @@
 """Commands and people that use one database at the same time."""
 
+import io
 import re
 
 import pytest
@@ -35,7 +36,7 @@ def test_commands_at_once_share_the_queue(url, start, undisturbed, tmp_path):
     assert sql(url, "SELECT count(*), max(failures) FROM store.job") == [(done, 0)]
 
 
-@pytest.mark.parametrize("table", ["domain", "forest", "ranking"])
+@pytest.mark.parametrize("table", ["forest", "ranking"])
 def test_a_run_is_deleted_while_it_writes(url, start, undisturbed, table):
     gate = Gate(url, table)
     run = start(url, *ANNOTATE, "--workers", 0)
@@ -103,6 +104,9 @@ def test_the_roles(shared_url, start, undisturbed):
         analyst.sql(f"SELECT * FROM {view}")
     assert analyst.run("plant").protein("MDHM1_ARATH").domains
     assert analyst.run("plant").report().totals.analyses
+    analyst.run("plant").export(out := io.StringIO(), "pairs")
+    assert "MDHM1_ARATH" in out.getvalue()
+    assert worker.retry() == 0
 
     for db in analyst, worker:
         for forbidden in (

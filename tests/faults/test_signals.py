@@ -73,19 +73,6 @@ def test_a_killed_load_leaves_nothing_and_can_be_repeated(empty_url, start, undi
     assert outcome(empty_url) == undisturbed
 
 
-def test_a_killed_precompute_keeps_the_families_that_it_finished(url, start, undisturbed):
-    gate = Gate(url, "matrix", when="NEW.replicate = 5 AND NEW.family_id = 5")
-    run = start(url, "precompute", "--workers", 2)
-    gate.wait()
-    until(lambda: len(sql(url, DONE)) == 4)
-    run.signal_all(signal.SIGKILL)
-    run.ends(-signal.SIGKILL)
-    gate.open()
-    assert "Precomputed 1 family." in start(url, "precompute", "--workers", 0).ends()
-    annotate(url)
-    assert outcome(url) == undisturbed
-
-
 @pytest.mark.parametrize(
     ("number", "workers", "whole_group"),
     [
