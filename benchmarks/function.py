@@ -154,7 +154,7 @@ def accuracy_rows(species: str, truth: Truth, ours: Terms, theirs: Terms) -> lis
         fewer, kept = 1 - rio.wrong / hit.wrong, rio.recall / hit.recall
         cells = [f"{s.precision:.3f} / {s.recall:.3f} / {s.wrong:,}" for s in (rio, hit)]
         verdict = "met" if fewer >= 1 / 3 and kept >= 0.9 else "missed"
-        rows.append(_row(species, kind, f"{proteins:,}", *cells, f"{fewer:.0%}", f"{kept:.0%}", verdict))
+        rows.append(_row(species, kind, f"{proteins:,}", *cells, f"{fewer:.0%}", f"{kept:.1%}", verdict))
     return rows
 
 
