@@ -7,7 +7,7 @@ demo: .venv/.run
 	$(BIN)/rio-db demo
 
 test: .venv/.dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=2 $(ARGS)
 
 check: .venv/.dev
 	$(BIN)/ruff check .

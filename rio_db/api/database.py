@@ -144,6 +144,7 @@ class Database:
         """Load members' descriptions and terms, or the ontology, and make finished runs' calls again."""
         from rio_db.pipeline.load_annotations import load_annotations
 
+        self._backend.check(workers)
         loaded = load_annotations(self._store, _several(files), self._backend.progress)
         self._backend.work(Scope(kind="call"), workers)
         return loaded
@@ -158,6 +159,7 @@ class Database:
         """Compute the matrices of these families, or of all. Returns the jobs that failed."""
         from rio_db.pipeline.precompute import cost
 
+        self._backend.check(workers)
         costs = {family.id: cost(family) for family in self._not_precomputed(names)}
         with self._store.begin() as connection:
             queue.forget_precomputed(connection)
@@ -216,6 +218,7 @@ class Database:
         """
         from rio_db.pipeline.submit import Request, submit
 
+        self._backend.check(workers)
         proteome = read_proteome(fasta)
         excluded = _several(exclude_species)
         request = Request(

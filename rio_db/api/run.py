@@ -100,6 +100,7 @@ class Run:
         only, excluded = (
             sorted({code.strip().upper() for code in codes}) for codes in (evidence, exclude_evidence)
         )
+        self._backend.check(workers)
         for code in only + excluded:
             choices.check(code, choices.Evidence, "GO evidence code")
         with self._store.begin() as connection:

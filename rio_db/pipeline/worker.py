@@ -18,6 +18,7 @@ from rio_db.pipeline.jobs import Handler, MatricesMissing, Session
 from rio_db.pipeline.orders import Orders
 from rio_db.pipeline.plan import plan
 from rio_db.pipeline.scan import scan
+from rio_db.pipeline.warm_up import warm_up
 from rio_db.store import families, matrices, queue, workers
 from rio_db.store.queue import Job, Kind
 
@@ -48,6 +49,8 @@ def steps(orders: Orders) -> Generator[None, None, None]:
     """`work`, handing control back after each batch and each wait."""
     waited = 0.0
     with threadpool_limits(1):
+        if orders.stay:
+            warm_up()
         while True:
             try:
                 with _shift(orders) as worker:
@@ -106,6 +109,8 @@ class _Worker:
                 busy = time.monotonic()
             elif jobs is None and not self.orders.stay:
                 return
+            elif self.orders.scope.urgent_only:  # there is only one, and someone will be waiting
+                time.sleep(_SHORTEST_NAP)
             else:  # ever longer, so that hundreds of idle workers do not crowd out the busy ones
                 time.sleep(min(_SHORTEST_NAP + (time.monotonic() - busy) / 20, _LONGEST_NAP))
             yield

@@ -12,6 +12,7 @@ from rio_db.formats.names import accession_of, entry_of
 from rio_db.formats.proteome import Protein
 from rio_db.results import SetAside
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refresh_statistics, scalar
+from rio_db.store.workers import disconnect_silent
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ def forget_set_aside(connection: Connection, files: Collection[str]) -> None:
 
 def delete(connection: Connection, run_id: int) -> None:
     """Remove a run, and the results that no other run shares."""
+    disconnect_silent(connection)
     lock(connection, Lock.RESULTS)
     sql = """SELECT DISTINCT a.forest_id FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
              WHERE d.run_id = :run"""
