@@ -111,7 +111,8 @@ CREATE TABLE store.annotation (
     protein_key  text PRIMARY KEY,
     description  text,
     gene         text,
-    reviewed     boolean
+    reviewed     boolean,
+    accession    text NOT NULL  -- the primary one of the entry that the key was matched to
 );
 
 CREATE TABLE store.annotation_term (

@@ -95,7 +95,8 @@ CREATE TABLE store.annotation (
     protein_key text PRIMARY KEY,
     description text,
     gene text,
-    reviewed boolean
+    reviewed boolean,
+    accession text NOT NULL
 );
 
 CREATE TABLE store.annotation_term (

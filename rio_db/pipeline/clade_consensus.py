@@ -24,18 +24,26 @@ def clade_labels(connection: Connection, member_ids: Sequence[int], children: In
         m.id: (m.species_id, Claims.of(m, hierarchy)) for m in donors.members(connection, ids) if is_known(m)
     }
     leaves = len(children) + 1
-    below = [[known[i]] if i in known else [] for i in ids] + [[] for _ in range(leaves - len(ids))]
+    below = [[i] for i in ids] + [[] for _ in range(leaves - len(ids))]
     for left, right in children:
         below.append(below[left] + below[right])
-    return [_label(clade, hierarchy, lineages) for clade in below[leaves:]]
+    return [
+        _label([known[i] for i in clade if i in known], len(clade), hierarchy, lineages)
+        for clade in below[leaves:]
+    ]
 
 
-def _label(clade: Sequence[tuple[int, Claims]], hierarchy: Hierarchy, lineages: Lineages) -> str | None:
+def _label(
+    clade: Sequence[tuple[int, Claims]], size: int, hierarchy: Hierarchy, lineages: Lineages
+) -> str | None:
+    """`clade` has the annotated ones of `size` members. A few of them do not speak for the rest."""
+    if 2 * len(clade) < size:
+        return None
     weights = lineages.share_out([species_id for species_id, _ in clade], [1.0] * len(clade))
     voters = [(weight, claims) for weight, (_, claims) in zip(weights, clade, strict=True)]
     numbers = agreed(agreement((weight, claims.ec) for weight, claims in voters), _QUORUM)
     ec = ", ".join(f"EC {number}" for number in hierarchy.most_specific(numbers)[:2])
     name = agreed_name([(weight, claims.description) for weight, claims in voters], _QUORUM)
-    if name is None:
+    if name is None or 2 * sum(bool(claims.description) for _, claims in clade) < size:
         return ec or None
     return f"{name[0]} ({ec})" if ec else name[0]

@@ -66,14 +66,14 @@ class _Writer:
 
     A member is matched by its accession or, until an entry claims that as its primary one, by a secondary
     accession. Only a member without an accession is matched by entry name, because names drift.
-    Records that list no aliases, as in a GAF, follow the matches made earlier in the same load.
+    Records that list no aliases, as in a GAF, follow the matches made earlier.
     """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self.keys = annotations.member_keys(connection)
         self.owners: dict[str, str] = {}  # for each matched key, the accession of its entry
-        self._aliases: dict[str, set[str]] = {}  # for an accession, the other keys that it has matched
+        self._aliases = annotations.aliases(connection)
         self._replaced: set[tuple[str, str, str]] = set()
         self._batch: list[tuple[str, Entry]] = []
 

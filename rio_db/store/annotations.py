@@ -15,17 +15,24 @@ def member_keys(connection: Connection) -> set[str]:
     return set(execute(connection, "SELECT DISTINCT protein_key FROM store.member").scalars())
 
 
+def aliases(connection: Connection) -> dict[str, set[str]]:
+    """For an entry's accession, the other keys that it has been matched to."""
+    sql = "SELECT accession, array_agg(protein_key) FROM store.annotation WHERE accession <> protein_key GROUP BY 1"
+    return {accession: set(keys) for accession, keys in execute(connection, sql)}
+
+
 def describe(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> None:
     """Store what the entries say of their keys, and keep what they are silent on."""
     driver(connection).cursor().executemany(
         """
-        INSERT INTO store.annotation AS old VALUES (%s, %s, %s, %s)
+        INSERT INTO store.annotation AS old VALUES (%s, %s, %s, %s, %s)
         ON CONFLICT (protein_key) DO UPDATE
-        SET description = coalesce(excluded.description, old.description),
+        SET accession = excluded.accession,
+            description = coalesce(excluded.description, old.description),
             gene = coalesce(excluded.gene, old.gene),
             reviewed = coalesce(excluded.reviewed, old.reviewed)
         """,
-        list(dict.fromkeys((key, entry.description, entry.gene, entry.reviewed) for key, entry in entries)),
+        list(dict.fromkeys((key, e.description, e.gene, e.reviewed, e.accession) for key, e in entries)),
     )
 
 

@@ -37,7 +37,7 @@ _PROGRESS = """
     ) s ON true
     ORDER BY r.id DESC
 """
-# One run's part of the view `protein_families`, which would count every run's domains first.
+# One run's part of the view `protein_families`, with ids, so that only a page's names are fetched.
 _BEST_COPIES = """
     SELECT protein_id, family_id, max(top_ortholog) AS paper, max(top_overlap_ortholog) AS overlap
     FROM store.domain d LEFT JOIN store.analysis a ON a.id = d.analysis_id

@@ -27,3 +27,11 @@ def test_each_clade_is_labelled_with_what_its_known_members_share(empty, empty_u
         "EC 1.1.1.-",
         None,
     ]
+
+
+def test_a_few_known_members_do_not_name_a_clade(empty, empty_url):
+    empty.load_families(file(toy_family()))
+    empty.load_annotations(file("Entry\tProtein names\nG0_HUMAN\tKinase\n"))
+    ids = [row[0] for row in empty.sql("SELECT id FROM store.member ORDER BY name LIMIT 3").rows]
+    with Store(empty_url).begin() as connection:
+        assert clade_labels(connection, ids, np.array([[0, 1], [3, 2]])) == ["Kinase", None]

@@ -44,9 +44,10 @@ def test_members_are_matched_by_accession_in_any_version_or_else_by_name(toy):
     assert toy.sql("SELECT count(*) FROM store.annotation").rows == [(2,)]
 
 
-def test_a_secondary_accession_is_followed_by_the_gaf_of_the_same_load(toy):
+def test_a_secondary_accession_is_followed_by_a_later_gaf(toy):
     entry = flat("Q99999; P11111", "OLD STYLE LYASE (EC 4.1.1.1).")
-    toy.load_annotations([file(entry), file(gaf("Q99999", "GO:0000001"))])
+    toy.load_annotations(file(entry))
+    toy.load_annotations(file(gaf("Q99999", "GO:0000001")))
     assert known(toy) == ("OLD STYLE LYASE", None, True, ["4.1.1.1"], ["GO:0000001"])
 
 
