@@ -4,6 +4,7 @@ Prints the tables of docs/functions.md, which describes the scoring.
 """
 
 import argparse
+import io
 import random
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -17,7 +18,9 @@ import rio_db
 from benchmarks.setting import DATA, REFERENCE, WORKERS, reference_database
 from rio_db.formats.annotations import read_annotations
 from rio_db.formats.entry import Entry
+from rio_db.formats.names import accession_of
 from rio_db.formats.obo import GoTerm
+from rio_db.formats.proteome import read_proteome
 from rio_db.pipeline.terms import Hierarchy, is_go
 
 SPECIES = ("CAEEL", "ARATH", "YEAST")  # the settings were chosen on the first
@@ -126,12 +129,17 @@ def best_hit(query: str, donors: Iterable["DigitalSequence[AA]"]) -> str | None:
     return max(hits, key=lambda hit: (hit.score, hit.name)).name if hits else None
 
 
-def best_hits(
-    db: rio_db.Database, run: str, truth: Truth, sample: int, nearest: int
-) -> dict[str, str | None]:
-    """The best annotated donor of each of a sample of the annotated queries with an analysed domain."""
-    queries = sorted(row for row in db.sql(_QUERIES, [run]).rows if truth.terms.get(row[0]))
-    queries = random.Random(1).sample(queries, min(sample, len(queries)))
+def sampled(species: str, truth: Truth, count: int) -> io.BytesIO:
+    """FASTA of some of a proteome's annotated proteins. No protein's calls depend on the others."""
+    proteins = read_proteome(DATA / "proteomes" / f"{species}.fasta.gz").proteins
+    annotated = [protein for protein in proteins if truth.terms.get(accession_of(protein.name) or "")]
+    chosen = random.Random(1).sample(annotated, min(count, len(annotated)))
+    return io.BytesIO("".join(f">{protein.name}\n{protein.sequence}\n" for protein in chosen).encode())
+
+
+def best_hits(db: rio_db.Database, run: str, truth: Truth, nearest: int) -> dict[str, str | None]:
+    """The best annotated donor of each query that has an analysed domain."""
+    queries = db.sql(_QUERIES, [run]).rows
     sequences, shortlists = donor_sequences(db, run), dict(db.sql(_NEAREST, [nearest, run]).rows)
     return {
         accession: best_hit(
@@ -176,7 +184,7 @@ def _print_table(header: str, rows: Iterable[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("species", nargs="*", default=SPECIES)
-    parser.add_argument("--sample", type=int, default=2000, help="the most queries of a species")
+    parser.add_argument("--sample", type=int, default=1500, help="the most queries of a species")
     parser.add_argument(
         "--nearest", type=int, default=20, help="the donors of each domain that phmmer scores"
     )
@@ -185,13 +193,13 @@ def main() -> None:
     with reference_database() as db:
         truth = reference_truth()
         for species in options.species:
-            fasta = DATA / "proteomes" / f"{species}.fasta.gz"
+            fasta = sampled(species, truth, options.sample)
             run = db.annotate(
                 fasta, name=f"{species}-out", species=species, exclude_species=[species], workers=WORKERS
             )
-            run.call_functions()  # a kept database may hold an older version's calls
-            hits = best_hits(db, run.name, truth, options.sample, options.nearest)
+            hits = best_hits(db, run.name, truth, options.nearest)
             called = dict(db.sql(_CALLS, [run.name]).rows)
+            run.delete()
             ours = {accession: called.get(accession, []) for accession in hits}
             theirs = {accession: truth.terms[hit] if hit else [] for accession, hit in hits.items()}
             accuracy += accuracy_rows(species, truth, ours, theirs)

@@ -105,7 +105,7 @@ def _run(program: list[str], menu: str, folder: Path) -> float:
 
 
 def _analysis(rows: list[Row]) -> float:
-    """From the first claim of an analysis to the first claim after the last is committed, for each analysis."""
+    """The time from the first analysis's claim to the claim that follows the last one's commit, for each."""
     family = "".join(f">{row.name}\n{row.text}\n" for row in rows[:MEMBERS])
     queries = [
         f">{n}\n{row.text.upper().replace('.', '').replace('-', '')}\n"

@@ -32,5 +32,6 @@ def trees(
     counts = [int(count) for count in table.duplications]
     say(
         f"{plural(len(counts), 'tree')} of {len(table.names):,} genes. "
-        f"Duplications: mean {mean(counts):.2f}, median {median(counts):g}, min {min(counts)}, max {max(counts)}."
+        f"Duplications: mean {mean(counts):.2f}, median {median(counts):g}, "
+        f"min {min(counts)}, max {max(counts)}."
     )

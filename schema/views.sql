@@ -11,7 +11,7 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.dom
        s.super_ortholog,    -- there are only speciations between them
        s.ultra_paralog,     -- the smallest subtree with both has only duplications
        s.subtree_neighbor,  -- the member descends from the query's k-th ancestor
-       s.overlap_ortholog,  -- they part at a node whose two sides share no species
+       s.overlap_ortholog,  -- they part at a node whose two sides share next to no species
        s.distance           -- substitutions a site
 FROM store.domain d
 JOIN store.run r ON r.id = d.run_id

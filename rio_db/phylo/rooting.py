@@ -5,9 +5,10 @@ a tree are built from the same 4n - 6 sides. So the sides are listed, smaller on
 root for each branch, and a single pass gives every one its species, events, cost and height.
 
 Each tree is read twice. The paper's reading labels events by the species tree (Definitions 4 and 5). The
-overlap reading calls a node a duplication only if its two sides share over a tenth of their species, or share
-the query's. It roots where the nodes that share any species, plus the losses that they imply, are fewest, and
-then where the leaves' depths vary least. `docs/accuracy.md` has the evidence for these rules.
+overlap reading calls a node a duplication only if its two sides share species, and forgives a single one
+among many, unless it is the query's. It roots where the nodes that share any species, plus the losses that
+they imply, are fewest, and then where the leaves' depths vary least. `docs/accuracy.md` has the evidence
+for these rules.
 """
 
 from enum import IntEnum
@@ -19,7 +20,7 @@ from rio_db.phylo.compiled import Bits, Bools, Floats, Ints, kernel, step
 from rio_db.phylo.species import SpeciesIndex
 
 _TIE = 1e-9
-_STRAYS = 10  # one shared species in so many is taken for a misplaced gene
+_MANY = 10  # among so many species, a single shared one is taken for a misplaced gene
 
 
 class Root(IntEnum):
@@ -176,7 +177,7 @@ def _label(sides: _Sides, index: SpeciesIndex) -> None:
             duplication = _meet_in_a_child(species[a], species[b], node, index)
         losses = depth[mapping[a]] + depth[mapping[b]] - 2 * depth[node]
         sides.duplication[0, side] = duplication
-        sides.duplication[1, side] = shares_query | (_STRAYS * shared > count[side])
+        sides.duplication[1, side] = shares_query | (shared > (count[side] >= _MANY))
         cost[0, side] = cost[0, a] + cost[0, b] + duplication
         cost[1, side] = cost[1, a] + cost[1, b] + (shared > 0) * (1 + losses)
 

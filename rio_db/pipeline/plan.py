@@ -49,9 +49,7 @@ def _plan(connection: Connection, run_id: int) -> None:
             reason = family.skip_reason or f"{TOO_FEW} without the excluded species"
             reasons |= {query.domain_id: reason for query in queries}
             continue
-        for together in (
-            _joint_groups(connection, family, queries) if recipe.mode == "joint" else _alike(queries, absent)
-        ):
+        for together in _groups(connection, family, queries, absent, joint=recipe.mode == "joint"):
             forest = _forest(family, recipe, together, absent)
             if _leaves(family, forest) >= 3:
                 forests.append(forest)
@@ -83,15 +81,23 @@ def _rivals(a: Family, b: Family) -> bool:
     )
 
 
-def _alike(queries: Iterable[Query], absent: list[int]) -> Iterable[list[Query]]:
-    """The paper's procedure: only queries that would give the very same trees share them."""
-    groups = defaultdict(list)
+def _groups(
+    connection: Connection, family: Family, queries: list[Query], absent: list[int], joint: bool
+) -> list[list[Query]]:
+    """The queries that share their trees. In the paper's procedure, only those that would get the same ones.
+
+    Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees.
+    """
+    joined, alike = [], defaultdict(list)
     for query in queries:
-        groups[query.residues, frozenset(query.twins).difference(absent)].append(query)
-    return groups.values()
+        if joint and 2 * len(query.residues) >= family.columns:
+            joined.append(query)
+        else:
+            alike[query.residues, frozenset(query.twins).difference(absent)].append(query)
+    return [*alike.values(), *(_split(connection, family, joined) if joined else [])]
 
 
-def _joint_groups(connection: Connection, family: Family, queries: list[Query]) -> Iterable[list[Query]]:
+def _split(connection: Connection, family: Family, queries: list[Query]) -> list[list[Query]]:
     distinct = sorted({query.residues for query in queries})
     if len(distinct) <= JOINT_QUERIES:
         return [queries]

@@ -17,7 +17,8 @@ def member_keys(connection: Connection) -> set[str]:
 
 def aliases(connection: Connection) -> dict[str, set[str]]:
     """For an entry's accession, the other keys that it has been matched to."""
-    sql = "SELECT accession, array_agg(protein_key) FROM store.annotation WHERE accession <> protein_key GROUP BY 1"
+    sql = """SELECT accession, array_agg(protein_key) FROM store.annotation
+             WHERE accession <> protein_key GROUP BY accession"""
     return {accession: set(keys) for accession, keys in execute(connection, sql)}
 
 

@@ -26,7 +26,7 @@ TERMS = {
     ),
     "overlap_ortholog": Term(
         "Overlap ortholog",
-        "They part at a node whose two sides share at most a tenth of their species, and not the query's. "
+        "They part at a node whose two sides share no species, or only one in many (not the query's). "
         "This rule forgives small errors, and so finds more of the orthologs.",
     ),
     "super_ortholog": Term(

@@ -225,7 +225,7 @@ def overlap_reading(tree, events):
     for node in inner_nodes(tree):
         if shared := events.species(node[0]) & events.species(node[1]):
             cost += 1 + events.losses(node)
-            if events.of_gene[-1] in shared or len(shared) > len(events.species(node)) / 10:
+            if events.of_gene[-1] in shared or len(shared) > 1 or len(events.species(node)) < 10:
                 duplications.add(leaves_of(node))
     return cost, duplications
 

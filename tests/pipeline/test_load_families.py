@@ -125,7 +125,8 @@ def test_a_folder_of_the_users_own_families_with_a_species_table(empty, tmp_path
         fasta = as_fasta(toy_family(seed=seed), lambda name: f"{names[name[3:8]]}.gene{name[1]}")
         (tmp_path / f"OG000{seed}.fa").write_text(fasta)
     (tmp_path / "notes.txt").write_text("Made on Monday.\n")
-    table = "gene,species\nHomo_sapiens*,Homo sapiens\nmouse*,mouse\n9031*,9031\nfly.gene3,DROME\nyeast*,YEAST\nplant*,ARATH"
+    table = "gene,species\nHomo_sapiens*,Homo sapiens\nmouse*,mouse\n9031*,9031\n"
+    table += "fly.gene3,DROME\nyeast*,YEAST\nplant*,ARATH"
     loaded = empty.load_families(tmp_path, species_map=file(table))
     assert [(family.name, family.members) for family in loaded.families] == [("OG0000", 6), ("OG0001", 6)]
     assert [record.file for record in loaded.set_aside] == [str(tmp_path / "notes.txt")]

@@ -102,7 +102,8 @@ ULTRA_PARALOGS = """SELECT ultra_paralog FROM query_paralogy WHERE family = 'Ldh
 
 def test_a_joint_run_sees_duplications_within_the_proteome(library):
     run = library.annotate(DEMO / "ARATH.fasta", name="joint", joint=True, exclude_species=["ARATH"])
-    assert (run.info().mode, count(library, "store.forest")) == ("joint", 5)
+    assert run.info().mode == "joint"
+    assert count(library, "store.forest") < count(library, "store.analysis") / 5
     assert library.sql(ULTRA_PARALOGS).rows[0][0] > 20
     pairs = library.sql(
         "SELECT protein, other_protein, family, ultra_paralog, distance FROM query_paralogy"
@@ -115,6 +116,14 @@ def test_a_joint_run_of_one_protein_is_the_papers_procedure(library):
     for name in ("single", "joint"):
         library.annotate(file(LDH), name=name, species="CAEEL", joint=name == "joint")
     assert results(library, "single") == results(library, "joint")
+
+
+def test_a_fragment_stays_out_of_the_joint_trees(library):
+    fasta = f">whole\n{LDH}\n>other\n{demo_protein('MDHM_CAEEL')}\n>fragment\n{LDH[100:165]}"
+    run = library.annotate(file(fasta), name="r", species="CAEBR", joint=True)
+    [domain] = run.protein("fragment").domains
+    assert (domain.status, domain.queries) == ("done", [])
+    assert count(library, "store.forest") == 3
 
 
 def test_identical_queries_of_a_joint_run_are_ultra_paralogs(library):

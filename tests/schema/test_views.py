@@ -10,8 +10,8 @@ from rio_db import NotFoundError
 from tests.support import DEMO, demo_protein, file
 
 PROMISED = {
-    "orthology": "run protein family domain_start domain_end member member_accession member_species description "
-    "ortholog super_ortholog ultra_paralog subtree_neighbor overlap_ortholog distance",
+    "orthology": "run protein family domain_start domain_end member member_accession member_species "
+    "description ortholog super_ortholog ultra_paralog subtree_neighbor overlap_ortholog distance",
     "domain_summary": "run protein family domain_start domain_end status reason top_ortholog "
     "top_overlap_ortholog tree_support warnings",
     "no_orthologs()": "run protein family top_ortholog top_overlap_ortholog",
@@ -108,3 +108,15 @@ def test_table_5(demo, o, n, r, clade):
 def test_an_unknown_clade_is_an_error(demo):
     with pytest.raises(NotFoundError, match="no clade 'Rosidea'"):
         demo.run("demo-ARATH").report(ignore_clade="Rosidea")
+
+
+def test_lactate_and_malate_dehydrogenases_are_hardly_ever_overlap_orthologs(demo):
+    """Two large subfamilies share few of their many species, and that must still count as a duplication."""
+    calls = dict(
+        demo.sql(
+            """SELECT (protein LIKE '%|LDH%') = ('1.1.1.27' = ANY (ec)), count(*)
+               FROM orthology JOIN members USING (family, member)
+               WHERE overlap_ortholog >= 50 AND ec && '{1.1.1.27, 1.1.1.37}' GROUP BY 1"""
+        ).rows
+    )
+    assert calls.get(False, 0) < 0.05 * calls[True]
