@@ -13,7 +13,7 @@ check: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict rio_db cli
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 benchmarks: .venv/.dev
 	$(BIN)/python -m benchmarks.speed

@@ -84,6 +84,12 @@ def _shift(orders: Orders) -> Iterator["_Worker"]:
         threading.Thread(target=renew, daemon=True).start()
         try:
             yield _Worker(orders, Session(connection), worker_id)
+        except ConnectionLostError:
+            raise
+        except DatabaseError:  # a full disk, say. Resign, or another worker would blame the jobs for this.
+            with suppress(DatabaseError), orders.store.begin() as other:
+                workers.resign(other, worker_id)
+            raise
         finally:
             over.set()
         with connection.begin():

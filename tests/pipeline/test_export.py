@@ -64,6 +64,7 @@ def protein_pairs(db, run):
 def hostile(empty):
     """A run with awkward names, against members with awkward names and descriptions."""
     family = toy_family(name="=Toy;<1>").replace("G0_HUMAN", "+a,b|<c>;_HUMAN")
+    family = family.replace(family.split()[-2], toy_protein(family))  # so that the plant is a donor too
     empty.load_families(file(family.replace("//", "#=GS G5_ARATH/1-60 AC P12345.2\n//")))
     terms = "GO:0004459; GO:0006096; GO:0005737; GO:0005840"
     entries = [line.partition("/")[0] for line in family.splitlines()[2:-1]]
