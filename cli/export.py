@@ -21,10 +21,9 @@ def call(
     workers: options.Workers = options.CORES,
 ) -> None:
     """Make a run's function calls again, filtered by GO evidence code. No tree is redone."""
-    only, excluded = (codes.replace(",", " ").split() for codes in (evidence, exclude_evidence))
     with database() as db:
         chosen = db.run(run)
-        chosen.call_functions(evidence=only, exclude_evidence=excluded, workers=workers)
+        chosen.call_functions(evidence=evidence, exclude_evidence=exclude_evidence, workers=workers)
         fail_if_any(chosen.failures())
         done = chosen.info().status == "done"
     print("The calls are in the view function_call." if done else "The calls will be made when the run ends.")

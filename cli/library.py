@@ -107,6 +107,7 @@ def annotations(files: Files, workers: options.Workers = options.CORES) -> None:
     """Load what members do: UniProt tables, flat files or FASTA; GAF; go.obo. Runs' calls are made anew."""
     with database() as db:
         loaded = db.load_annotations(files, workers=workers)
+        failures = [failure for failure in db.status().failures if failure.stage == "call"]
     if loaded.records > loaded.go_terms:
         records = plural(loaded.records - loaded.go_terms, "record")
         print(
@@ -115,6 +116,7 @@ def annotations(files: Files, workers: options.Workers = options.CORES) -> None:
     if loaded.go_terms:
         print(f"The ontology has {plural(loaded.go_terms, 'term')}.")
     report_set_aside(loaded.set_aside)
+    fail_if_any(failures)
 
 
 @load.command()

@@ -114,7 +114,7 @@ def _global_options_first(arguments: list[str]) -> list[str]:
             rest += [word, *words]
         elif word in ("--db", "--log-file") and (value := next(words, None)) is not None:
             first.append(f"{word}={value}")
-        elif word in ("-v", "--verbose") or word.startswith(("--db=", "--log-file=")):
+        elif word in ("-v", "--verbose", "--version") or word.startswith(("--db=", "--log-file=")):
             first.append(word)
         else:
             rest.append(word)

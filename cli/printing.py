@@ -5,7 +5,7 @@ import re
 import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import TextIO
@@ -80,14 +80,16 @@ def writing(path: Path | None) -> Iterator[TextIO]:
     if path is None or str(path) == "-":
         yield sys.stdout
         return
-    is_special = path.is_symlink() or (path.exists() and not path.is_file())
-    draft = path if is_special else path.with_name(f".{path.name}.{os.getpid()}")
+    draft = path
     try:
+        if not path.is_symlink() and (path.is_file() or not path.exists()):  # not a device or a pipe
+            draft = path.with_name(f".{path.name}.{os.getpid()}")
         with draft.open("w", encoding="utf-8", newline="") as out:
             yield out
         draft.replace(path)
     except OSError as error:
         raise RioError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
     finally:
-        if not is_special:
-            draft.unlink(missing_ok=True)
+        if draft != path:
+            with suppress(OSError):
+                draft.unlink()

@@ -33,6 +33,8 @@ def sql(
 
 
 def _print_json(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    if len(set(columns)) < len(columns):
+        raise rio_db.RioError("Two columns have one name, which JSON cannot hold. Rename one with AS.")
     print("[", end="")
     for count, row in enumerate(rows):
         text = json.dumps(dict(zip(columns, row, strict=True)), default=_jsonable, ensure_ascii=False)

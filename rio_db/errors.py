@@ -33,6 +33,10 @@ class InputError(RioError):
         return f"{self.file}{line}{column}: {self.problem}"
 
 
+def deleted_run(name: str) -> NotFoundError:
+    return NotFoundError(f"Run {name!r} has been deleted. Run `rio-db annotate` to make it anew.")
+
+
 @contextmanager
 def needing_extra(extra: str) -> Iterator[None]:
     """Around the import of something that only an optional part of the install provides."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TextIO
 
 from rio_db import choices
 from rio_db.api.server import Backend, Workers
-from rio_db.errors import NotFoundError
+from rio_db.errors import NotFoundError, deleted_run
 from rio_db.results import Failure, Orthology, ProteinResult, Report, RunInfo, SetAside, Totals
 from rio_db.store import queue, reading, runs, status
 from rio_db.store.queue import Scope
@@ -35,9 +35,7 @@ class Run:
     def info(self) -> RunInfo:
         with self._store.begin() as connection:
             if not (found := status.runs(connection, self.name)):
-                raise NotFoundError(
-                    f"Run {self.name!r} has been deleted. Run `rio-db annotate` to make it anew."
-                )
+                raise deleted_run(self.name)
         return found[0]
 
     def failures(self) -> list[Failure]:
@@ -97,9 +95,7 @@ class Run:
         self, *, evidence: Sequence[str] = (), exclude_evidence: Sequence[str] = (), workers: Workers = 0
     ) -> None:
         """Make the function calls again, from GO terms with only these evidence codes, or without those."""
-        only, excluded = (
-            sorted({code.strip().upper() for code in codes}) for codes in (evidence, exclude_evidence)
-        )
+        only, excluded = _codes(evidence), _codes(exclude_evidence)
         self._backend.check(workers)
         for code in only + excluded:
             choices.check(code, choices.Evidence, "GO evidence code")
@@ -148,3 +144,9 @@ class Run:
         """Remove the run and its results. Workers that are busy with it move on."""
         with self._store.begin() as connection:
             runs.delete(connection, self._id)
+
+
+def _codes(given: Sequence[str]) -> list[str]:
+    """Evidence codes from a list, or from one string such as `exp,ida`."""
+    text = given if isinstance(given, str) else ",".join(given)
+    return sorted(set(text.upper().replace(",", " ").split()))

@@ -11,6 +11,9 @@ from rio_db.formats.text import quoted
 SpeciesOf = Callable[[str, str], int | None]
 """From a row's name and description to its species, or to None if the row is to be dropped."""
 
+INSERTS = str.maketrans("", "", ".abcdefghijklmnopqrstuvwxyz")
+"""For `str.translate`: leaves a row's match columns, where letter case marks them."""
+
 _JUNK = re.compile(r"[^A-Za-z.\-_~*?]")
 
 

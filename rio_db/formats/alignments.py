@@ -10,12 +10,11 @@ from Bio import AlignIO
 
 from rio_db import limits
 from rio_db.errors import InputError
-from rio_db.formats.alignment import Alignment, Row, SpeciesOf
+from rio_db.formats.alignment import INSERTS, Alignment, Row, SpeciesOf
 from rio_db.formats.fasta import read_fasta
 from rio_db.formats.stockholm import is_header, read_stockholm
 from rio_db.formats.text import Source, is_folder, look_ahead, name_of, read_lines, stem_of
 
-_INSERTS = str.maketrans("", "", ".abcdefghijklmnopqrstuvwxyz")
 _Entry = tuple[str, str, str, int | None]  # name, description, text, line
 
 
@@ -133,7 +132,7 @@ def _collect(entries: Iterable[_Entry], file: str, stem: str, species_of: Specie
 def _squared(rows: list[Row]) -> list[Row]:
     """A2M may leave out the dots that pad insertions. Such rows line up once the insertions are cut."""
     if len({len(row.text) for row in rows}) > 1:
-        matches = [replace(row, text=row.text.translate(_INSERTS)) for row in rows]
+        matches = [replace(row, text=row.text.translate(INSERTS)) for row in rows]
         if len({len(row.text) for row in matches}) == 1 and matches[0].text:
             return matches
     return rows

@@ -78,6 +78,7 @@ def _name_species(node: Node) -> None:
         name = label
     elif not name and node.name != label:
         name = node.name
+    node.taxid = node.taxid or parse_taxid(label)
     node.name, node.species, node.scientific_name = "", label, name.replace("_", " ")
 
 

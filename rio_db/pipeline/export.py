@@ -10,7 +10,7 @@ from typing import Generic, TextIO, TypeVar, assert_never
 from sqlalchemy import Connection
 
 from rio_db import choices
-from rio_db.errors import NotFoundError, RioError
+from rio_db.errors import RioError, deleted_run
 from rio_db.formats.annotation_table import write_annotation_table
 from rio_db.formats.eggnog import write_eggnog
 from rio_db.formats.exported import AnnotatedProtein, Provenance
@@ -42,7 +42,7 @@ def export(
         raise RioError(f"{min_support:g} is no support. Give a percentage from 0 to 100.")
     reader = RunReader(connection, run_id, info.name, relation, min_support)
     if (version := reader.version()) is None:
-        raise NotFoundError(f"Run {info.name!r} has been deleted. Run `rio-db annotate` to make it anew.")
+        raise deleted_run(info.name)
     own, day = reader.organisms()[info.species], info.created_at.astimezone(UTC).date()
     provenance = Provenance(info.name, own, version, day, relation, min_support)
     match format:

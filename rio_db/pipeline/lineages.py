@@ -6,6 +6,7 @@ from functools import cache
 from itertools import takewhile
 
 from rio_db.formats.species_tree import master_tree
+from rio_db.pipeline.species import SpeciesTree
 from rio_db.store.species import SpeciesNode
 
 _KINGDOMS = {2: "Bacteria", 2157: "Archaea", 4751: "Fungi", 33090: "Viridiplantae", 33208: "Metazoa"}
@@ -13,16 +14,10 @@ _KINGDOMS = {2: "Bacteria", 2157: "Archaea", 4751: "Fungi", 33090: "Viridiplanta
 
 class Lineages:
     def __init__(self, nodes: Iterable[SpeciesNode]) -> None:
-        self._nodes = {node.id: node for node in nodes}
-        self._paths = {node.id: self._path(node) for node in self._nodes.values() if node.code}
+        tree = SpeciesTree(nodes)
+        self._nodes = tree.nodes
+        self._paths = {leaf.id: tuple(tree.lineage(leaf.id)) for leaf in tree.leaves}
         self._shared: dict[tuple[int, int], int] = {}
-
-    def _path(self, node: SpeciesNode) -> tuple[int, ...]:
-        """From the root down to the node."""
-        path = [node.id]
-        while (parent := self._nodes[path[-1]].parent_id) is not None:
-            path.append(parent)
-        return tuple(reversed(path))
 
     def _shared_depth(self, one: int, other: int) -> int:
         if (one, other) not in self._shared:

@@ -1,12 +1,12 @@
 """Loading families: the paper's "aln" and "hmm"."""
 
 import hashlib
+import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from functools import cache
-from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
@@ -30,6 +30,8 @@ from rio_db.store import families, matrices, runs
 from rio_db.store.connection import Store
 from rio_db.store.families import NewFamily, Resampling
 from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statistics
+
+log = logging.getLogger(__name__)
 
 NO_ALIGNMENT = "a model without an alignment"
 
@@ -100,8 +102,20 @@ def _species_finder(taxonomy: Taxonomy, species_map: Source | None) -> SpeciesOf
 
     @cache
     def by_label(label: str | None) -> int | None:
-        node = taxonomy.find(label) if label else None
-        return node.id if node and node.code else None
+        with suppress(RioError):  # a label that fits several species fits none
+            if label and (node := taxonomy.find(label)) and node.code:
+                return node.id
+        return None
+
+    for label in sorted(set(table.names.values())) if table else ():
+        if by_label(label) is None:
+            hint = taxonomy.tree.suggest(label)
+            log.warning(
+                "%s: %r is no one species of the tree, so its rows are left out.%s",
+                name_of(species_map or ""),
+                label,
+                hint,
+            )
 
     def species_of(name: str, description: str) -> int | None:
         if table and (label := table.get(name)):
@@ -132,20 +146,18 @@ class _Loader:
         self.set_aside: list[SetAside] = []
         self.files: set[str] = set()
         self.ids: set[int] = set()
+        self._origins: dict[str, str] = {}  # the file of each name and accession in this load
 
     def alignments(self, source: Source, species_of: SpeciesOf) -> Iterator[Alignment]:
         """The sound families of a file or a folder. The rest are set aside, unless there is nothing else."""
-        is_folder = isinstance(source, str | Path) and Path(source).is_dir()
-        paths = sorted(Path(name_of(source)).rglob("[!.]*")) if is_folder else []
         faults, sound = [], False
-        for file in filter(Path.is_file, paths) if is_folder else [source]:
-            self.files.add(name_of(file))
-            for alignment in read_alignments(file, species_of):
-                if isinstance(alignment, InputError):
-                    faults.append(alignment)
-                else:
-                    sound = True
-                    yield alignment
+        for alignment in read_alignments(source, species_of):
+            self.files.add(alignment.file)
+            if isinstance(alignment, InputError):
+                faults.append(alignment)
+            else:
+                sound = True
+                yield alignment
         if not sound:
             raise (
                 faults[0]
@@ -190,6 +202,12 @@ class _Loader:
             members=() if reason else chosen.members,
             skip_reason=reason,
         )
+        labels = {family.name, family.accession.partition(".")[0]} if family.accession else {family.name}
+        if earlier := next(filter(None, map(self._origins.get, sorted(labels))), None):
+            reason = f"an earlier family, in {earlier}, has this name or accession. Rename one of the two."
+            self.set_aside.append(SetAside(alignment.file, alignment.line, family.name, reason))
+            return
+        self._origins |= dict.fromkeys(labels, alignment.file)
         outcome = self._store(family, model, alignment, chosen)
         self.loaded.append(
             replace(outcome, outside_tree=alignment.dropped, fragments=chosen.fragments, pruned=chosen.pruned)

@@ -56,8 +56,12 @@ def settle(
         raise RioError("The species needs a UniProt code, a taxid or a scientific name.")
     tree = species_tree(connection, for_update=True)
     taxonomy = Taxonomy(connection, tree)
+    organism = taxonomy.identify(labels[0]) if isinstance(species, str) else species
+    if not organism.taxid:
+        organism = replace(organism, taxid=taxonomy.identify(labels[-1]).taxid)
     # Told where to go, a strain gets a leaf of its own.
     node = next(filter(None, map(tree.find if sister_to or within else taxonomy.find, labels)), None)
+    node = node or tree.find(_label(organism))
     if node and not node.code:
         raise RioError(
             f"{labels[0]!r} is a clade. Name the species, and place it with --within {labels[0]!r}."
@@ -66,7 +70,7 @@ def settle(
         raise RioError(
             f"{labels[0]} stands for a whole group. Give the species' name, and --within the group."
         )
-    anchor = tree.require(sister_to or within or "") if sister_to or within else None
+    anchor = taxonomy.require(where) if (where := sister_to or within) else None
     if node:
         if anchor and node.placement != _described(tree, anchor, bool(sister_to)):
             raise RioError(
@@ -75,9 +79,6 @@ def settle(
         return node
     if anchor and within and anchor.code:
         raise RioError(f"{within!r} is a species, not a clade. Use --sister-to.")
-    organism = taxonomy.identify(labels[0]) if isinstance(species, str) else species
-    if not organism.taxid:
-        organism = replace(organism, taxid=taxonomy.identify(labels[-1]).taxid)
     if anchor:
         return _place(connection, tree, organism, anchor, bool(sister_to))
     if organism.taxid and (spot := _spot_by_lineage(taxonomy, organism.taxid)):
@@ -86,6 +87,10 @@ def settle(
         f"Species {labels[-1]!r} is not in the tree.{tree.suggest(labels[-1])} Place it with --sister-to "
         "SPECIES_OR_CLADE or --within CLADE, or run `rio-db load taxonomy` to have it placed by its lineage."
     )
+
+
+def _label(organism: Organism) -> str:
+    return organism.code or organism.name or str(organism.taxid)
 
 
 def _spot_by_lineage(taxonomy: Taxonomy, taxid: int) -> tuple[SpeciesNode, bool] | None:
@@ -117,7 +122,7 @@ def _place(
         parent, free = free, free + 1
         stored.add_nodes(connection, [SpeciesNode(parent, anchor.parent_id, None, None, None, placement)])
         stored.set_parent(connection, anchor.id, parent)
-    code = organism.code or organism.name or str(organism.taxid)
+    code = _label(organism)
     leaf = SpeciesNode(free, parent, code, organism.name, organism.taxid, placement)
     stored.add_nodes(connection, [leaf])
     log.warning("Added %s to the species tree, %s.", code, placement)

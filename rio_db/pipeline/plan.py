@@ -149,6 +149,6 @@ def _queue(
         if (forest_id := unfinished.get(forest.key))
     ]
     queue.add(connection, jobs)
-    needed = {library[forest.family_id].id for forest in forests if forest.key in unfinished}
+    needed = {forest.family_id for forest in forests if forest.key in unfinished}
     costs = {i: precompute.cost(library[i]) for i in needed if not library[i].precomputed}
     queue.ask_for_matrices(connection, run_id, costs)

@@ -8,11 +8,10 @@ from typing import Any
 from pyhmmer.easel import Alphabet, DigitalSequence, DigitalSequenceBlock, TextMSA, TextSequence
 from pyhmmer.plan7 import HMM, Background, Builder, TraceAligner
 
+from rio_db.formats.alignment import INSERTS
 from rio_db.phylo.compiled import Bools
 
 AMINO = Alphabet.amino()
-
-_INSERTS = str.maketrans("", "", ".abcdefghijklmnopqrstuvwxyz")
 
 
 def digitize(name: int, residues: str) -> DigitalSequence[Any]:
@@ -42,5 +41,5 @@ def align(profile: HMM[Any], domains: Sequence[str]) -> list[str]:
         aligned = aligner.align_traces(
             profile, block, aligner.compute_traces(profile, block), digitize=False, all_consensus_cols=True
         )
-        rows.append(str(aligned.alignment[0]).translate(_INSERTS))
+        rows.append(str(aligned.alignment[0]).translate(INSERTS))
     return rows

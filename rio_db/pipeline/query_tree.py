@@ -6,7 +6,7 @@ from typing import TextIO
 from sqlalchemy import Connection
 
 from rio_db import choices
-from rio_db.errors import NotFoundError
+from rio_db.errors import deleted_run
 from rio_db.formats.names import parse_header
 from rio_db.formats.newick import to_newick
 from rio_db.formats.phyloxml import write_phyloxml
@@ -45,7 +45,7 @@ class GeneTree:
 
 def query_tree(connection: Connection, run_id: int, protein: ProteinResult, domain: Domain) -> GeneTree:
     if (found := leaves.locate(connection, run_id, protein.name, domain)) is None:
-        raise NotFoundError(f"Run {protein.run!r} has been deleted. Run `rio-db annotate` to make it anew.")
+        raise deleted_run(protein.run)
     forest_id, analysis_id = found
     forest = forests.read(connection, [forest_id])[forest_id]
     query = forest.analysis_ids.index(analysis_id)

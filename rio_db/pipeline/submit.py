@@ -62,9 +62,7 @@ def submit(connection: Connection, request: Request) -> int:
     species = request.species or organism_in_headers(proteins, request.file)
     leaf = settle(connection, species, request.sister_to, request.within)
     tree = species_tree(connection)
-    clades = [
-        Taxonomy(connection, tree).find(label) or tree.require(label) for label in request.exclude_species
-    ]
+    clades = map(Taxonomy(connection, tree).require, request.exclude_species)
     excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
     recipe = Recipe(leaf.id, "joint" if request.joint else "single", request.k, excluded, _checksum(proteins))
     versions = {package: version(package) for package in ("rio-db", "pyhmmer", "numba", "numpy")}
@@ -95,7 +93,8 @@ def _earlier_run(connection: Connection, name: str, recipe: Recipe) -> int:
     for field, difference in _DIFFERENCES.items():
         if getattr(earlier, field) != getattr(recipe, field):
             raise RioError(
-                f"Run {name!r} exists, with {difference}. Choose another --name, or `rio-db delete` it."
+                f"Run {name!r} exists, with {difference}. Choose another --name, or `rio-db delete` it. "
+                "`rio-db work` finishes it as it is."
             )
     log.warning("Run %r exists, and goes on from where it was, with the families that it began with.", name)
     return run_id

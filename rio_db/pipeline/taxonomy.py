@@ -49,12 +49,11 @@ class Taxonomy:
 
     @cached_property
     def _codes(self) -> dict[str, Code]:
-        """UniProt's codes. The built-in tree lends its own to a user's tree that has only names."""
-        known = stored.codes(self._connection)
-        if not all(
-            SPECIES_CODE.fullmatch(leaf.code or "") for leaf in self.tree.leaves if not leaf.placement
-        ):
-            known = [Code(n.species, n.taxid or 0, n.scientific_name) for n in master_tree().leaves()] + known
+        """UniProt's codes: those of the built-in tree, and any that were loaded."""
+        built_in = [
+            Code(leaf.species, leaf.taxid or 0, leaf.scientific_name) for leaf in master_tree().leaves()
+        ]
+        known = built_in + stored.codes(self._connection)
         return {code.code: code for code in known if not names_higher_taxon(code.code)}
 
     @cached_property
@@ -116,9 +115,18 @@ class Taxonomy:
         organism = self.identify(text)
         return self._leaf_for(self.lineage(organism.taxid)) if organism.taxid else None
 
+    def require(self, text: str) -> SpeciesNode:
+        return self.find(text) or self.tree.require(text)
+
     def species_by_code(self) -> dict[str, int]:
-        """Every code that stands for a species of the tree."""
-        lineages = stored.lineages(self._connection, [code.taxid for code in self._codes.values()])
-        leaves = {code.code: self._leaf_for(lineages[code.taxid]) for code in self._codes.values()}
-        leaves |= self.tree.by_code
+        """Every code that stands for a species of the tree.
+
+        A tree of codes means those very codes, and others only where a loaded taxonomy says so.
+        """
+        own = [leaf.code or "" for leaf in self.tree.leaves if not leaf.placement]
+        has_codes = all(SPECIES_CODE.fullmatch(code) and not code.isdigit() for code in own)
+        codes = stored.codes(self._connection) if has_codes else list(self._codes.values())
+        lineages = stored.lineages(self._connection, [code.taxid for code in codes])
+        leaves = {code.code: self._leaf_for(lineages[code.taxid]) for code in codes}
+        leaves |= {code.upper(): leaf for code, leaf in self.tree.by_code.items()} | self.tree.by_code
         return {code: leaf.id for code, leaf in leaves.items() if leaf and not names_higher_taxon(code)}

@@ -99,3 +99,13 @@ def test_starting_the_command_imports_nothing_heavy():
         "import sys, rio_db.cli.main; print({'numba', 'numpy', 'pyhmmer', 'sqlalchemy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_json_refuses_columns_of_one_name(empty_url):
+    assert "with AS" in rio(empty_url, "sql", "SELECT 1 AS a, 2 AS a", "--format", "json", status=1).stderr
+
+
+def test_an_output_that_cannot_be_written(tmp_path):
+    trees = tmp_path / "genes.nwk"
+    trees.write_text("((a_HUMAN,a_MOUSE),a_YEAST);")
+    assert "Cannot write" in rio(tmp_path, "trees", trees, "-o", trees / "x", status=1).stderr

@@ -149,3 +149,17 @@ def test_every_real_alignment_loads_or_is_refused_with_its_line(data, empty):
             loaded = empty.load_families(path)
             assert loaded.families, path
             assert all(record.name for record in loaded.set_aside), path
+
+
+def test_a_second_family_of_one_name_is_set_aside(empty):
+    loaded = empty.load_families([file(toy_family(), "a.sto"), file(toy_family(seed=1), "b.sto")])
+    assert empty.sql("SELECT file FROM families").rows == [("a.sto",)]
+    [record] = loaded.set_aside
+    assert (record.file, record.name) == ("b.sto", "Toy")
+    assert "an earlier family, in a.sto" in record.reason
+
+
+def test_a_misspelt_species_in_the_table_is_named(empty, caplog):
+    empty.load_families(file(toy_family()), species_map=file("G0_HUMAN\tHomo sapeins\n", "map.tsv"))
+    assert "map.tsv: 'Homo sapeins' is no one species of the tree" in caplog.text
+    assert "Did you mean HUMAN" in caplog.text

@@ -16,7 +16,7 @@ TAXA = {  # taxid: parent, rank, name
     9606: (9604, "species", "Homo sapiens"),
     9598: (9604, "species", "Pan troglodytes"),
     10090: (40674, "species", "Mus musculus"),
-    9615: (40674, "species", "Canis lupus"),
+    9612: (40674, "species", "Canis lupus"),
     7955: (33208, "species", "Danio rerio"),
     7227: (33208, "species", "Drosophila melanogaster"),
     2: (1, "superkingdom", "Bacteria"),
@@ -160,3 +160,20 @@ def test_a_refused_taxonomy_leaves_the_earlier_one(taxonomic):
     with pytest.raises(InputError, match="List each once"):
         taxonomic.load_taxonomy(dump([(5, 1, "species", "", 0)] * 2))
     assert taxonomic.sql("SELECT count(*) FROM store.taxon").rows == [(15,)]
+
+
+@pytest.mark.parametrize("tree", ["((HUMAN,MOUSE),CAEEL);", "((human,mouse),caeel);", "((9606,10090),6239);"])
+def test_any_kind_of_label_finds_a_leaf_of_any_kind(empty, tree):
+    empty.init(file(tree))
+    found = {empty.place_species(label).code for label in ("HUMAN", "Homo sapiens", "9606")}
+    assert found == {tree[2:].partition(",")[0]}
+    assert (
+        empty.load_families(file(toy_family(species=["HUMAN", "MOUSE", "CAEEL"] * 2))).families[0].members
+        == 6
+    )
+    assert empty.place_species("Vermis novus", sister_to="Caenorhabditis elegans").placement
+
+
+def test_placing_again_under_a_merged_taxid_changes_nothing(taxonomic):
+    placed = [taxonomic.place_species("998", within="Mammalia") for _ in range(2)]
+    assert placed == taxonomic.species("PANTR") * 2
