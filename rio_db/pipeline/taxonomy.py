@@ -87,7 +87,7 @@ class Taxonomy:
     def leaf_lineages(self) -> dict[SpeciesNode, Lineage]:
         taxids = {}
         for leaf in self.tree.leaves:
-            code = self._codes.get(leaf.code or "")
+            code = self._codes.get((leaf.code or "").upper())
             if taxid := leaf.taxid or (code and code.taxid) or (leaf.name and self._taxid_named(leaf.name)):
                 taxids[leaf] = taxid
         lineages = stored.lineages(self._connection, taxids.values())
