@@ -13,9 +13,9 @@ import rio_db
 from benchmarks.setting import scratch_database
 from benchmarks.trials import COLUMNS, NEAREST, Answers, annotate, genes_of, load
 from benchmarks.truth import Family, Pair, Supports, TruthSet, listed, read_truth, score, species_of
+from rio_db.library.members import FEWEST_MEMBERS
 from rio_db.phylo.similarity import most_diverse
 from rio_db.phylo.substitution import encode
-from rio_db.pipeline.members import FEWEST_MEMBERS
 
 SETS = ("swisstree", "orthobench")
 DRAWS = 2  # of species or of queries, from each family, where each draw needs the family loaded anew

@@ -16,12 +16,12 @@ from pyhmmer.plan7 import Builder, Pipeline
 
 import rio_db
 from benchmarks.setting import DATA, REFERENCE, WORKERS, reference_database
-from rio_db.formats.annotations import read_annotations
-from rio_db.formats.entry import Entry
+from rio_db.formats.annotations.entry import Entry
+from rio_db.formats.annotations.obo import GoTerm
+from rio_db.formats.annotations.reader import read_annotations
 from rio_db.formats.names import accession_of
-from rio_db.formats.obo import GoTerm
 from rio_db.formats.proteome import read_proteome
-from rio_db.pipeline.terms import Hierarchy, is_go
+from rio_db.function.ontology import Hierarchy, is_go
 
 SPECIES = ("CAEEL", "ARATH", "YEAST")  # the settings were chosen on the first
 AMINO = Alphabet.amino()

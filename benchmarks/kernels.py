@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.setting import REFERENCE, scratch_database
 from benchmarks.timing import Figure, faster, seconds
-from rio_db.formats.alignment import Alignment, Row
-from rio_db.formats.alignments import read_alignments
+from rio_db.formats.families.alignment import Alignment, Row
+from rio_db.formats.families.reader import read_alignments
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.distances import UNIT, Estimator
 from rio_db.phylo.joining import neighbor_join

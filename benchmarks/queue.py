@@ -20,12 +20,12 @@ import psycopg
 from numpy.typing import NDArray
 
 import rio_db
-from rio_db.pipeline import worker
-from rio_db.pipeline.jobs import Session, Write
-from rio_db.pipeline.orders import Orders
-from rio_db.store import forests
+from rio_db.jobs import Session, Write
 from rio_db.store.connection import Store
-from rio_db.store.queue import Job, Scope
+from rio_db.store.queue.queue import Job, Scope
+from rio_db.store.runs import forests
+from rio_db.workers import worker
+from rio_db.workers.supervisor import Orders
 
 CLIENTS = 32
 SECONDS = 8

@@ -10,10 +10,10 @@ from typing import TextIO
 
 from benchmarks.setting import DATA, scratch_database
 from benchmarks.timing import COMMAND, Figure, at_most, command, seconds, under
-from rio_db.formats.alignment import Alignment
-from rio_db.formats.alignments import read_alignments
+from rio_db.formats.families.alignment import Alignment
+from rio_db.formats.families.reader import read_alignments
 from rio_db.formats.names import species_code_of
-from rio_db.formats.species_tree import master_tree
+from rio_db.formats.species.species_tree import master_tree
 
 _LARGEST, _OTHERS = 200_000, 20_000  # rows
 _IN_TREE = 0.05

@@ -1,4 +1,4 @@
-"""Alembic's entry point. `rio_db.store.versions` lends it a connection that is in a transaction."""
+"""Alembic's entry point. `rio_db.store.admin.versions` lends it a connection that is in a transaction."""
 
 from alembic import context
 

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from rio_db.api.server import Backup, start_server, stop_server, upgrade
     from rio_db.explanations import explain_calls
     from rio_db.formats.table import write_tsv
-    from rio_db.pipeline.cluster import Cluster
-    from rio_db.pipeline.gene_trees import OrthologTable, infer_orthologs
-    from rio_db.pipeline.query_tree import GeneTree
+    from rio_db.orthology.query_tree import GeneTree
+    from rio_db.orthology.user_trees import OrthologTable, infer_orthologs
+    from rio_db.workers.cluster import Cluster
 
 _HOMES = {
     "Database": "api.database",
@@ -32,11 +32,11 @@ _HOMES = {
     "stop_server": "api.server",
     "upgrade": "api.server",
     "write_tsv": "formats.table",
-    "Cluster": "pipeline.cluster",
-    "GeneTree": "pipeline.query_tree",
+    "Cluster": "workers.cluster",
+    "GeneTree": "orthology.query_tree",
     "explain_calls": "explanations",
-    "OrthologTable": "pipeline.gene_trees",
-    "infer_orthologs": "pipeline.gene_trees",
+    "OrthologTable": "orthology.user_trees",
+    "infer_orthologs": "orthology.user_trees",
 }
 
 __all__ = [

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, settings
 from psycopg.conninfo import conninfo_to_dict
 
 import rio_db
-from rio_db.store.embedded import EmbeddedServer
+from rio_db.store.admin.embedded import EmbeddedServer
 from tests.support import DEMO
 
 settings.register_profile(

@@ -11,7 +11,7 @@ from rio_db.cli.main import app
 from typer.main import get_command
 
 import rio_db
-from rio_db.store.embedded import programs
+from rio_db.store.admin.embedded import programs
 from tests.support import ROOT, rio
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

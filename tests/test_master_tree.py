@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from rio_db.formats.names import SPECIES_CODE
-from rio_db.formats.species_tree import folded, master_tree
-from rio_db.formats.tree import Node
+from rio_db.formats.species.species_tree import folded, master_tree
+from rio_db.formats.trees.node import Node
 
 ROOT = master_tree()
 LEAVES = {leaf.species: leaf for leaf in ROOT.leaves()}

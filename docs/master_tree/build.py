@@ -5,8 +5,8 @@ from pathlib import Path
 
 from taxoniq import Rank, Taxon  # type: ignore[import-not-found, unused-ignore]
 
-from rio_db.formats.newick import read_newick, to_newick
-from rio_db.formats.tree import Node
+from rio_db.formats.trees.newick import read_newick, to_newick
+from rio_db.formats.trees.node import Node
 
 HERE = Path(__file__).resolve().parent
 OUTPUT = HERE.parents[1] / "rio_db" / "data" / "master_tree.nhx"

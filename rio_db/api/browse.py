@@ -17,9 +17,10 @@ from rio_db.listings import (
     RunSummary,
     SpeciesMembers,
 )
-from rio_db.store import browse, reading, runs
-from rio_db.store.browse import Window
 from rio_db.store.connection import Store
+from rio_db.store.reading import browse, results
+from rio_db.store.reading.browse import Window
+from rio_db.store.runs import runs
 
 
 class Browser:
@@ -42,9 +43,9 @@ class Browser:
         with self._snapshot() as connection:
             run_id = runs.require(connection, run)
             return RunSummary(
-                reading.totals(connection, run),
-                reading.skip_reasons(connection, run),
-                reading.top_support_counts(connection, run),
+                results.totals(connection, run),
+                results.skip_reasons(connection, run),
+                results.top_support_counts(connection, run),
                 browse.histogram(connection, run_id),
             )
 

@@ -15,13 +15,17 @@ from rio_db.api.run import Run
 from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
 from rio_db.errors import RioError
 from rio_db.formats.proteome import read_proteome
-from rio_db.formats.species_tree import folded, master_tree, read_species_tree
+from rio_db.formats.species.species_tree import folded, master_tree, read_species_tree
 from rio_db.formats.text import Source, name_of
 from rio_db.results import AnnotationLoad, Estimate, Failure, FamilyLoad, RunInfo, Species, Status, Table
-from rio_db.store import families, matrices, queue, runs, status, versions
-from rio_db.store import species as stored_species
-from rio_db.store.queue import NO_RUN, Scope
-from rio_db.store.user_sql import Parameters, run_sql
+from rio_db.store.admin import versions
+from rio_db.store.library import families, matrices
+from rio_db.store.library import species as stored_species
+from rio_db.store.queue import queue
+from rio_db.store.queue.queue import NO_RUN, Scope
+from rio_db.store.reading import status
+from rio_db.store.reading.user_sql import Parameters, run_sql
+from rio_db.store.runs import runs
 
 if TYPE_CHECKING:
     from rio_db.api.browse import Browser
@@ -63,7 +67,7 @@ class Database:
 
     def init(self, species_tree: Source | None = None, *, outgroup: str | None = None) -> int:
         """Store a species tree, by default the built-in one. Returns the number of its species."""
-        from rio_db.pipeline.species import install_tree
+        from rio_db.species.tree import install_tree
 
         if outgroup and not species_tree:
             raise RioError("The built-in tree is rooted. Give --outgroup together with --species-tree.")
@@ -90,7 +94,7 @@ class Database:
         self, species: str, *, sister_to: str | None = None, within: str | None = None
     ) -> Species:
         """Add a species to the tree: beside a species or clade, within a clade, or else by its lineage."""
-        from rio_db.pipeline.placement import settle
+        from rio_db.species.placement import settle
 
         with self._store.begin() as connection:
             code = settle(connection, species, sister_to, within).code
@@ -98,7 +102,7 @@ class Database:
 
     def load_taxonomy(self, files: Source | Iterable[Source]) -> dict[str, int]:
         """Load NCBI's taxdump or UniProt's speclist.txt. Returns how many of each kind of fact there were."""
-        from rio_db.pipeline.taxonomy import load_taxonomy
+        from rio_db.species.taxonomy import load_taxonomy
 
         return load_taxonomy(self._store, _several(files))
 
@@ -118,7 +122,7 @@ class Database:
         replace: bool = False,
     ) -> FamilyLoad:
         """Load alignments from files or folders. With `replace`, new runs use only this load's families."""
-        from rio_db.pipeline.load_families import load_families
+        from rio_db.library.load_families import load_families
 
         choices.check(model.lower(), choices.Model, "substitution model")
         for name, value, least, most in (
@@ -142,7 +146,7 @@ class Database:
 
     def load_annotations(self, files: Source | Iterable[Source], *, workers: Workers = 0) -> AnnotationLoad:
         """Load members' descriptions and terms, or the ontology, and make finished runs' calls again."""
-        from rio_db.pipeline.load_annotations import load_annotations
+        from rio_db.library.load_annotations import load_annotations
 
         self._backend.check(workers)
         loaded = load_annotations(self._store, _several(files), self._backend.progress)
@@ -151,13 +155,13 @@ class Database:
 
     def estimate(self, names: Sequence[str] = ()) -> Estimate:
         """The disk space and time that `precompute` would take."""
-        from rio_db.pipeline.precompute import estimate
+        from rio_db.library.precompute import estimate
 
         return estimate(self._not_precomputed(names))
 
     def precompute(self, names: Sequence[str] = (), *, workers: Workers = 0) -> list[Failure]:
         """Compute the matrices of these families, or of all. Returns the jobs that failed."""
-        from rio_db.pipeline.precompute import cost
+        from rio_db.library.precompute import cost
 
         self._backend.check(workers)
         costs = {family.id: cost(family) for family in self._not_precomputed(names)}
@@ -216,7 +220,7 @@ class Database:
             k: how many nodes up from the query its subtree-neighbors reach.
             urgent: go ahead of the other runs.
         """
-        from rio_db.pipeline.submit import Request, submit
+        from rio_db.orthology.submit import Request, submit
 
         self._backend.check(workers)
         proteome = read_proteome(fasta)

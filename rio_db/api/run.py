@@ -8,11 +8,13 @@ from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, deleted_run
 from rio_db.results import Failure, Orthology, ProteinResult, Report, RunInfo, SetAside, Totals
-from rio_db.store import queue, reading, runs, status
-from rio_db.store.queue import Scope
+from rio_db.store.queue import queue
+from rio_db.store.queue.queue import Scope
+from rio_db.store.reading import results, status
+from rio_db.store.runs import runs
 
 if TYPE_CHECKING:
-    from rio_db.pipeline.query_tree import GeneTree
+    from rio_db.orthology.query_tree import GeneTree
 
 _TABLE_5 = ((90, 10, 0.5), (90, 10, 0.8), (80, 20, 0.5))
 
@@ -45,7 +47,7 @@ class Run:
     def set_aside(self) -> list[SetAside]:
         """The records of the FASTA file that could not be used."""
         with self._store.begin() as connection:
-            return reading.set_aside(connection, self.name)
+            return results.set_aside(connection, self.name)
 
     def protein(
         self, name: str, *, family: str | None = None, sort: choices.SortKey = "ortholog"
@@ -58,18 +60,18 @@ class Run:
             return first, -row.ortholog, -row.subtree_neighbor, -row.super_ortholog, row.distance, row.member
 
         with self._store.begin() as connection:
-            name, description, sequence = reading.find_protein(connection, self.name, name)
+            name, description, sequence = results.find_protein(connection, self.name, name)
             domains = [
                 replace(
                     domain,
-                    members=sorted(reading.orthology(connection, self.name, name, domain), key=rank),
-                    queries=reading.query_paralogy(connection, self.name, name, domain),
-                    calls=reading.calls(connection, self.name, name, domain),
+                    members=sorted(results.orthology(connection, self.name, name, domain), key=rank),
+                    queries=results.query_paralogy(connection, self.name, name, domain),
+                    calls=results.calls(connection, self.name, name, domain),
                 )
-                for domain in reading.domains(connection, self.name, name)
+                for domain in results.domains(connection, self.name, name)
                 if family in (None, domain.family)
             ]
-            calls = reading.calls(connection, self.name, name)
+            calls = results.calls(connection, self.name, name)
         if family and not domains:
             raise NotFoundError(
                 f"{name} has no domain of {family!r}. Leave the family out to see those it has."
@@ -78,7 +80,7 @@ class Run:
 
     def gene_tree(self, protein: str, *, family: str | None = None, start: int | None = None) -> "GeneTree":
         """The reconciled tree of one domain: by default, the protein's first that was analysed."""
-        from rio_db.pipeline.query_tree import query_tree
+        from rio_db.orthology.query_tree import query_tree
 
         result = self.protein(protein, family=family)
         done = [
@@ -113,7 +115,7 @@ class Run:
         relation: choices.Relation = "overlap_ortholog",
     ) -> None:
         """Stream the results with at least `min_support`. `relation` says which support makes an ortholog."""
-        from rio_db.pipeline.export import export
+        from rio_db.export.run import export
 
         choices.check(format, choices.ExportFormat, "export format")
         choices.check(relation, choices.Relation, "relation")
@@ -124,7 +126,7 @@ class Run:
     def totals(self) -> Totals:
         """The paper's Table 1."""
         with self._store.begin() as connection:
-            return reading.totals(connection, self.name)
+            return results.totals(connection, self.name)
 
     def report(self, *, ignore_clade: str | None = None) -> Report:
         """The paper's Tables 1, 4 and 5. The last ignores a clade: by default, the run's own species."""
@@ -133,10 +135,10 @@ class Run:
         with self._store.begin() as connection:
             return Report(
                 run=info,
-                totals=reading.totals(connection, self.name),
-                skip_reasons=reading.skip_reasons(connection, self.name),
-                top_support=reading.top_support_counts(connection, self.name),
-                conflicts=[reading.conflicts(connection, self.name, *row, clade) for row in _TABLE_5],
+                totals=results.totals(connection, self.name),
+                skip_reasons=results.skip_reasons(connection, self.name),
+                top_support=results.top_support_counts(connection, self.name),
+                conflicts=[results.conflicts(connection, self.name, *row, clade) for row in _TABLE_5],
                 ignored_clade=clade,
             )
 

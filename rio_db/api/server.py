@@ -10,16 +10,17 @@ from functools import partial
 from pathlib import Path
 
 from rio_db.errors import RioError
-from rio_db.pipeline.cluster import Cluster
-from rio_db.pipeline.orders import Orders
-from rio_db.pipeline.pool import supervise
-from rio_db.pipeline.processes import local_crew
 from rio_db.results import Progress
-from rio_db.store import dumps, queue, runs, versions
+from rio_db.store.admin import dumps, versions
+from rio_db.store.admin.embedded import EmbeddedServer
 from rio_db.store.connection import Store, is_url, locate
 from rio_db.store.connection import Target as Target
-from rio_db.store.embedded import EmbeddedServer
-from rio_db.store.queue import Scope
+from rio_db.store.queue import queue
+from rio_db.store.queue.queue import Scope
+from rio_db.store.runs import runs
+from rio_db.workers.cluster import Cluster
+from rio_db.workers.local import local_crew
+from rio_db.workers.supervisor import Orders, supervise
 
 log = logging.getLogger(__name__)
 

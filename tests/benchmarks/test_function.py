@@ -1,8 +1,8 @@
 import pytest
 
 from benchmarks.function import AMINO, Score, TextSequence, Truth, best_hit
-from rio_db.formats.entry import Entry, Term
-from rio_db.formats.obo import GoTerm
+from rio_db.formats.annotations.entry import Entry, Term
+from rio_db.formats.annotations.obo import GoTerm
 from tests.support import demo_protein
 
 

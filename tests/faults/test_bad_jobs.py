@@ -11,7 +11,7 @@ KILLS_ITS_WORKER = """
 import os, signal, sys
 
 if "--multiprocessing-fork" in sys.argv:
-    from rio_db.pipeline.analyse import Reference
+    from rio_db.orthology.analyse import Reference
 
     grow = Reference.grow
 

@@ -9,8 +9,8 @@ import pytest
 
 import rio_db
 from rio_db import Cluster, RioError
-from rio_db.pipeline.batch_jobs import jobs_wanted
-from rio_db.store.queue import Backlog
+from rio_db.store.queue.queue import Backlog
+from rio_db.workers.batch_jobs import jobs_wanted
 from tests.faults.harness import (
     ANNOTATE,
     RESUME,

@@ -11,13 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rio_db.errors import InputError
-from rio_db.formats.alignments import read_alignments
-from rio_db.formats.annotations import read_annotations
-from rio_db.formats.clans import read_clans
+from rio_db.formats.annotations.reader import read_annotations
+from rio_db.formats.families.clans import read_clans
+from rio_db.formats.families.reader import read_alignments
 from rio_db.formats.proteome import read_proteome
-from rio_db.formats.species_map import read_species_map
-from rio_db.formats.species_tree import read_species_tree
-from rio_db.formats.taxonomy import read_taxonomy
+from rio_db.formats.species.species_map import read_species_map
+from rio_db.formats.species.species_tree import read_species_tree
+from rio_db.formats.species.taxonomy import read_taxonomy
 
 
 def alignments(source):

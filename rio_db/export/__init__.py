@@ -1,0 +1,1 @@
+"""A run as a file, in one format to a module."""

@@ -1,0 +1,63 @@
+"""The annotation table: one row for each protein, for a spreadsheet."""
+
+from collections.abc import Iterable
+from typing import TextIO
+
+from rio_db.choices import Relation
+from rio_db.export.parts import AnnotatedProtein, flag_notes, joined
+from rio_db.formats.table import write_tsv
+
+_HEADER = (
+    "protein", "input_description", "length", "status",
+    "gene", "description", "ec", "ec_support", "go", "go_names", "go_support", "basis", "donors", "flags",
+    "domains", "best_ortholog", "best_ortholog_species", "best_ortholog_support", "warnings",
+)  # fmt: skip
+_STATUSES = ("failed", "running", "pending", "done", "skipped")  # the first that any domain has is shown
+
+
+def write_annotation_table(
+    out: TextIO, proteins: Iterable[AnnotatedProtein], relation: Relation, finished: bool
+) -> None:
+    """Until its run is `finished`, a protein without domains may just not have been scanned."""
+    bare_status = "no_domain" if finished else "pending"
+    write_tsv(out, _HEADER, (_row(protein, relation, bare_status) for protein in proteins))
+
+
+def _row(protein: AnnotatedProtein, relation: Relation, bare_status: str) -> list[object]:
+    domains = [hit.domain for hit in protein.hits]
+    gene, description, ec, go = (
+        [call for call in protein.calls if call.kind == kind] for kind in ("gene", "description", "ec", "go")
+    )
+    transferred = gene + description + ec + go
+    best = max(
+        (member for domain in domains for member in domain.members[:1]),
+        key=lambda member: (getattr(member, relation), -member.distance),
+        default=None,
+    )
+    return [
+        protein.name,
+        protein.description,
+        protein.length,
+        min((domain.status for domain in domains), key=_STATUSES.index, default=bare_status),
+        "; ".join(call.term for call in gene),
+        "; ".join(call.term for call in description),
+        _cell(call.term for call in ec),
+        _cell(f"{call.support:.0f}" for call in ec),
+        _cell(call.term for call in go),
+        _cell(call.name or call.term for call in go) if any(call.name for call in go) else "",
+        _cell(f"{call.support:.0f}" for call in go),
+        _distinct(call.basis for call in transferred or protein.calls),
+        _distinct(donor for call in transferred for donor in call.donors),
+        _cell(flag_notes(protein.calls)),
+        _cell(f"{domain.family}/{domain.start}-{domain.end}" for domain in domains),
+        *((best.member, best.species, getattr(best, relation)) if best else (None, None, None)),
+        _distinct(warning for domain in domains for warning in domain.warnings),
+    ]
+
+
+def _cell(items: Iterable[str]) -> str:
+    return joined(items, "; ")
+
+
+def _distinct(items: Iterable[str]) -> str:
+    return _cell(dict.fromkeys(items))

@@ -1,0 +1,62 @@
+"""GFF3 of domains. The landmarks are the proteins, so coordinates count residues."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import TextIO
+from urllib.parse import quote
+
+from rio_db.choices import Relation
+from rio_db.export.parts import AnnotatedProtein, Provenance, flag_notes, percent_encode
+from rio_db.results import Domain
+from rio_db.store.reading.exported import Hit
+
+_PFAM = re.compile(r"PF\d{5}")
+
+
+def write_gff3(out: TextIO, proteins: Iterable[AnnotatedProtein], provenance: Provenance) -> None:
+    out.write(f"##gff-version 3\n# {provenance}\n")
+    numbers = count(1)
+    for protein in proteins:
+        seqid = quote(protein.name, safe=":^*$@!+?|").replace("~", "%7E")
+        if protein.hits:
+            out.write(f"##sequence-region {seqid} 1 {protein.length}\n")
+        for hit in protein.hits:
+            place = f"{seqid}\trio-db\tpolypeptide_domain\t{hit.domain.start}\t{hit.domain.end}"
+            attributes = _attributes(hit, provenance.relation)
+            out.write(f"{place}\t{hit.evalue:.2g}\t.\t.\tID=domain{next(numbers)};{attributes}\n")
+
+
+def _attributes(hit: Hit, relation: Relation) -> str:
+    domain = hit.domain
+    pfam = _PFAM.match(domain.accession or "")
+    best = domain.members[:1]
+    attributes: dict[str, Sequence[str | float | None]] = {
+        "Name": [domain.family],
+        "Dbxref": [f"Pfam:{pfam[0]}"] if pfam else [],
+        "Ontology_term": _terms(domain, "go"),
+        "Note": _terms(domain, "description"),
+        "ec_number": _terms(domain, "ec"),
+        "flags": flag_notes(domain.calls),
+        "bit_score": [hit.score],
+        "status": [domain.status],
+        "reason": [domain.reason or ""],
+        "tree_support": [domain.tree_support],
+        "top_ortholog": [domain.top_ortholog],
+        "top_overlap_ortholog": [domain.top_overlap_ortholog],
+        "best_ortholog": [member.member for member in best],
+        "best_ortholog_support": [getattr(member, relation) for member in best],
+        "warnings": domain.warnings,
+    }
+    texts = {tag: ",".join(map(_value, values)) for tag, values in attributes.items()}
+    return ";".join(f"{tag}={text}" for tag, text in texts.items() if text)
+
+
+def _terms(domain: Domain, kind: str) -> list[str]:
+    return [call.term for call in domain.calls if call.kind == kind]
+
+
+def _value(value: str | float | None) -> str:
+    if value is None:
+        return ""
+    return percent_encode(value, ";=&,") if isinstance(value, str) else f"{value:g}"

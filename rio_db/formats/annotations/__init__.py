@@ -1,0 +1,1 @@
+"""What proteins are known to do, and the ontology."""

@@ -1,0 +1,56 @@
+"""Any file of annotations: a UniProt table, flat file or FASTA, a GAF, or the ontology."""
+
+import re
+from collections.abc import Iterator
+
+from rio_db.errors import InputError
+from rio_db.formats.annotations.entry import Entry
+from rio_db.formats.annotations.gaf import is_gaf, read_gaf
+from rio_db.formats.annotations.obo import GoTerm, read_obo
+from rio_db.formats.annotations.swissprot import read_swissprot
+from rio_db.formats.annotations.uniprot_table import read_uniprot_table
+from rio_db.formats.fasta import Record, read_fasta
+from rio_db.formats.names import accession_of, entry_of, parse_header
+from rio_db.formats.table import is_workbook, read_cells, split_cells
+from rio_db.formats.text import Source, look_ahead, name_of, open_bytes, read_lines
+
+
+def read_annotations(source: Source) -> Iterator[Entry | GoTerm | InputError]:
+    """Each record of a file, or what is wrong with it. The format is told from the content."""
+    file = name_of(source)
+    record = None
+    for record in _records(source, file):
+        yield record
+    if record is None:
+        raise InputError(file, "it holds no proteins and no GO terms. Check that it is the file you meant.")
+
+
+def _records(source: Source, file: str) -> Iterator[Entry | GoTerm | InputError]:
+    with open_bytes(source) as stream:
+        if is_workbook(stream.peek(2048)):
+            yield from read_uniprot_table(read_cells(stream), file)
+            return
+        head, lines = look_ahead(read_lines(stream))
+        if not head:
+            raise InputError(file, "it is empty. Check that it is the file you meant.")
+        if any(line == "[Term]" or line.startswith("format-version:") for line in head):
+            yield from read_obo(lines)
+        elif is_gaf(head):
+            yield from read_gaf(lines, file)
+        elif any(re.match(r"ID   \S+ .* AA\.", line) for line in head):
+            yield from read_swissprot(lines, file)
+        elif next((line for line in head if line[0] not in "#;"), "").startswith(">"):
+            yield from (_from_header(record) for record in read_fasta(lines, limit=0) if record.name)
+        else:
+            yield from read_uniprot_table(split_cells(lines, file), file)
+
+
+def _from_header(record: Record) -> Entry:
+    name, header = record.name or "", parse_header(record.description)
+    return Entry(
+        accession=accession_of(name) or entry_of(name),
+        aliases=(entry_of(name),),
+        description=header.description or None,
+        gene=header.gene,
+        reviewed={"sp|": True, "tr|": False}.get(name[:3]),
+    )

@@ -1,0 +1,1 @@
+"""Alignments, profile HMMs and clans."""

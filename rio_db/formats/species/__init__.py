@@ -1,0 +1,1 @@
+"""Species trees, tables of species, and the taxonomy."""

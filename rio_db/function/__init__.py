@@ -1,0 +1,1 @@
+"""From orthologs to names and terms."""

@@ -1,0 +1,98 @@
+"""The job that makes the function calls of a block of a run's proteins."""
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import groupby
+
+from sqlalchemy import Connection
+
+from rio_db.function.domain_filter import Repertoire
+from rio_db.function.donors import LEAST_SUPPORT
+from rio_db.function.ontology import Hierarchy
+from rio_db.function.species_weights import Lineages
+from rio_db.function.transfer import Transfer
+from rio_db.jobs import Session, Write
+from rio_db.store.library import donors, species
+from rio_db.store.library.donors import AnnotatedMember
+from rio_db.store.queue.queue import Job
+from rio_db.store.runs import calls
+from rio_db.store.runs.calls import CallScope
+
+_MEMBERS_KEPT = 150_000  # from one block to the next; about 100 MB
+_FAMILIES_AT_ONCE = 50
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A block makes a million small objects, and searching them for cycles would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
+def call(session: Session, jobs: Sequence[Job]) -> Write:
+    [job] = jobs
+    with session.transaction() as connection:
+        if (scope := calls.scope(connection, job.run_id)) is None:
+            return lambda _: None
+        library = session.keep("calls", repr(scope), partial(_Library, connection, scope))
+        domains = calls.domains(connection, scope.run_id, job.first_protein, job.end_protein)
+        analyses = {domain.analysis_id for domain in domains if domain.analysis_id}
+        relatives = calls.relatives(connection, analyses, LEAST_SUPPORT)
+        member_ids = {relative.member_id for found in relatives.values() for relative in found}
+        library.prepare(connection, {domain.family_id for domain in domains}, member_ids)
+    rows = [
+        row
+        for _, own in groupby(domains, lambda domain: domain.protein_id)
+        for row in library.transfer.calls(list(own), relatives)
+    ]
+    return lambda connection: calls.replace(
+        connection, scope.run_id, job.first_protein, job.end_protein, rows
+    )
+
+
+class _Library:
+    """What a worker keeps of the annotations from one of a run's blocks to the next.
+
+    The run's excluded species have no part in any of it, and nor have families loaded after the run began.
+    """
+
+    def __init__(self, connection: Connection, scope: CallScope) -> None:
+        self._scope = scope
+        self._hierarchy = Hierarchy(donors.ontology(connection))
+        self._run_families = donors.run_families(connection, scope.run_id)
+        self._members: dict[int, AnnotatedMember] = {}
+        self._repertoires: dict[int, Repertoire] = {}
+        lineages = Lineages(species.read_nodes(connection))
+        kingdom = lineages.kingdom_of(scope.species_id) - set(scope.excluded_species)
+        seen = self._hierarchy.closure(donors.terms_seen(connection, scope.run_id, kingdom))
+        self.transfer = Transfer(
+            scope.species_id, lineages, self._hierarchy, self._members, self._repertoires, seen
+        )
+
+    def prepare(self, connection: Connection, family_ids: set[int], member_ids: set[int]) -> None:
+        """Have these families, and the other families of these of their members."""
+        if len(self._members) > _MEMBERS_KEPT:
+            self._members.clear()
+            self._repertoires.clear()
+        self._read(connection, family_ids)
+        known = filter(None, map(self._members.get, member_ids))
+        self._read(connection, (family_id for member in known for family_id in member.family_ids))
+
+    def _read(self, connection: Connection, family_ids: Iterable[int]) -> None:
+        new = sorted(set(family_ids) - self._repertoires.keys())
+        for first in range(0, len(new), _FAMILIES_AT_ONCE):
+            batch = new[first : first + _FAMILIES_AT_ONCE]
+            found = defaultdict(list)
+            for member in donors.in_families(connection, self._run_families.intersection(batch), self._scope):
+                self._members[member.id] = member
+                found[member.family_id].append(member)
+            self._repertoires |= {i: Repertoire.of(found[i], self._hierarchy) for i in batch}

@@ -1,0 +1,167 @@
+"""From a protein's relatives to the calls of each of its domains, and of the whole. See docs/functions.md."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+from typing import get_args
+
+from rio_db.function.domain_filter import Architecture, Repertoire
+from rio_db.function.donors import LADDER, LIKELY, ORTHOLOGY, Panel, Vote, choose_panel
+from rio_db.function.ontology import Hierarchy
+from rio_db.function.species_weights import Lineages
+from rio_db.function.voting import Claims, Kind, agreed, agreed_name, agreement, folded, has_go, is_known
+from rio_db.results import Call
+from rio_db.store.library.donors import AnnotatedMember
+from rio_db.store.runs.calls import CallRow, QueryDomain, Relative
+
+_QUORUM = 2 / 3
+_MOST_DONORS = 5
+_NAMES = ("gene", "description")
+
+
+@dataclass(frozen=True)
+class _Poll:
+    """One domain's vote on one kind of call."""
+
+    domain: QueryDomain
+    kind: Kind
+    panel: Panel
+    claims: Sequence[Claims]  # of each of the panel's donors
+
+    @cached_property
+    def ballots(self) -> list[tuple[Vote, frozenset[str]]]:
+        return list(
+            zip(self.panel.votes, (getattr(claims, self.kind) for claims in self.claims), strict=True)
+        )
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        return agreement((vote.weight, statements) for vote, statements in self.ballots)
+
+    def backers(self, term: str) -> list[Vote]:
+        if self.kind in _NAMES:
+            return [vote for vote, names in self.ballots if term.casefold() in folded(names)]
+        return [vote for vote, terms in self.ballots if term in terms]
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """Makes the calls of one species' proteins."""
+
+    species_id: int
+    lineages: Lineages
+    hierarchy: Hierarchy
+    members: Mapping[int, AnnotatedMember]  # by id
+    repertoires: Mapping[int, Repertoire]  # of the queries' families and the donors'
+    seen_in_kingdom: Collection[str]
+
+    def calls(
+        self, domains: Sequence[QueryDomain], relatives: Mapping[int, Sequence[Relative]]
+    ) -> list[CallRow]:
+        """The calls of the protein with these domains, given the relatives of each analysis."""
+        architecture = Architecture(
+            {domain.family_id for domain in domains}, self.repertoires, self.hierarchy
+        )
+        memberships: list[Call] = []
+        polls: list[_Poll] = []
+        rows: list[CallRow] = []
+        for domain in domains:
+            related = relatives[domain.analysis_id] if domain.analysis_id else []
+            own = list(self._polls(domain, related, architecture))
+            calls = [_membership(domain, related), *(call for poll in own for call in self._decide([poll]))]
+            rows += [CallRow(domain.protein_id, domain.id, call) for call in calls]
+            memberships.append(calls[0])
+            polls += own
+        whole = [row.call for row in rows] if len(domains) == 1 else self._combine(memberships, polls)
+        return rows + [CallRow(domains[0].protein_id, None, call) for call in whole]
+
+    def _polls(
+        self, domain: QueryDomain, relatives: Sequence[Relative], architecture: Architecture
+    ) -> Iterator[_Poll]:
+        """Members of which nothing is known have no vote. On GO terms, nor have those without any."""
+
+        def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
+            panel = choose_panel(voters, "red_flag" in domain.warnings, self.lineages, self.species_id)
+            return (panel, architecture.admit([vote.donor for vote in panel.votes])) if panel else None
+
+        known = [
+            (r, member) for r in relatives if (member := self.members.get(r.member_id)) and is_known(member)
+        ]
+        with_go = [pair for pair in known if has_go(pair[1])]
+        if general := convene(known):
+            yield _Poll(domain, "ec", *general)
+            yield _Poll(domain, "description", *general)
+            if general[0].basis in ORTHOLOGY:  # a paralog is another gene
+                yield _Poll(domain, "gene", *general)
+        if on_go := general if len(with_go) == len(known) else convene(with_go):
+            yield _Poll(domain, "go", *on_go)
+
+    def _combine(self, memberships: Sequence[Call], polls: Sequence[_Poll]) -> list[Call]:
+        """The calls of a protein with several domains. A family is flagged only if all of its copies are."""
+        calls = list({call.term: call for call in sorted(memberships, key=lambda c: not c.flags)}.values())
+        by_kind = {kind: _strongest([poll for poll in polls if poll.kind == kind]) for kind in get_args(Kind)}
+        calls += [call for found in by_kind.values() if found for call in self._decide(found)]
+        if _disagree(by_kind["ec"]):
+            return [replace(call, flags=[*call.flags, "domains_disagree"]) for call in calls]
+        return calls
+
+    def _decide(self, polls: Sequence[_Poll]) -> list[Call]:
+        """The calls of one kind on which these domains agree. A family's copies share one say."""
+        copies = Counter(poll.domain.family_id for poll in polls)
+        says = [(1 / copies[poll.domain.family_id], poll) for poll in polls]
+        if polls[0].kind in _NAMES:
+            ballots = [(say * vote.weight, names) for say, poll in says for vote, names in poll.ballots]
+            name = agreed_name(ballots, _QUORUM)
+            return [self._call(*name, polls)] if name else []
+        shares = polls[0].shares if len(polls) == 1 else self._pooled(says)
+        terms = self.hierarchy.most_specific(agreed(shares, _QUORUM))
+        return [self._call(term, shares[term], polls) for term in terms]
+
+    def _pooled(self, says: Sequence[tuple[float, _Poll]]) -> dict[str, float]:
+        """A family has no say on a term that is foreign to it, so a fusion keeps both of its functions."""
+        pooled = {}
+        for term in {term for _, poll in says for term in agreed(poll.shares, _QUORUM)}:
+            votes = heard = 0.0
+            for say, poll in says:
+                if term in poll.shares or term in self.repertoires[poll.domain.family_id].terms:
+                    votes += say * poll.shares.get(term, 0)
+                    heard += say
+            pooled[term] = votes / heard
+        return pooled
+
+    def _call(self, term: str, share: float, polls: Sequence[_Poll]) -> Call:
+        """A call with the evidence of the domain that backs it from the highest rung."""
+        backed = ((poll, backers) for poll in polls if (backers := poll.backers(term)))
+        poll, backers = min(backed, key=lambda pair: LADDER.index(pair[0].panel.basis))
+        flags = ["red_flag"] if "red_flag" in poll.domain.warnings else []
+        if poll.kind not in _NAMES and term not in self.seen_in_kingdom:
+            flags.append("other_kingdom")
+        support = round(share * max([vote.support for vote in backers]), 1)
+        donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
+        return Call(poll.kind, term, None, support, poll.panel.basis, donors, flags)
+
+
+def _membership(domain: QueryDomain, relatives: Sequence[Relative]) -> Call:
+    """The bottom rung, which every domain reaches."""
+    has_ortholog = any(max(r.ortholog, r.overlap_ortholog) >= LIKELY for r in relatives)
+    flags = ["new_subfamily"] if domain.analysis_id and not has_ortholog else []
+    return Call("family", domain.family, None, 100, "family", [], flags)
+
+
+def _strongest(polls: Sequence[_Poll]) -> list[_Poll]:
+    """The best match first. Where related families match the same stretch, only the best speaks for it."""
+    kept: list[_Poll] = []
+    for poll in sorted(polls, key=lambda poll: -poll.domain.score):
+        own = poll.domain
+        overlaps = (min(own.end, other.domain.end) - max(own.start, other.domain.start) for other in kept)
+        if all(2 * overlap < own.end - own.start for overlap in overlaps):
+            kept.append(poll)
+    return kept
+
+
+def _disagree(polls: Sequence[_Poll]) -> bool:
+    """Whether two domains each have an EC number, or a level of one, that the other lacks."""
+    numbers = {frozenset(agreed(poll.shares, _QUORUM)) for poll in polls}
+    return any(one - other and other - one for one, other in combinations(numbers, 2))

@@ -1,0 +1,90 @@
+"""Consensus: the statements on which weighted donors agree."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from rio_db.function.ontology import Hierarchy
+from rio_db.store.library.donors import AnnotatedMember
+
+Kind = Literal["ec", "go", "gene", "description"]
+Ballot = tuple[float, frozenset[str]]  # a weight, and all the statements that it is cast for
+
+_UNINFORMATIVE = re.compile(r"(?i)\b(uncharacteri[sz]ed|hypothetical|predicted|unknown|unnamed) protein\b")
+_HEDGE = re.compile(r"(?i)^(probable|putative) ")
+# What tells isozymes apart: "L-lactate dehydrogenase A chain", "Malate dehydrogenase 2, cytosolic".
+_ISOZYME = re.compile(r"((?<=ase)( isozyme| isoform)? ([A-Z]|[IVX]+|\d+[A-Za-z]?)( chain)?)?(, .*)?$")
+
+
+@dataclass(frozen=True, slots=True)
+class Claims:
+    """What a member can pass on. Each set also holds the wider statements that it implies."""
+
+    ec: frozenset[str]
+    go: frozenset[str]
+    gene: frozenset[str] = frozenset()
+    description: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, member: AnnotatedMember, hierarchy: Hierarchy) -> "Claims":
+        return cls(
+            hierarchy.implied_by_words(member.ec),
+            hierarchy.implied_by_words(member.go, member.negated),
+            frozenset([member.gene] if member.gene else []),
+            wordings(member.description),
+        )
+
+
+def has_go(member: AnnotatedMember) -> bool:
+    return bool(member.go or member.negated)
+
+
+def is_known(member: AnnotatedMember) -> bool:
+    """Whether enough is known of a member for its lack of an EC number or a name to mean something."""
+    return bool(member.ec or member.go or member.negated or wordings(member.description))
+
+
+@lru_cache(maxsize=10_000)
+def wordings(description: str | None) -> frozenset[str]:
+    """A description without its hedge, and also without an isozyme's marks. Neither, if it says nothing."""
+    if not description or _UNINFORMATIVE.search(description):
+        return frozenset()
+    plain = _HEDGE.sub("", description)
+    return frozenset({plain, _ISOZYME.sub("", plain)} - {""})
+
+
+def agreement(ballots: Iterable[Ballot]) -> dict[str, float]:
+    """For each statement, the share of all the weight that is cast for it."""
+    alike: dict[frozenset[str], float] = defaultdict(float)
+    for weight, statements in ballots:
+        alike[statements] += weight
+    total = sum(alike.values())
+    shares: dict[str, float] = defaultdict(float)
+    for statements, weight in alike.items():
+        share = weight / total
+        for statement in statements:
+            shares[statement] += share
+    return dict(shares)
+
+
+def agreed(shares: Mapping[str, float], quorum: float) -> list[str]:
+    least = quorum - 1e-9  # so that two of three equal votes are two thirds, however they round
+    return [statement for statement, share in shares.items() if share >= least]
+
+
+@lru_cache(maxsize=10_000)
+def folded(names: frozenset[str]) -> frozenset[str]:
+    return frozenset(map(str.casefold, names))
+
+
+def agreed_name(ballots: Collection[Ballot], quorum: float) -> tuple[str, float] | None:
+    """The longest name with a quorum in any letter case, as most of the weight spells it, and its share."""
+    shares = agreement((weight, folded(names)) for weight, names in ballots)
+    if not (names := agreed(shares, quorum)):
+        return None
+    best = max(names, key=lambda name: (len(name), name))
+    spellings = ((share, name) for name, share in agreement(ballots).items() if name.casefold() == best)
+    return max(spellings)[1], shares[best]

@@ -1,0 +1,43 @@
+"""What the worker and the handlers of its jobs agree on."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection
+
+from rio_db.store.queue.queue import Job
+
+Value = TypeVar("Value")
+
+
+class Session:
+    """A worker's connection, and what the worker keeps from one job to the next."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._kept: dict[str, tuple[Hashable, Any]] = {}
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        with self._connection.begin():
+            yield self._connection
+
+    def keep(self, slot: str, key: Hashable, make: Callable[[], Value]) -> Value:
+        """The slot's value, made anew if it was made for another key. One value a slot bounds the memory."""
+        if slot not in self._kept or self._kept[slot][0] != key:
+            self._kept.pop(slot, None)
+            self._kept[slot] = key, make()
+        value: Value = self._kept[slot][1]
+        return value
+
+
+Write = Callable[[Connection], None]
+"""Stores a batch's results. It is called in the transaction that marks the batch done."""
+
+Handler = Callable[[Session, Sequence[Job]], Write]
+"""Does a batch's work, outside any transaction. Only analyses come in batches of more than one."""
+
+
+class MatricesMissing(Exception):
+    """The batch must wait for its family's matrices."""

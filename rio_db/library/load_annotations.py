@@ -1,0 +1,105 @@
+"""Loading what members are known to do. Records of other proteins stream past and are not kept."""
+
+from collections.abc import Callable, Iterable
+
+from sqlalchemy import Connection
+
+from rio_db.errors import InputError, RioError
+from rio_db.formats.annotations.entry import Entry
+from rio_db.formats.annotations.obo import GoTerm
+from rio_db.formats.annotations.reader import read_annotations
+from rio_db.formats.text import Source, name_of
+from rio_db.results import AnnotationLoad, Progress, SetAside
+from rio_db.store.connection import Store
+from rio_db.store.library import annotations
+from rio_db.store.queue import queue
+from rio_db.store.runs import runs
+from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statistics
+
+_AT_ONCE = 5000
+_MOST_FAULTS = 10_000  # in one file; past that it is not what it seemed
+
+
+def load_annotations(
+    store: Store, sources: Iterable[Source], progress: Callable[[Progress], None]
+) -> AnnotationLoad:
+    """Load in one transaction, and queue every run's function calls again."""
+    records = 0
+    ontology: dict[str, GoTerm] = {}
+    set_aside: list[SetAside] = []
+    with store.begin() as connection:
+        lock(connection, Lock.LIBRARY)
+        prefer_indexes(connection)
+        writer = _Writer(connection)
+        for source in sources:
+            faults, before = [], records
+            for record in read_annotations(source):
+                if isinstance(record, InputError):
+                    faults.append(record)
+                    if len(faults) > _MOST_FAULTS:
+                        raise faults[0]
+                    continue
+                records += 1
+                if isinstance(record, GoTerm):
+                    ontology[record.id] = record
+                else:
+                    writer.add(record)
+                if records % _AT_ONCE == 0:
+                    progress(Progress("read records", records))
+            if records == before:
+                raise (
+                    faults[0] if faults else InputError(name_of(source), "it has no records. Check the file.")
+                )
+            runs.forget_set_aside(connection, [name_of(source)])
+            set_aside += [SetAside(fault.file, fault.line, "", fault.problem) for fault in faults]
+        writer.flush()
+        if ontology:
+            annotations.replace_ontology(connection, ontology.values())
+        runs.add_set_aside(connection, None, set_aside)
+        refresh_statistics(connection, "annotation", "annotation_term", "go_term")
+        lock(connection, Lock.RESULTS)
+        annotations.mark_changed(connection)
+        queue.reopen_calls(connection)
+    return AnnotationLoad(records, len(writer.owners), len(writer.keys), len(ontology), set_aside)
+
+
+class _Writer:
+    """Matches entries to members, and writes them in batches.
+
+    A member is matched by its accession or, until an entry claims that as its primary one, by a secondary
+    accession. Only a member without an accession is matched by entry name, because names drift.
+    Records that list no aliases, as in a GAF, follow the matches made earlier.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self.keys = annotations.member_keys(connection)
+        self.owners: dict[str, str] = {}  # for each matched key, the accession of its entry
+        self._aliases = annotations.aliases(connection)
+        self._replaced: set[tuple[str, str, str]] = set()
+        self._batch: list[tuple[str, Entry]] = []
+
+    def add(self, entry: Entry) -> None:
+        if not self.keys:
+            raise RioError("No family has members yet, and only members are annotated. Load families first.")
+        names = entry.accession, *entry.aliases, *self._aliases.get(entry.accession, ())
+        for key in self.keys.intersection(names):
+            if key != entry.accession:
+                self._aliases.setdefault(entry.accession, set()).add(key)
+            if key == entry.accession and self.owners.get(key, key) != key:
+                self.flush()
+                self._replaced -= {(key, entry.origin, kind) for kind in entry.kinds}
+                self.owners[key] = key
+            if self.owners.setdefault(key, entry.accession) == entry.accession:
+                self._batch.append((key, entry))
+        if len(self._batch) >= _AT_ONCE:
+            self.flush()
+
+    def flush(self) -> None:
+        """An entry's terms replace those that an earlier load had from the same kind of file."""
+        lists = {(key, entry.origin, kind) for key, entry in self._batch for kind in entry.kinds}
+        annotations.describe(self._connection, self._batch)
+        annotations.forget_terms(self._connection, lists - self._replaced)
+        annotations.add_terms(self._connection, self._batch)
+        self._replaced |= lists
+        self._batch = []

@@ -1,0 +1,106 @@
+"""From an alignment to a family's match columns and members."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from rio_db.formats.families.alignment import Alignment, Row
+from rio_db.formats.names import accession_of, is_reviewed
+from rio_db.phylo.compiled import Bools, Residues
+from rio_db.phylo.pruning import prune
+from rio_db.phylo.substitution import encode
+from rio_db.species.tree import SpeciesTree
+from rio_db.store.library.families import Member
+
+FEWEST_MEMBERS = 6
+TOO_FEW = f"fewer than {FEWEST_MEMBERS} members"
+
+_SHORTEST, _SHORTEST_ZINC_FINGER = 30, 40
+_ZINC_FINGER = re.compile(r"^zf[-_]|zinc[- ]finger|zn[- _]finger", re.IGNORECASE)
+_LETTERS = np.frombuffer(bytes(range(256)).upper().translate(bytes.maketrans(b"*?._~", b"XX---")), np.uint8)
+_DASH = ord("-")
+
+
+@dataclass(frozen=True)
+class Selection:
+    rows: list[Row]
+    members: list[Member]
+    match: Bools  # for each of the alignment's columns
+    by_profile: bool  # the match columns are the given profile's match states
+    fragments: int
+    pruned: int
+    skip_reason: str | None
+
+
+def is_fragment(aligned: str) -> bool:
+    return 2 * aligned.count("-") > len(aligned)
+
+
+def select_members(
+    alignment: Alignment, profile_length: int | None, tree: SpeciesTree, most: int
+) -> Selection:
+    """Choose the columns, drop fragments, prune to `most` members, and apply the paper's rules."""
+    match, by_profile = _match_columns(alignment, profile_length)
+    rows = sorted(alignment.rows, key=lambda row: (row.species, row.name))  # whatever the file's order
+    aligned = {row.name: _LETTERS[_bytes(row.text)[match]].tobytes().decode() for row in rows}
+    whole = [row for row in rows if match.any() and not is_fragment(aligned[row.name])]
+    kept = whole
+    if len(whole) > most:
+        sequences = encode([aligned[row.name] for row in whole])
+        reviewed = np.array([is_reviewed(row.name) for row in whole])
+        species = tree.places(row.species for row in whole)
+        kept = [whole[i] for i in prune(sequences, species, reviewed, most)]
+    members = [
+        Member(
+            row.name, row.accession or accession_of(row.name), row.species, aligned[row.name], _residues(row)
+        )
+        for row in kept
+    ]
+    reason = _skip_reason(alignment, members)
+    return Selection(kept, members, match, by_profile, len(rows) - len(whole), len(whole) - len(kept), reason)
+
+
+def gapped(row: Row) -> str:
+    """A row in upper case, with `-` for every gap."""
+    return _LETTERS[_bytes(row.text)].tobytes().decode()
+
+
+def _residues(row: Row) -> str:
+    return gapped(row).replace("-", "")
+
+
+def _bytes(text: str) -> Residues:
+    return np.frombuffer(text.encode("ascii", "replace"), np.uint8)
+
+
+def _match_columns(alignment: Alignment, profile_length: int | None) -> tuple[Bools, bool]:
+    """The columns that the file marks, by letter case or an RF line, or else those at least half full."""
+    width = len(alignment.rows[0].text) if alignment.rows else 0
+    filled, upper_or_dash = np.zeros((2, width), np.int64)
+    for row in alignment.rows:
+        text = _bytes(row.text)
+        filled += _LETTERS[text] != _DASH
+        upper_or_dash += (text != ord(".")) & (text < ord("a"))
+    by_case = upper_or_dash > 0
+    marked = []
+    if (upper_or_dash[by_case] == len(alignment.rows)).all():
+        marked.append(by_case)
+    if alignment.reference and len(alignment.reference) == width:
+        marked.append(_LETTERS[_bytes(alignment.reference)] != _DASH)
+    for match in marked:
+        if match.sum() == profile_length:
+            return match, True
+    # Marks that leave no column out say nothing. Nor do a seed's dots, where the kept rows share a gap.
+    telling = [match for match in marked if match.any() and filled[~match].any()]
+    return (telling[0] & (filled > 0) if telling else 2 * filled >= max(len(alignment.rows), 1)), False
+
+
+def _skip_reason(alignment: Alignment, members: list[Member]) -> str | None:
+    if len(members) < FEWEST_MEMBERS:
+        return TOO_FEW
+    is_zinc_finger = any(_ZINC_FINGER.search(text or "") for text in (alignment.name, alignment.description))
+    shortest = _SHORTEST_ZINC_FINGER if is_zinc_finger else _SHORTEST
+    if np.mean([len(member.residues) for member in members]) < shortest:
+        return f"mean length under {shortest}"
+    return None

@@ -1,0 +1,45 @@
+"""Profile HMMs: building one for chosen columns, and aligning queries to one."""
+
+from __future__ import annotations  # pyhmmer's classes are generic only for type checkers
+
+from collections.abc import Sequence
+from typing import Any
+
+from pyhmmer.easel import Alphabet, DigitalSequence, DigitalSequenceBlock, TextMSA, TextSequence
+from pyhmmer.plan7 import HMM, Background, Builder, TraceAligner
+
+from rio_db.formats.families.alignment import INSERTS
+from rio_db.phylo.compiled import Bools
+
+AMINO = Alphabet.amino()
+
+
+def digitize(name: int, residues: str) -> DigitalSequence[Any]:
+    """HMMER sees only numbers as names, so that users' names need not suit it."""
+    return TextSequence(name=str(name), sequence=residues).digitize(AMINO)
+
+
+def build(rows: Sequence[str], match: Bools, gathering: tuple[float, float] | None) -> HMM[Any]:
+    """A profile whose match states are exactly the `match` columns: `hmmbuild --hand`."""
+    alignment = TextMSA(
+        name="family", sequences=[TextSequence(name=str(i), sequence=row) for i, row in enumerate(rows)]
+    )
+    alignment.reference = "".join("x" if is_match else "." for is_match in match)
+    profile, _, _ = Builder(AMINO, architecture="hand").build_msa(
+        alignment.digitize(AMINO), Background(AMINO)
+    )
+    profile.cutoffs.gathering = gathering
+    return profile
+
+
+def align(profile: HMM[Any], domains: Sequence[str]) -> list[str]:
+    """Each domain's residues at the profile's match states: `hmmalign`, less the insertions."""
+    aligner = TraceAligner()
+    rows = []
+    for residues in domains:
+        block = DigitalSequenceBlock(AMINO, [digitize(0, residues)])
+        aligned = aligner.align_traces(
+            profile, block, aligner.compute_traces(profile, block), digitize=False, all_consensus_cols=True
+        )
+        rows.append(str(aligned.alignment[0]).translate(INSERTS))
+    return rows

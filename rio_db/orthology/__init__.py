@@ -1,0 +1,1 @@
+"""From proteins to the supports of their orthologs."""

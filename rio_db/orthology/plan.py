@@ -1,0 +1,156 @@
+"""Planning a run once its scan is over: which domains stand, and which trees each goes into."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import groupby
+
+from sqlalchemy import Connection
+
+from rio_db.formats.families import hmm
+from rio_db.jobs import Session, Write
+from rio_db.library import precompute, profiles
+from rio_db.library.members import FEWEST_MEMBERS, TOO_FEW
+from rio_db.phylo.similarity import group_relatives
+from rio_db.phylo.substitution import encode
+from rio_db.store.library import families
+from rio_db.store.library.families import Family
+from rio_db.store.queue import queue
+from rio_db.store.queue.queue import Job
+from rio_db.store.runs import domains, runs
+from rio_db.store.runs.domains import Hit, NewForest, Query
+from rio_db.store.runs.runs import Recipe
+from rio_db.store.statements import refresh_statistics
+
+JOINT_QUERIES = 400  # in one forest, at most
+
+_AT_ONCE = 2000
+_SECONDS_A_CELL = 2.5e-9  # of a distance matrix, to join it and read its tree
+
+
+def plan(session: Session, jobs: Sequence[Job]) -> Write:
+    return partial(_plan, run_id=jobs[0].run_id or 0)
+
+
+def _plan(connection: Connection, run_id: int) -> None:
+    recipe = runs.recipe(connection, run_id)
+    hits = domains.hits(connection, run_id)
+    library = families.by_id(connection, {hit.family_id for hit in hits})
+    by_protein = (list(group) for _, group in groupby(hits, lambda hit: hit.protein_id))
+    domains.remove(connection, [hits[hit] for own in by_protein for hit in outcompeted(own, library)])
+    refresh_statistics(connection, "protein", "domain")
+    excluded = domains.member_positions(connection, library, recipe.excluded_species)
+    reasons: dict[int, str] = {}
+    forests: list[NewForest] = []
+    for family_id, group in groupby(
+        domains.queries(connection, run_id, recipe.species_id), lambda q: q.family_id
+    ):
+        family, queries, absent = library[family_id], list(group), excluded.get(family_id, [])
+        if family.skip_reason or family.members - len(absent) < FEWEST_MEMBERS:
+            reason = family.skip_reason or f"{TOO_FEW} without the excluded species"
+            reasons |= {query.domain_id: reason for query in queries}
+            continue
+        for together in _groups(connection, family, queries, absent, joint=recipe.mode == "joint"):
+            forest = _forest(family, recipe, together, absent)
+            if _leaves(family, forest) >= 3:
+                forests.append(forest)
+            else:
+                reasons |= {query.domain_id: "hardly any members but the query itself" for query in together}
+    domains.skip(connection, reasons)
+    _queue(connection, run_id, recipe, sorted(forests, key=lambda forest: forest.key), library)
+    refresh_statistics(connection, "domain", "forest", "analysis", "job")
+
+
+def outcompeted(hits: Iterable[Hit], library: Mapping[int, Family]) -> Iterator[Hit]:
+    """Those of one protein's hits that overlap a stronger hit to another family of their own clan."""
+    standing: list[Hit] = []
+    for hit in sorted(hits, key=lambda hit: (hit.evalue, -hit.score, library[hit.family_id].name, hit.start)):
+        overlapping = (other for other in standing if other.start <= hit.end and hit.start <= other.end)
+        if any(_rivals(library[hit.family_id], library[other.family_id]) for other in overlapping):
+            yield hit
+        else:
+            standing.append(hit)
+
+
+def _rivals(a: Family, b: Family) -> bool:
+    return (
+        a.clan is not None
+        and a.clan == b.clan
+        and a.id != b.id
+        and a.name not in b.nested
+        and b.name not in a.nested
+    )
+
+
+def _groups(
+    connection: Connection, family: Family, queries: list[Query], absent: list[int], joint: bool
+) -> list[list[Query]]:
+    """The queries that share their trees. In the paper's procedure, only those that would get the same ones.
+
+    Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees.
+    """
+    joined, alike = [], defaultdict(list)
+    for query in queries:
+        if joint and 2 * len(query.residues) >= family.columns:
+            joined.append(query)
+        else:
+            alike[query.residues, frozenset(query.twins).difference(absent)].append(query)
+    return [*alike.values(), *(_split(connection, family, joined) if joined else [])]
+
+
+def _split(connection: Connection, family: Family, queries: list[Query]) -> list[list[Query]]:
+    distinct = sorted({query.residues for query in queries})
+    if len(distinct) <= JOINT_QUERIES:
+        return [queries]
+    aligned = encode(profiles.align(hmm.from_bytes(families.aligner(connection, family.id)), distinct))
+    groups = ({distinct[row] for row in rows} for rows in group_relatives(aligned, JOINT_QUERIES))
+    return [[query for query in queries if query.residues in group] for group in groups]
+
+
+def _forest(family: Family, recipe: Recipe, queries: Sequence[Query], absent: list[int]) -> NewForest:
+    left_out = sorted({twin for query in queries for twin in query.twins}.union(absent))
+    by_residues = defaultdict(list)
+    for query in sorted(queries, key=lambda query: query.residues):
+        by_residues[query.residues].append(query.domain_id)
+    content = (family.id, recipe.species_id, recipe.k, left_out, list(by_residues))
+    return NewForest(hashlib.sha256(repr(content).encode()).digest(), family.id, left_out, by_residues)
+
+
+def _leaves(family: Family, forest: NewForest) -> int:
+    return family.members - len(forest.left_out) + len(forest.domains)
+
+
+def _cost(family: Family, queries: int) -> float:
+    leaves = family.members + queries
+    trees = _SECONDS_A_CELL * leaves**2 * (1 + family.bootstraps)
+    return 0.002 * queries + trees + precompute.distance_cost(family, queries * leaves)
+
+
+def _queue(
+    connection: Connection,
+    run_id: int,
+    recipe: Recipe,
+    forests: list[NewForest],
+    library: Mapping[int, Family],
+) -> None:
+    unfinished: dict[bytes, int] = {}
+    for start in range(0, len(forests), _AT_ONCE):
+        unfinished |= domains.attach(
+            connection, recipe.species_id, recipe.k, forests[start : start + _AT_ONCE]
+        )
+    jobs = [
+        Job(
+            "analyse",
+            run_id,
+            _cost(library[forest.family_id], len(forest.domains)),
+            forest.family_id,
+            forest_id,
+        )
+        for forest in forests
+        if (forest_id := unfinished.get(forest.key))
+    ]
+    queue.add(connection, jobs)
+    needed = {forest.family_id for forest in forests if forest.key in unfinished}
+    costs = {i: precompute.cost(library[i]) for i in needed if not library[i].precomputed}
+    queue.ask_for_matrices(connection, run_id, costs)

@@ -1,1 +1,0 @@
-"""The steps from files to results, and the workers that take them."""

@@ -1,0 +1,1 @@
+"""The species tree, and finding or placing a species in it."""

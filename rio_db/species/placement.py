@@ -1,0 +1,129 @@
+"""Settling which species a proteome is from, and adding that species to the tree if it is new.
+
+A new species only ever adds a leaf. The relations among the others stay as they are, so no matrix and no
+earlier result changes.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import Connection
+
+from rio_db import limits
+from rio_db.errors import NotFoundError, RioError
+from rio_db.formats.names import SPECIES_CODE, parse_header, species_code_of
+from rio_db.formats.proteome import Protein
+from rio_db.formats.trees.node import parse_taxid
+from rio_db.species.taxonomy import Organism, Taxonomy, names_higher_taxon
+from rio_db.species.tree import SpeciesTree, species_tree
+from rio_db.store.library import species as stored
+from rio_db.store.library.species import SpeciesNode
+
+log = logging.getLogger(__name__)
+
+_AGREEMENT = 0.9  # of the headers that name a species
+
+
+def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
+    votes: Counter[Organism] = Counter()
+    for protein in proteins:
+        header = parse_header(protein.description)
+        code = species_code_of(protein.name) if protein.name.startswith(("sp|", "tr|")) else ""
+        is_code = SPECIES_CODE.fullmatch(code) and not names_higher_taxon(code)
+        taxid = parse_taxid(header.taxid or "")
+        if is_code or taxid or header.organism:
+            votes[Organism(code if is_code else None, header.organism, taxid)] += 1
+    if not votes:
+        raise RioError(f"{file}: the headers name no species. Give one with --species.")
+    (organism, count), *others = votes.most_common(2)
+    if count < _AGREEMENT * votes.total():
+        names = " and ".join(repr(o.name or o.code or o.taxid) for o in (organism, others[0][0]))
+        raise RioError(f"{file}: the headers name several species, such as {names}. Give one with --species.")
+    return organism
+
+
+def settle(
+    connection: Connection, species: str | Organism, sister_to: str | None = None, within: str | None = None
+) -> SpeciesNode:
+    """A species' leaf. A new species is placed as told or, failing that, by its lineage."""
+    if sister_to and within:
+        raise RioError("Give either --sister-to or --within, not both.")
+    given = [species] if isinstance(species, str) else [species.code, species.taxid, species.name]
+    labels = [" ".join(str(label).split()) for label in given if label]
+    if not labels or not labels[0] or not labels[0].isprintable() or len(labels[0]) > limits.NAME_LENGTH:
+        raise RioError("The species needs a UniProt code, a taxid or a scientific name.")
+    tree = species_tree(connection, for_update=True)
+    taxonomy = Taxonomy(connection, tree)
+    organism = taxonomy.identify(labels[0]) if isinstance(species, str) else species
+    if not organism.taxid:
+        organism = replace(organism, taxid=taxonomy.identify(labels[-1]).taxid)
+    # Told where to go, a strain gets a leaf of its own.
+    node = next(filter(None, map(tree.find if sister_to or within else taxonomy.find, labels)), None)
+    node = node or tree.find(_label(organism))
+    if node and not node.code:
+        raise RioError(
+            f"{labels[0]!r} is a clade. Name the species, and place it with --within {labels[0]!r}."
+        )
+    if names_higher_taxon(labels[0].upper()):
+        raise RioError(
+            f"{labels[0]} stands for a whole group. Give the species' name, and --within the group."
+        )
+    anchor = taxonomy.require(where) if (where := sister_to or within) else None
+    if node:
+        if anchor and node.placement != _described(tree, anchor, bool(sister_to)):
+            raise RioError(
+                f"{node.code} has its place in the tree already. Leave out --sister-to and --within."
+            )
+        return node
+    if anchor and within and anchor.code:
+        raise RioError(f"{within!r} is a species, not a clade. Use --sister-to.")
+    if anchor:
+        return _place(connection, tree, organism, anchor, bool(sister_to))
+    if organism.taxid and (spot := _spot_by_lineage(taxonomy, organism.taxid)):
+        return _place(connection, tree, organism, *spot)
+    raise NotFoundError(
+        f"Species {labels[-1]!r} is not in the tree.{tree.suggest(labels[-1])} Place it with --sister-to "
+        "SPECIES_OR_CLADE or --within CLADE, or run `rio-db load taxonomy` to have it placed by its lineage."
+    )
+
+
+def _label(organism: Organism) -> str:
+    return organism.code or organism.name or str(organism.taxid)
+
+
+def _spot_by_lineage(taxonomy: Taxonomy, taxid: int) -> tuple[SpeciesNode, bool] | None:
+    """The clade of the nearest relatives, and whether the species lies beside it and not within."""
+    for ancestor in taxonomy.lineage(taxid).taxids[1:]:
+        relatives = {
+            leaf: line.taxids for leaf, line in taxonomy.leaf_lineages.items() if ancestor in line.taxids
+        }
+        if relatives:
+            branches = {line[line.index(ancestor) - 1] for line in relatives.values()}
+            return taxonomy.tree.common_ancestor(leaf.id for leaf in relatives), len(branches) == 1
+    return None
+
+
+def _described(tree: SpeciesTree, anchor: SpeciesNode, beside: bool) -> str:
+    label = anchor.code or anchor.name
+    if not label:
+        inside = [tree.nodes[leaf].code for leaf in tree.species_in(anchor)]
+        label = f"the clade from {inside[0]} to {inside[-1]}"
+    return f"{'sister to' if beside else 'within'} {label}"
+
+
+def _place(
+    connection: Connection, tree: SpeciesTree, organism: Organism, anchor: SpeciesNode, beside: bool
+) -> SpeciesNode:
+    placement = _described(tree, anchor, beside)
+    parent, free = anchor.id, max(tree.nodes) + 1
+    if beside:
+        parent, free = free, free + 1
+        stored.add_nodes(connection, [SpeciesNode(parent, anchor.parent_id, None, None, None, placement)])
+        stored.set_parent(connection, anchor.id, parent)
+    code = _label(organism)
+    leaf = SpeciesNode(free, parent, code, organism.name, organism.taxid, placement)
+    stored.add_nodes(connection, [leaf])
+    log.warning("Added %s to the species tree, %s.", code, placement)
+    return leaf

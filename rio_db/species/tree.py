@@ -1,0 +1,145 @@
+"""The stored species tree, and finding a user's species in it."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import cached_property
+from importlib.resources import files
+
+import numpy as np
+from sqlalchemy import Connection
+
+from rio_db.errors import NotFoundError, RioError
+from rio_db.formats.species.species_tree import folded, master_tree
+from rio_db.formats.trees.node import Node
+from rio_db.phylo.compiled import Ints
+from rio_db.store.library import species as stored
+from rio_db.store.library.species import SpeciesNode
+
+
+class SpeciesTree:
+    def __init__(self, nodes: Iterable[SpeciesNode]) -> None:
+        self.nodes = {node.id: node for node in nodes}
+        self.leaves = [node for node in self.nodes.values() if node.code]
+        children: dict[int | None, list[int]] = defaultdict(list)
+        for node in self.nodes.values():
+            children[node.parent_id].append(node.id)
+        self._place: dict[int | None, int] = {None: -1}
+        stack = children[None]
+        while stack:
+            self._place[stack[-1]] = len(self._place) - 1
+            stack += reversed(children[stack.pop()])
+        self.parents = np.array([self._place[self.nodes[i].parent_id] for i in self._place if i], np.int32)
+        """The tree as the kernels take it: each node's parent, in preorder."""
+
+    def places(self, ids: Iterable[int]) -> Ints:
+        """Where these nodes are in `parents`."""
+        return np.array([self._place[node_id] for node_id in ids], np.int32)
+
+    def lineage(self, node_id: int | None) -> list[int]:
+        """A node and its ancestors, from the root down."""
+        line = []
+        while node_id is not None:
+            line.append(node_id)
+            node_id = self.nodes[node_id].parent_id
+        return line[::-1]
+
+    def common_ancestor(self, ids: Iterable[int]) -> SpeciesNode:
+        levels = zip(*map(self.lineage, ids), strict=False)
+        return self.nodes[[level[0] for level in levels if len(set(level)) == 1][-1]]
+
+    @cached_property
+    def by_code(self) -> dict[str, SpeciesNode]:
+        """The species by their codes, and by the codes that UniProt has given them before or since."""
+        own = {leaf.code or "": leaf for leaf in self.leaves}
+        changes = json.loads(files("rio_db.data").joinpath("renamed_codes.json").read_text())
+        renamed = {a: own[b] for pair in changes.items() for a, b in (pair, pair[::-1]) if b in own}
+        return renamed | own
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[SpeciesNode]]:
+        """Codes come before names and taxids, and species before clades."""
+        labels: dict[str, list[SpeciesNode]] = defaultdict(list)
+        for node in self.nodes.values():
+            for label in filter(None, {folded(node.name or ""), str(node.taxid or "")}):
+                labels[label].append(node)
+        labels = {label: [node for node in nodes if node.code] or nodes for label, nodes in labels.items()}
+        return labels | {folded(code): [leaf] for code, leaf in self.by_code.items()}
+
+    def find(self, text: str) -> SpeciesNode | None:
+        """The species or clade with this code, taxid or name. A name need not give the strain."""
+        label = folded(text)
+        found = self._by_label.get(label, [])
+        if not found and " " in label:
+            found = [leaf for leaf in self.leaves if folded(leaf.name or "").startswith(label + " ")]
+        if len(found) > 1:
+            choices = ", ".join(node.code or f"a clade with taxid {node.taxid}" for node in found[:5])
+            raise RioError(f"{text!r} stands more than once in the species tree ({choices}). Give a code.")
+        return found[0] if found else None
+
+    def require(self, text: str) -> SpeciesNode:
+        if node := self.find(text):
+            return node
+        raise NotFoundError(
+            f"{text!r} is not in the species tree.{self.suggest(text)} `rio-db species` lists it."
+        )
+
+    def suggest(self, text: str) -> str:
+        """A sentence with near matches, if there are any."""
+        near = (
+            self._by_label[label][0] for label in get_close_matches(folded(text), self._by_label, 3, 0.75)
+        )
+        names = [
+            " ".join(filter(None, [node.code, node.name and f"({node.name})"]))
+            for node in dict.fromkeys(near)
+        ]
+        return f" Did you mean {' or '.join(names)}?" if names else ""
+
+    def species_in(self, clade: SpeciesNode) -> list[int]:
+        return [leaf.id for leaf in self.leaves if clade.id in self.lineage(leaf.id)]
+
+
+def species_tree(connection: Connection, for_update: bool = False) -> SpeciesTree:
+    """The stored tree. A database that has none yet gets the built-in one."""
+    nodes = stored.read_nodes(connection, for_update) or stored.read_nodes(connection, for_update=True)
+    if not nodes:
+        nodes = _numbered(master_tree())
+        stored.add_nodes(connection, nodes)
+    return SpeciesTree(nodes)
+
+
+def install_tree(connection: Connection, root: Node) -> None:
+    """Store a tree. Storing the same one again changes nothing, and keeps the species placed since."""
+    nodes = _numbered(root)
+    present = stored.read_nodes(connection, for_update=True)
+    if _without_placed(present) == nodes:
+        return
+    if not stored.clear_if_unused(connection):
+        raise RioError(
+            "This database has families or runs that rest on another species tree. Use a new --db, "
+            "or add species with `rio-db species NAME --sister-to` or `--within`."
+        )
+    stored.add_nodes(connection, nodes)
+
+
+def _numbered(root: Node) -> list[SpeciesNode]:
+    ids = {node: number for number, node in enumerate(root.preorder(), 1)}
+    parents = {child: ids[node] for node in ids for child in node.children}
+    return [
+        SpeciesNode(number, parents.get(node), node.species or None, node.scientific_name or None, node.taxid)
+        for node, number in ids.items()
+    ]
+
+
+def _without_placed(nodes: list[SpeciesNode]) -> list[SpeciesNode]:
+    placed = {node.id: node.parent_id for node in nodes if node.placement}
+
+    def original(parent: int | None) -> int | None:
+        while parent is not None and parent in placed:
+            parent = placed[parent]
+        return parent
+
+    return [
+        SpeciesNode(n.id, original(n.parent_id), n.code, n.name, n.taxid) for n in nodes if not n.placement
+    ]

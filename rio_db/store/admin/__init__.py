@@ -1,0 +1,1 @@
+"""The server, the schema's versions, and dumps."""

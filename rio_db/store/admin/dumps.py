@@ -1,0 +1,97 @@
+"""Copying a whole database to a file and back, with the embedded server's `pg_dump` and `psql`.
+
+The file is plain SQL, which an older server can load too: it could not read a newer custom-format archive.
+"""
+
+import os
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
+from xopen import xopen
+
+from rio_db.errors import DatabaseError, InputError, RioError
+from rio_db.store.admin import versions
+from rio_db.store.admin.embedded import programs
+from rio_db.store.connection import Store
+
+_FIRST, _LAST = b"-- PostgreSQL database dump\n", b"-- PostgreSQL database dump complete\n"
+_BLOCK = 2**20
+
+
+def dump(store: Store, file: Path, matrices: bool) -> None:
+    """Write one consistent snapshot. The file takes its place only once it is whole."""
+    if versions.revision(store) is None:
+        raise DatabaseError(f"{store!r} holds no rio-db data. Check --db.")
+    options = ["--no-owner", "--no-privileges", *([] if matrices else ["--exclude-table-data=store.matrix"])]
+    draft = file.parent / f".{os.getpid()}.{file.name}"
+    try:
+        with xopen(draft, "wb", threads=0) as out, _running("pg_dump", options, store) as (_, source):
+            while block := source.read(_BLOCK):
+                out.write(block)
+        draft.replace(file)
+    except OSError as error:
+        raise RioError(f"Cannot write {file}: {error.strerror}. Choose another place.") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def restore(store: Store, file: Path) -> None:
+    """Load a dump in one transaction, which is committed only if the dump's last line was read."""
+    if versions.revision(store) is not None:
+        raise DatabaseError(f"{store!r} is in use by rio-db. Restore into an empty database or a new folder.")
+    options = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", f"--output={os.devnull}"]
+    with _running("psql", options, store) as (psql, _):
+        psql.write(b"BEGIN;\n")
+        for block in _whole_dump(file):
+            psql.write(block)
+        psql.write(b"\nCOMMIT;\nANALYZE;\n")
+
+
+def _whole_dump(file: Path) -> Iterator[bytes]:
+    try:
+        with xopen(file, "rb", threads=0) as source:
+            if _FIRST not in (end := source.read(200)):
+                raise InputError(str(file), "it is not a dump in plain SQL. Make one with `rio-db db dump`.")
+            yield end
+            while block := source.read(_BLOCK):
+                end = (end + block[-400:])[-400:]
+                yield block
+    except RioError:
+        raise
+    except Exception as error:  # each decompressor has errors of its own
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(str(file), f"it cannot be read ({reason}). Check the file.") from error
+    if _LAST not in end:
+        raise InputError(str(file), "it is cut short. Copy or make the dump again.")
+
+
+@contextmanager
+def _running(program: str, options: list[str], store: Store) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
+    """The input and output of a client program. The password goes by its environment, which is private."""
+    settings = {name: str(value) for name, value in conninfo_to_dict(store.url).items()}
+    secret = {"PGPASSWORD": settings.pop("password")} if "password" in settings else {}
+    settings.pop("sslpassword", None)
+    command = [str(programs() / program), *options, "--no-password", f"--dbname={make_conninfo(**settings)}"]
+    with TemporaryFile("w+", errors="replace") as complaints:
+        process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints, env=os.environ | secret
+        )
+        assert process.stdin and process.stdout
+        try:
+            with suppress(BrokenPipeError):  # it has stopped, and says why
+                yield process.stdin, process.stdout
+        except BaseException:
+            process.kill()
+            raise
+        finally:
+            process.communicate()
+        if process.returncode:
+            complaints.seek(0)
+            reason = " ".join(complaints.read().split())[:300]
+            raise DatabaseError(f"{program} failed on {store!r}: {reason}. See docs/operations.md.")

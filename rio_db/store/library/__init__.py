@@ -1,0 +1,1 @@
+"""Species, families, matrices and annotations."""

@@ -1,0 +1,194 @@
+"""Families, their members and their profile HMMs."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
+
+from rio_db.errors import NotFoundError
+from rio_db.formats.families.clans import Kinship
+from rio_db.formats.names import entry_of
+from rio_db.store.statements import copy_rows, driver, execute, fetch, scalar
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    name: str
+    accession: str | None
+    species_id: int
+    aligned: str
+    residues: str
+
+
+@dataclass(frozen=True)
+class Resampling:
+    model: str
+    bootstraps: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class NewFamily:
+    name: str
+    accession: str | None
+    description: str | None
+    file: str
+    resampling: Resampling
+    source_rows: int = 0
+    columns: int = 0
+    members: Sequence[Member] = field(default=(), repr=False)
+    skip_reason: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Family:
+    id: int
+    name: str
+    skip_reason: str | None
+    clan: str | None
+    nested: list[str]
+    members: int
+    columns: int
+    model: str
+    bootstraps: int
+    seed: int
+    profile_length: int | None  # None for a family that cannot be searched for
+    precomputed: bool
+
+
+@dataclass(frozen=True)
+class AlignedMembers:
+    """A family's members in the order of its matrices."""
+
+    ids: list[int]
+    species_ids: list[int]
+    rows: list[str]
+
+
+_FAMILIES = """
+    SELECT f.id, f.name, f.skip_reason, f.clan, f.nested, f.members, f.columns, f.model, f.bootstraps, f.seed,
+           (SELECT length FROM store.profile WHERE family_id = f.id),
+           EXISTS (SELECT FROM store.matrix WHERE family_id = f.id AND replicate = 0)
+    FROM store.family f
+"""
+_NAMESAKES = "is_current AND (name = :name OR split_part(accession, '.', 1) = split_part(:accession, '.', 1))"
+
+
+def by_id(connection: Connection, ids: Collection[int]) -> dict[int, Family]:
+    found = fetch(connection, Family, _FAMILIES + "WHERE f.id = ANY (CAST(:ids AS integer[]))", ids=list(ids))
+    return {family.id: family for family in found}
+
+
+def one(connection: Connection, family_id: int | None) -> Family:
+    return fetch(connection, Family, _FAMILIES + "WHERE f.id = :id", id=family_id)[0]
+
+
+def current(connection: Connection, names: Sequence[str] = ()) -> list[Family]:
+    """The current families: all, or those with these names or accessions."""
+    if not names:
+        return fetch(connection, Family, _FAMILIES + "WHERE is_current ORDER BY f.id")
+    found: list[Family] = []
+    for name in dict.fromkeys(names):
+        if not (
+            named := fetch(connection, Family, f"{_FAMILIES} WHERE {_NAMESAKES}", name=name, accession=name)
+        ):
+            raise NotFoundError(f'No family is called {name!r}. `rio-db sql "TABLE families"` lists them.')
+        found += named
+    return found
+
+
+def find_version(connection: Connection, checksum: bytes) -> int | None:
+    found: int | None = scalar(connection, "SELECT id FROM store.family WHERE checksum = :c", c=checksum)
+    return found
+
+
+def has_alignment(connection: Connection, name: str, accession: str | None) -> bool:
+    sql = f"SELECT true FROM store.family WHERE source_rows > 0 AND {_NAMESAKES}"
+    return bool(scalar(connection, sql, name=name, accession=accession))
+
+
+def make_current(connection: Connection, family_id: int, family: NewFamily) -> bool:
+    """Put this version in the place of any other with its name or accession. True if there was one."""
+    retired = execute(
+        connection,
+        f"UPDATE store.family SET is_current = false WHERE id <> :id AND {_NAMESAKES} RETURNING source_rows",
+        id=family_id,
+        name=family.name,
+        accession=family.accession,
+    )
+    replaced = any(retired.scalars())
+    execute(
+        connection,
+        "UPDATE store.family SET is_current = true WHERE id = :id AND NOT is_current",
+        id=family_id,
+    )
+    return replaced
+
+
+def retire_all_but(connection: Connection, ids: Collection[int]) -> int:
+    sql = (
+        "UPDATE store.family SET is_current = false WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))"
+    )
+    return execute(connection, sql, ids=list(ids)).rowcount
+
+
+def add(connection: Connection, family: NewFamily, checksum: bytes) -> int:
+    """Store a version, which is not yet current. It inherits the clan of the version before."""
+    family_id: int = scalar(
+        connection,
+        """
+        INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
+                                  source_rows, members, columns, model, bootstraps, seed, file, clan, nested)
+        SELECT :checksum, :name, :accession, :description, false, :skip_reason, :source_rows,
+               :members, :columns, :model, :bootstraps, :seed, :file, old.clan, coalesce(old.nested, '{}')
+        FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current
+        RETURNING id
+        """,
+        **vars(family) | vars(family.resampling) | {"checksum": checksum, "members": len(family.members)},
+    )
+    copy_rows(
+        connection,
+        "store.member (family_id, position, name, entry, accession, species_id, aligned, residues)",
+        (
+            (family_id, position, m.name, entry_of(m.name), m.accession, m.species_id, m.aligned, m.residues)
+            for position, m in enumerate(family.members)
+        ),
+    )
+    return family_id
+
+
+def add_profile(
+    connection: Connection, family_id: int, length: int, finder: bytes, aligner: bytes | None
+) -> None:
+    sql = "INSERT INTO store.profile VALUES (:id, :length, :finder, :aligner)"
+    execute(connection, sql, id=family_id, length=length, finder=finder, aligner=aligner)
+
+
+def set_clans(connection: Connection, kinships: Iterable[Kinship]) -> int:
+    """Give the current families their clans, by accession or else by name. Returns how many have one."""
+    by_key = {key: kinship for kinship in kinships for key in (kinship.name, kinship.accession) if key}
+    rows = execute(
+        connection, "SELECT id, split_part(accession, '.', 1), name FROM store.family WHERE is_current"
+    )
+    known = [(by_key.get(accession) or by_key.get(name), family_id) for family_id, accession, name in rows]
+    changes = [(kinship.clan, list(kinship.nested), family_id) for kinship, family_id in known if kinship]
+    driver(connection).cursor().executemany(
+        "UPDATE store.family SET clan = %s, nested = %s WHERE id = %s", changes
+    )
+    return sum(clan is not None for clan, _, _ in changes)
+
+
+def finders(connection: Connection, ids: Collection[int]) -> list[tuple[int, bytes]]:
+    """Each family's id, and the profile that finds it."""
+    sql = "SELECT family_id, finder FROM store.profile WHERE family_id = ANY (%s::integer[])"
+    return driver(connection).execute(sql, [list(ids)], binary=True).fetchall()
+
+
+def aligner(connection: Connection, family_id: int) -> bytes:
+    sql = "SELECT coalesce(aligner, finder) FROM store.profile WHERE family_id = %s"
+    return bytes(driver(connection).execute(sql, [family_id], binary=True).fetchall()[0][0])
+
+
+def aligned_members(connection: Connection, family_id: int) -> AlignedMembers:
+    sql = "SELECT id, species_id, aligned FROM store.member WHERE family_id = :id ORDER BY position"
+    return AlignedMembers(*map(list, zip(*execute(connection, sql, id=family_id), strict=True)))

@@ -1,0 +1,1 @@
+"""The jobs, and the workers that hold them."""

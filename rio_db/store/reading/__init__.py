@@ -1,0 +1,1 @@
+"""Results, as commands, pages and exports ask for them."""

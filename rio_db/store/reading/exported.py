@@ -1,0 +1,58 @@
+"""The records that an export is made of."""
+
+from dataclasses import dataclass
+
+from rio_db.results import Domain
+
+
+@dataclass(frozen=True, slots=True)
+class Organism:
+    code: str
+    name: str
+    taxid: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A domain with HMMER's scores. Its members are its orthologs, the best first."""
+
+    domain: Domain
+    score: float
+    evalue: float
+
+
+@dataclass(frozen=True, slots=True)
+class Gene:
+    """A whole protein, of the run or of the library, with a number that no other in the export has."""
+
+    number: int
+    name: str
+    organism: Organism
+
+
+@dataclass(frozen=True, slots=True)
+class ProteinPair:
+    """Two orthologous proteins, with the values of their best-supported pair of domains."""
+
+    query: Gene
+    member: Gene
+    sharers: int  # the run's proteins that have this member as an ortholog, the query among them
+    family: str
+    start: int
+    end: int
+    ortholog: float
+    super_ortholog: float
+    subtree_neighbor: float
+    overlap_ortholog: float
+    distance: float
+
+
+@dataclass(frozen=True, slots=True)
+class GoCall:
+    protein: str
+    gene: str | None
+    description: str | None
+    term: str
+    aspect: str
+    is_complex: bool
+    donors: list[str]  # accessions, or the names of members that have none

@@ -1,0 +1,194 @@
+"""Streaming a run's results, in the proteome's order. Text sorts by bytes, alike on every server."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from sqlalchemy import Connection
+
+from rio_db import choices
+from rio_db.results import Call, Domain, Orthology
+from rio_db.store.reading.exported import Gene, GoCall, Hit, Organism, ProteinPair
+from rio_db.store.statements import execute, scalar, stream
+
+Record = TypeVar("Record")
+Span = tuple[str, int, int]
+"""A domain within its protein: family, start and end."""
+
+_OWN = "JOIN store.protein p ON p.run_id = :run_id AND p.name = v.protein AND v.run = :run"
+_SPAN = "v.family, v.domain_start, v.domain_end"
+_CALL = "v.kind, v.term, v.name, v.support, v.basis, v.donors, v.flags"
+_CALL_ORDER = 'v.kind, v.support DESC, v.term COLLATE "C"'
+_ASPECTS = "('molecular_function', 'biological_process', 'cellular_component')"
+
+
+@dataclass(frozen=True, slots=True)
+class Part(Generic[Record]):
+    """Something about the protein at a position of the proteome or, with a span, about one of its domains."""
+
+    position: int
+    span: Span | None
+    record: Record
+
+
+@dataclass(frozen=True, slots=True)
+class ProteinRow:
+    position: int
+    name: str
+    description: str
+    length: int
+
+
+class RunReader:
+    """One run's orthologs and calls with enough support. It must be the first to use its transaction."""
+
+    def __init__(
+        self, connection: Connection, run_id: int, run: str, relation: choices.Relation, min_support: float
+    ) -> None:
+        choices.check(relation, choices.Relation, "relation")  # it becomes a column's name
+        # The streams must agree with one another, even while workers add results.
+        execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        execute(connection, "SET LOCAL cursor_tuple_fraction = 1")  # plan for all rows, not for the first
+        self._connection = connection
+        self._values = {"run_id": run_id, "run": run, "least": min_support}
+        self._is_ortholog = f"v.{relation} > 0 AND v.{relation} >= CAST(:least AS real)"
+        self._is_called = "v.support >= CAST(:least AS real)"
+        self._best_first = f"v.{relation} DESC, v.ortholog DESC, v.distance"
+
+    def version(self) -> str | None:
+        """The release that made the run, or None if the run is gone."""
+        sql = "SELECT versions ->> 'rio-db' FROM store.run WHERE id = :run_id"
+        return str(version) if (version := self._scalar(sql)) else None
+
+    def organisms(self) -> dict[str, Organism]:
+        sql = """SELECT code, coalesce(n.name, c.name, code), coalesce(n.taxid, c.taxid)
+                 FROM store.species_node n LEFT JOIN store.taxon_code c USING (code) WHERE code IS NOT NULL"""
+        return {organism.code: organism for organism in self._stream(Organism, sql)}
+
+    # Proteins and their parts
+
+    def proteins(self) -> Iterator[ProteinRow]:
+        sql = """SELECT position, name, description, length(sequence)
+                 FROM store.protein WHERE run_id = :run_id ORDER BY position"""
+        return self._stream(ProteinRow, sql)
+
+    def hits(self) -> Iterator[Part[Hit]]:
+        sql = f"""SELECT p.position, {_SPAN}, v.score, v.evalue,
+                         v.family, v.family_accession, v.domain_start, v.domain_end, v.status, v.reason,
+                         v.top_ortholog, v.top_overlap_ortholog, v.tree_support, v.warnings
+                  FROM public.domain_summary v {_OWN}
+                  ORDER BY p.position, v.domain_start, v.domain_end, v.family COLLATE "C" """
+        return self._parts(lambda score, evalue, *domain: Hit(Domain(*domain), score, evalue), sql)
+
+    def orthologs(self) -> Iterator[Part[Orthology]]:
+        sql = f"""SELECT p.position, {_SPAN}, v.member, v.member_accession, v.member_species, v.description,
+                         v.ortholog, v.super_ortholog, v.ultra_paralog, v.subtree_neighbor,
+                         v.overlap_ortholog, v.distance
+                  FROM public.orthology v {_OWN} WHERE {self._is_ortholog}
+                  ORDER BY p.position, {self._best_first}, v.member COLLATE "C" """
+        return self._parts(Orthology, sql)
+
+    def calls(self) -> Iterator[Part[Call]]:
+        """Those of whole proteins, and those of domains."""
+        sql = f"""SELECT p.position, {_SPAN}, {_CALL}
+                  FROM (SELECT run, protein, {_SPAN}, {_CALL} FROM public.domain_call v
+                        UNION ALL
+                        SELECT run, protein, NULL, NULL, NULL, {_CALL} FROM public.function_call v) v
+                  {_OWN} WHERE {self._is_called} ORDER BY p.position, {_CALL_ORDER}"""
+        return self._parts(Call, sql)
+
+    # GO calls
+
+    def has_ontology(self) -> bool:
+        return bool(self._scalar("SELECT EXISTS (SELECT FROM store.go_term)"))
+
+    def unknown_go_terms(self) -> int:
+        """How many of the terms that were called have no aspect in the ontology."""
+        sql = f"""SELECT count(DISTINCT v.term) FROM public.function_call v
+                  WHERE v.run = :run AND v.kind = 'go' AND {self._is_called} AND NOT EXISTS (
+                      SELECT FROM store.go_term WHERE id = v.term AND aspect IN {_ASPECTS})"""
+        return int(self._scalar(sql))
+
+    def go_calls(self, without_flag: str) -> Iterator[GoCall]:
+        name = f"""(SELECT term FROM store.call v
+                    WHERE protein_id = p.id AND domain_id IS NULL AND kind = '{{}}' AND {self._is_called}
+                    ORDER BY {_CALL_ORDER} LIMIT 1)"""
+        sql = f"""
+            WITH RECURSIVE link AS MATERIALIZED (SELECT id, unnest(parents) AS parent FROM store.go_term),
+            complex (id) AS (
+                VALUES ('GO:0032991')  -- protein-containing complex
+                UNION SELECT link.id FROM link JOIN complex ON link.parent = complex.id
+            )
+            SELECT p.name, {name.format("gene")}, {name.format("description")},
+                   v.term, g.aspect, v.term IN (TABLE complex),
+                   ARRAY(SELECT coalesce((SELECT min(m.accession) FROM store.member m
+                                          JOIN store.domain d USING (family_id)
+                                          WHERE m.name = donor AND d.protein_id = p.id), donor)
+                         FROM unnest(v.donors) WITH ORDINALITY AS own (donor, place) ORDER BY place)
+            FROM public.function_call v {_OWN}
+            JOIN store.go_term g ON g.id = v.term AND g.aspect IN {_ASPECTS}
+            WHERE v.kind = 'go' AND {self._is_called} AND :flag <> ALL (v.flags)
+            ORDER BY p.position, v.term
+        """
+        return stream(self._connection, GoCall, sql, **self._values, flag=without_flag)
+
+    # Whole proteins in pairs
+
+    def has_orthologs(self) -> bool:
+        sql = f"SELECT EXISTS (SELECT FROM public.orthology v WHERE v.run = :run AND {self._is_ortholog})"
+        return bool(self._scalar(sql))
+
+    def genes(self, own: Organism) -> Iterator[Gene]:
+        """Every protein of the run, and then the members that are in `pairs`, by species."""
+        organisms = self.organisms()
+        yield from (Gene(row.position + 1, row.name, own) for row in self.proteins())
+        sql = f"SELECT DISTINCT number, member, species FROM ({self._pairs()}) pairs ORDER BY number"
+        yield from self._stream(lambda number, name, code: Gene(number, name, organisms[code]), sql)
+
+    def pairs(self, own: Organism) -> Iterator[ProteinPair]:
+        """By query, and then by species."""
+        organisms = self.organisms()
+
+        def pair(position: int, query: str, number: int, member: str, code: str, *rest: Any) -> ProteinPair:
+            return ProteinPair(Gene(position + 1, query, own), Gene(number, member, organisms[code]), *rest)
+
+        return self._stream(pair, f"{self._pairs()} ORDER BY p.position, number")
+
+    def _pairs(self) -> str:
+        """Two proteins are orthologs if any two of their domains are. A member protein has one number."""
+        return f"""
+            SELECT p.position, p.name AS protein,
+                   (SELECT max(position) + 1 FROM store.protein WHERE run_id = :run_id)
+                       + dense_rank() OVER (ORDER BY n.code COLLATE "C", best.key) AS number,
+                   min(regexp_replace(best.member, '/[0-9]+-[0-9]+$', '')) OVER same AS member,
+                   n.code AS species, count(*) OVER same AS sharers, best.family, domain_start, domain_end,
+                   ortholog, super_ortholog, subtree_neighbor, overlap_ortholog, distance
+            FROM (
+                SELECT DISTINCT ON (d.protein_id, m.species_id, key)
+                       d.protein_id, m.species_id, m.protein_key COLLATE "C" AS key,
+                       m.name COLLATE "C" AS member, f.name COLLATE "C" AS family,
+                       d.domain_start, d.domain_end, v.*
+                FROM store.domain d
+                JOIN store.support v USING (analysis_id)
+                JOIN store.member m ON m.id = v.member_id
+                JOIN store.family f ON f.id = d.family_id
+                WHERE d.run_id = :run_id AND {self._is_ortholog}
+                ORDER BY d.protein_id, m.species_id, key, {self._best_first},
+                         d.domain_start, d.domain_end, family, member
+            ) best
+            JOIN store.protein p ON p.id = best.protein_id
+            JOIN store.species_node n ON n.id = best.species_id
+            WINDOW same AS (PARTITION BY n.code COLLATE "C", best.key)
+        """
+
+    def _parts(self, record: Callable[..., Record], sql: str) -> Iterator[Part[Record]]:
+        def part(position: int, family: str | None, start: int, end: int, *fields: object) -> Part[Record]:
+            return Part(position, None if family is None else (family, start, end), record(*fields))
+
+        return self._stream(part, sql)
+
+    def _stream(self, record: Callable[..., Record], sql: str) -> Iterator[Record]:
+        return stream(self._connection, record, sql, **self._values)
+
+    def _scalar(self, sql: str) -> Any:
+        return scalar(self._connection, sql, **self._values)

@@ -1,0 +1,51 @@
+"""How far the work is, and how large the store."""
+
+from sqlalchemy import Connection
+
+from rio_db.results import Failure, Library, Progress, RunInfo, Stage, WorkerInfo
+from rio_db.store.queue.queue import IN_SCOPE, Scope
+from rio_db.store.statements import fetch
+
+
+def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
+    sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at FROM public.runs
+             WHERE CAST(:name AS text) IS NULL OR run = :name ORDER BY created_at, run"""
+    return fetch(connection, RunInfo, sql, name=name)
+
+
+def stages(connection: Connection) -> list[Stage]:
+    sql = """SELECT run, stage, jobs, pending, running, done, failed, percent, jobs_per_second, seconds_left
+             FROM public.progress ORDER BY run NULLS FIRST, stage_number"""
+    return fetch(connection, Stage, sql)
+
+
+def tally(connection: Connection, queues: list[int], scope: Scope) -> list[Progress]:
+    """How far each stage of these queues is, within a scope."""
+    sql = f"""
+        SELECT CAST(kind AS text), count(*) FILTER (WHERE over), count(*),
+               coalesce(sum(CAST(cost AS float8)) FILTER (WHERE over), 0) / sum(CAST(cost AS float8))
+        FROM store.job, LATERAL (SELECT status IN ('done', 'failed') AS over) s
+        WHERE queue = ANY (CAST(:queues AS integer[])) AND {IN_SCOPE}
+        GROUP BY job.kind ORDER BY job.kind
+    """
+    return fetch(connection, Progress, sql, queues=queues, **scope.values())
+
+
+def workers(connection: Connection) -> list[WorkerInfo]:
+    sql = "SELECT worker, host, pid, run, stage, family, jobs FROM public.workers ORDER BY worker"
+    return fetch(connection, WorkerInfo, sql)
+
+
+def failures(connection: Connection) -> list[Failure]:
+    sql = "SELECT run, stage, family, attempts, error FROM public.failures ORDER BY finished_at"
+    return fetch(connection, Failure, sql)
+
+
+def library(connection: Connection) -> Library:
+    sql = """
+        SELECT count(*) FILTER (WHERE skip_reason IS NULL), count(skip_reason), coalesce(sum(members), 0),
+               count(*) FILTER (WHERE precomputed),
+               pg_total_relation_size('store.matrix'), pg_database_size(current_database())
+        FROM public.families WHERE is_current
+    """
+    return fetch(connection, Library, sql)[0]

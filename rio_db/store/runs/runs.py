@@ -1,0 +1,127 @@
+"""Runs, their proteins, and the records that were set aside."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass
+from difflib import get_close_matches
+
+from sqlalchemy import Connection
+
+from rio_db.errors import NotFoundError
+from rio_db.formats.names import accession_of, entry_of
+from rio_db.formats.proteome import Protein
+from rio_db.results import SetAside
+from rio_db.store.queue.workers import disconnect_silent
+from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refresh_statistics, scalar
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a user decides of a run's results."""
+
+    species_id: int
+    mode: str
+    k: int
+    excluded_species: list[int]
+    checksum: str
+
+
+def find(connection: Connection, name: str) -> int | None:
+    found: int | None = scalar(connection, "SELECT id FROM store.run WHERE name = :name", name=name)
+    return found
+
+
+def require(connection: Connection, name: str) -> int:
+    if name.isprintable() and (found := find(connection, name)):
+        return found
+    near = get_close_matches(name, list(execute(connection, "SELECT name FROM store.run").scalars()), 1)
+    remedy = f"Did you mean {near[0]!r}?" if near else "`rio-db status` lists the runs."
+    raise NotFoundError(f"No run is called {name!r}. {remedy}")
+
+
+def recipe(connection: Connection, run_id: int) -> Recipe:
+    sql = "SELECT species_id, mode, k, excluded_species, checksum FROM store.run WHERE id = :id"
+    return fetch(connection, Recipe, sql, id=run_id)[0]
+
+
+def add(
+    connection: Connection,
+    name: str,
+    recipe: Recipe,
+    file: str,
+    family_ids: Sequence[int],
+    versions: Mapping[str, str],
+    urgent: bool,
+) -> int | None:
+    """The new run's id, or None if the name is taken."""
+    made: int | None = scalar(
+        connection,
+        """
+        INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
+                               versions, urgent)
+        VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
+                CAST(:versions AS jsonb), :urgent)
+        ON CONFLICT (name) DO NOTHING RETURNING id
+        """,
+        name=name,
+        file=file,
+        family_ids=list(family_ids),
+        versions=json.dumps(versions),
+        urgent=urgent,
+        **vars(recipe),
+    )
+    return made
+
+
+def set_evidence(connection: Connection, run_id: int, only: Sequence[str], excluded: Sequence[str]) -> None:
+    sql = "UPDATE store.run SET evidence = :only, excluded_evidence = :excluded WHERE id = :id"
+    execute(connection, sql, id=run_id, only=list(only), excluded=list(excluded))
+
+
+def add_proteins(connection: Connection, run_id: int, proteins: Iterable[Protein]) -> None:
+    copy_rows(
+        connection,
+        "store.protein (run_id, position, name, entry, accession, description, sequence)",
+        (
+            (run_id, position, p.name, entry_of(p.name), accession_of(p.name), p.description, p.sequence)
+            for position, p in enumerate(proteins)
+        ),
+    )
+
+
+def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
+    """The id and the sequence of each protein in a slice of the run's file."""
+    sql = """SELECT id, sequence FROM store.protein
+             WHERE run_id = :run AND position >= :first AND position < :end ORDER BY position"""
+    return list(map(tuple, execute(connection, sql, run=run_id, first=first, end=end)))
+
+
+def add_set_aside(connection: Connection, run_id: int | None, records: Iterable[SetAside]) -> None:
+    copy_rows(connection, "store.set_aside", ((run_id, *astuple(record)) for record in records))
+
+
+def forget_set_aside(connection: Connection, files: Collection[str]) -> None:
+    """Forget what earlier loads of these files set aside."""
+    sql = "DELETE FROM store.set_aside WHERE run_id IS NULL AND file = ANY (CAST(:files AS text[]))"
+    execute(connection, sql, files=list(files))
+
+
+def delete(connection: Connection, run_id: int) -> None:
+    """Remove a run, and the results that no other run shares."""
+    disconnect_silent(connection)
+    lock(connection, Lock.RESULTS)
+    sql = """SELECT DISTINCT a.forest_id FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
+             WHERE d.run_id = :run"""
+    forests = list(execute(connection, sql, run=run_id).scalars())
+    execute(connection, "DELETE FROM store.run WHERE id = :run", run=run_id)
+    execute(
+        connection,
+        """DELETE FROM store.forest t WHERE id = ANY (CAST(:forests AS bigint[])) AND NOT EXISTS (
+               SELECT FROM store.analysis a JOIN store.domain d ON d.analysis_id = a.id
+               WHERE a.forest_id = t.id)""",
+        forests=forests,
+    )
+
+
+def refresh_result_statistics(connection: Connection) -> None:
+    refresh_statistics(connection, "run", "protein", "domain", "forest", "analysis", "support", "call", "job")

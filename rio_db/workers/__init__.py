@@ -1,0 +1,1 @@
+"""Running the queued jobs, here or on a cluster."""

@@ -1,0 +1,181 @@
+"""One worker: claim a batch, do it, commit it, and again until nothing is left."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+
+from threadpoolctl import threadpool_limits
+
+from rio_db.errors import ConnectionLostError, DatabaseError, RioError
+from rio_db.function.calls import call
+from rio_db.jobs import Handler, MatricesMissing, Session
+from rio_db.library import precompute
+from rio_db.orthology.analyse import analyse
+from rio_db.orthology.plan import plan
+from rio_db.orthology.scan import scan
+from rio_db.orthology.warm_up import warm_up
+from rio_db.store.library import families, matrices
+from rio_db.store.queue import queue, workers
+from rio_db.store.queue.queue import Job, Kind
+from rio_db.workers.supervisor import Orders
+
+log = logging.getLogger(__name__)
+
+HANDLERS: dict[Kind, Handler] = {
+    "scan": scan,
+    "plan": plan,
+    "precompute": precompute.precompute,
+    "analyse": analyse,
+    "call": call,
+}
+
+_PATIENCE = 600  # seconds without the database, before a worker gives up
+_REAP_EVERY = 2.0
+_SHORTEST_NAP, _LONGEST_NAP = 0.05, 0.5
+
+
+def work(orders: Orders, should_stop: Callable[[], bool] = lambda: False) -> None:
+    """Work until no job is left in the scope, reconnecting with back-off if the database goes away."""
+    with closing(steps(orders)) as working:
+        for _ in working:
+            if should_stop():
+                break
+
+
+def steps(orders: Orders) -> Generator[None, None, None]:
+    """`work`, handing control back after each batch and each wait."""
+    waited = 0.0
+    with threadpool_limits(1):
+        if orders.stay:
+            warm_up()
+        while True:
+            try:
+                with _shift(orders) as worker:
+                    waited = 0.0
+                    yield from worker.run()
+                return
+            except ConnectionLostError as error:
+                if waited > _PATIENCE:
+                    raise
+                log.log(logging.INFO if waited else logging.WARNING, "%s Trying again.", error)
+            pause = min(max(waited, 0.25), 10)
+            time.sleep(pause)
+            waited += pause
+            yield
+
+
+@contextmanager
+def _shift(orders: Orders) -> Iterator["_Worker"]:
+    """A registered worker, whose lease a thread renews for as long as the process is not frozen."""
+    over = threading.Event()
+
+    def renew() -> None:
+        while not over.wait(orders.lease / 4):
+            with suppress(DatabaseError), orders.store.connect() as connection:
+                workers.renew(connection, worker_id, orders.lease)
+                workers.disconnect_silent(connection)  # this worker may be waiting for a frozen one's lock
+
+    with orders.store.connect() as connection:
+        with connection.begin():
+            worker_id = workers.register(connection, orders.pool, orders.lease)
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield _Worker(orders, Session(connection), worker_id)
+        except ConnectionLostError:
+            raise
+        except DatabaseError:  # a full disk, say. Resign, or another worker would blame the jobs for this.
+            with suppress(DatabaseError), orders.store.begin() as other:
+                workers.resign(other, worker_id)
+            raise
+        finally:
+            over.set()
+        with connection.begin():
+            workers.resign(connection, worker_id)
+
+
+@dataclass(frozen=True)
+class _Worker:
+    orders: Orders
+    session: Session
+    id: int
+
+    def run(self) -> Iterator[None]:
+        reaped, busy = -math.inf, time.monotonic()
+        while True:
+            if time.monotonic() - reaped > _REAP_EVERY:
+                with self.session.transaction() as connection:
+                    workers.reap(connection, blame=True)
+                reaped = time.monotonic()
+            jobs = self._claim()
+            if jobs:
+                self._attempt(jobs)
+                busy = time.monotonic()
+            elif jobs is None and not self.orders.stay:
+                return
+            elif self.orders.scope.urgent_only:  # there is only one, and someone will be waiting
+                time.sleep(_SHORTEST_NAP)
+            else:  # ever longer, so that hundreds of idle workers do not crowd out the busy ones
+                time.sleep(min(_SHORTEST_NAP + (time.monotonic() - busy) / 20, _LONGEST_NAP))
+            yield
+
+    def _claim(self) -> list[Job] | None:
+        """A batch, which is empty if all that is left must wait for others, or None if nothing is left."""
+        with self.session.transaction() as connection:
+            if not workers.is_registered(connection, self.id):
+                raise ConnectionLostError("This worker's lease ran out.")
+            queues = queue.open_queues(connection, self.orders.scope)
+            batches = (queue.claim(connection, self.id, number, self.orders.scope) for number in queues)
+            return next(filter(None, batches), []) if queues else None
+
+    def _attempt(self, jobs: Sequence[Job]) -> None:
+        """A batch that fails goes back, and its jobs are then tried one at a time."""
+        started = time.monotonic()
+        try:
+            self._do(jobs)
+        except Exception as error:
+            if isinstance(trouble := self.orders.store.explain(error) or error, DatabaseError):
+                raise trouble from None
+            cause = str(error) if isinstance(error, RioError) else f"{type(error).__name__}: {error}"
+            log.info("%s job %d failed: %s", jobs[0].kind, jobs[0].id, cause, exc_info=True)
+            with self.session.transaction() as connection:
+                queue.fail(connection, self.id, jobs, " ".join(cause.replace("\0", "").split())[:500])
+        else:
+            log.info(
+                "%s: %d done in %.2f s, from job %d",
+                jobs[0].kind,
+                len(jobs),
+                time.monotonic() - started,
+                jobs[0].id,
+            )
+
+    def _do(self, jobs: Sequence[Job]) -> None:
+        try:
+            write = HANDLERS[jobs[0].kind](self.session, jobs)
+        except MatricesMissing:
+            self._wait_for_matrices(jobs)
+            return
+        with self.session.transaction() as connection:
+            held = queue.finish(connection, self.id, jobs)
+            if len(held) == len(jobs):
+                write(connection)
+            elif held:  # a batch is taken away whole, unless the rest of it is about to be
+                raise ConnectionLostError("This worker's lease ran out.")
+
+    def _wait_for_matrices(self, jobs: Sequence[Job]) -> None:
+        with self.session.transaction() as connection:
+            family = families.one(connection, jobs[0].family_id)
+            if error := queue.precompute_error(connection, jobs[0].run_id, family.id):
+                raise RioError(f"the family could not be precomputed: {error}")
+            if not queue.hold(connection, self.id, jobs):
+                return
+            queue.ask_for_matrices(connection, jobs[0].run_id, {family.id: precompute.cost(family)})
+            if matrices.drop_if_damaged(connection, family):
+                log.warning("The matrices of %s are damaged, and will be computed again.", family.name)
+                # It counts as a failure, or a disk that damages every copy would keep the run going for ever.
+                queue.fail(connection, self.id, jobs, "the family's matrices are damaged; check the disk")
+            else:
+                queue.release(connection, self.id, jobs)
