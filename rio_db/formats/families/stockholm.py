@@ -125,7 +125,7 @@ class _Family:
     def finish(self, fallback_name: str) -> Alignment:
         if self._fault:
             raise InputError(self._file, *self._fault)
-        if not self._first:
+        if not self._first and self._features.get("SQ") != "0":  # a release may have a memberless family
             raise InputError(self._file, "this family has no rows. Give a file of alignments.", self._start)
         if self._block == 1 and len({row.name for row in self._repeats}) == len(self._rows) > 1:
             problem = "every name comes again from here. If these are blocks, put a blank line between them."

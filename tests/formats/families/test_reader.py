@@ -96,5 +96,5 @@ def test_real_files(data):
     found = read(data / "formats" / "alignments")
     errors = {item.file.rpartition("/")[2]: item.line for item in found if isinstance(item, InputError)}
     assert errors == {"PF00001.18_full.sample15.sto": 47, "PF00244.old.stockholm": 73}
-    assert all(item.rows for item in found if not isinstance(item, InputError))
-    assert len({item.file for item in found}) == 28
+    assert [item.name for item in found if not isinstance(item, InputError) and not item.rows] == ["Empty"]
+    assert len({item.file for item in found}) == 29

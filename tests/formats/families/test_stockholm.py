@@ -115,3 +115,8 @@ def test_dropped_rows_cost_no_memory(cheaply):
     with cheaply(megabytes=1):
         (family,) = read_stockholm(chain([HEADER], rows, ["//"]), "f.sto", "f", species_of)
     assert family.dropped == 20_000
+
+
+def test_a_family_that_declares_no_members_is_sound():
+    [family] = read(HEADER + "#=GF ID Empty\n#=GF SQ   0\n//\n")
+    assert (family.name, family.rows) == ("Empty", [])
