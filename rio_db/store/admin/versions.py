@@ -5,6 +5,7 @@ from importlib.resources import files
 from sqlalchemy import Connection
 
 from rio_db.errors import DatabaseError
+from rio_db.store.admin import views
 from rio_db.store.connection import Store
 from rio_db.store.statements import Lock, driver, execute, lock, scalar
 
@@ -59,7 +60,8 @@ def upgrade(store: Store) -> str:
         execute(connection, "CREATE SCHEMA IF NOT EXISTS store")
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("rio_db.migrations")).replace("%", "%%"))
-        command.upgrade(config, "head")
-        for name in _INTERFACE:
-            driver(connection).execute(files("rio_db.schema").joinpath(name).read_bytes())
+        with views.detached(connection):
+            command.upgrade(config, "head")
+            for name in _INTERFACE:
+                driver(connection).execute(files("rio_db.schema").joinpath(name).read_bytes())
     return head()
