@@ -1,6 +1,6 @@
 """What the worker and the handlers of its jobs agree on."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -16,14 +16,14 @@ class Session:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._kept: dict[str, tuple[Hashable, Any]] = {}
+        self._kept: dict[str, tuple[object, Any]] = {}
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
         with self._connection.begin():
             yield self._connection
 
-    def keep(self, slot: str, key: Hashable, make: Callable[[], Value]) -> Value:
+    def keep(self, slot: str, key: object, make: Callable[[], Value]) -> Value:
         """The slot's value, made anew if it was made for another key. One value a slot bounds the memory."""
         if slot not in self._kept or self._kept[slot][0] != key:
             self._kept.pop(slot, None)

@@ -43,7 +43,7 @@ def call(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         if (scope := calls.scope(connection, job.run_id)) is None:
             return lambda _: None
-        library = session.keep("calls", repr(scope), partial(_Library, connection, scope))
+        library = session.keep("calls", scope, partial(_Library, connection, scope))
         domains = calls.domains(connection, scope.run_id, job.first_protein, job.end_protein)
         analyses = {domain.analysis_id for domain in domains if domain.analysis_id}
         relatives = calls.relatives(connection, analyses, LEAST_SUPPORT)

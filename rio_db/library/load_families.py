@@ -1,6 +1,5 @@
 """Loading families: the paper's "aln" and "hmm"."""
 
-import hashlib
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -22,6 +21,7 @@ from rio_db.formats.names import parse_header, species_code_of, unversioned
 from rio_db.formats.species.species_map import read_species_map
 from rio_db.formats.text import Source, name_of
 from rio_db.library import profiles
+from rio_db.library.checksums import checksums
 from rio_db.library.members import Selection, gapped, select_members
 from rio_db.results import FamilyLoad, LoadedFamily, Progress, SetAside
 from rio_db.species.taxonomy import Taxonomy
@@ -231,10 +231,9 @@ class _Loader:
         chosen: Selection | None = None,
     ) -> LoadedFamily:
         given = model.read() if model else None
-        content = (replace(family, file=""), family.members, alignment and alignment.gathering)
-        checksum = hashlib.sha256(repr(content).encode() + (given or b"")).digest()
-        known = families.find_version(self._connection, checksum)
-        family_id = known or families.add(self._connection, family, checksum)
+        own, *earlier = checksums(family, alignment.gathering if alignment else None, given or b"")
+        known = families.find_version(self._connection, [own, *earlier])
+        family_id = known or families.add(self._connection, family, own)
         if not known:
             built = None
             if alignment and chosen and _needs_own_profile(family, chosen, model is not None):

@@ -1,6 +1,7 @@
 """Planning a run once its scan is over: which domains stand, and which trees each goes into."""
 
 import hashlib
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -23,6 +24,7 @@ from rio_db.store.runs.domains import Hit, NewForest, Query
 from rio_db.store.runs.runs import Recipe
 from rio_db.store.statements import refresh_statistics
 
+METHOD = 1  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 JOINT_QUERIES = 400  # in one forest, at most
 
 _AT_ONCE = 2000
@@ -113,8 +115,8 @@ def _forest(family: Family, recipe: Recipe, queries: Sequence[Query], absent: li
     by_residues = defaultdict(list)
     for query in sorted(queries, key=lambda query: query.residues):
         by_residues[query.residues].append(query.domain_id)
-    content = (family.id, recipe.species_id, recipe.k, left_out, list(by_residues))
-    return NewForest(hashlib.sha256(repr(content).encode()).digest(), family.id, left_out, by_residues)
+    content = (METHOD, family.id, recipe.species_id, recipe.k, left_out, list(by_residues))
+    return NewForest(hashlib.sha256(json.dumps(content).encode()).digest(), family.id, left_out, by_residues)
 
 
 def _leaves(family: Family, forest: NewForest) -> int:

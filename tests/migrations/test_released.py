@@ -52,6 +52,16 @@ def test_a_released_database_opens_whole(empty_url, release):
     assert "LDH_CAEEL" in tree.getvalue()
 
 
+def test_a_released_family_is_recognised(empty_url):
+    rio_db.Backup(HERE / "1.0.0.sql.gz").restore(empty_url)
+    rio_db.upgrade(empty_url)
+    with rio_db.connect(empty_url) as db:
+        loaded = db.load_families(
+            DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", max_members=30, bootstraps=10
+        )
+    assert [family.unchanged for family in loaded.families] == [True] * 5
+
+
 def store_a_release(name):
     with TemporaryDirectory() as folder, rio_db.connect(folder) as db, contextlib.chdir(DEMO):
         db.load_families("families.sto.gz", hmm="families.hmm.gz", max_members=30, bootstraps=10)

@@ -139,3 +139,10 @@ def test_a_large_set_of_queries_is_split_with_relatives_together(library, monkey
     assert max(sizes) == (4,)
     assert library.sql(ULTRA_PARALOGS).rows
     assert library.sql("SELECT DISTINCT status FROM domain_summary").rows == [("done",)]
+
+
+def test_a_new_method_reuses_no_rows(library, monkeypatch):
+    library.annotate(file(LDH), name="before", species="CAEEL")
+    monkeypatch.setattr(plan, "METHOD", plan.METHOD + 1)
+    library.annotate(file(LDH), name="after", species="CAEEL")
+    assert count(library, "store.job WHERE kind = 'analyse'") == 4

@@ -97,8 +97,9 @@ def current(connection: Connection, names: Sequence[str] = ()) -> list[Family]:
     return found
 
 
-def find_version(connection: Connection, checksum: bytes) -> int | None:
-    found: int | None = scalar(connection, "SELECT id FROM store.family WHERE checksum = :c", c=checksum)
+def find_version(connection: Connection, checksums: Sequence[bytes]) -> int | None:
+    sql = "SELECT min(id) FROM store.family WHERE checksum = ANY (CAST(:checksums AS bytea[]))"
+    found: int | None = scalar(connection, sql, checksums=list(checksums))
     return found
 
 
