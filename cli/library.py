@@ -58,7 +58,13 @@ def families(
     ] = "blosum62",
     bootstraps: Annotated[int, Option(help="The number of replicates.")] = 100,
     seed: Annotated[int, Option(help="Seeds the drawing of the replicates' columns.")] = 1,
-    max_members: Annotated[int, Option(help="Larger families are pruned to this many.")] = 600,
+    tree_size: Annotated[
+        int, Option(help="The most leaves of a tree. In a larger family, far leaves stand for many members.")
+    ] = 64,
+    max_members: Annotated[
+        int | None,
+        Option(help="Drop fragments, and prune larger families to this many. By default, keep all."),
+    ] = None,
     replace: Annotated[bool, Option("--replace", help="Retire the families that this load lacks.")] = False,
 ) -> None:
     """Load alignments from files or folders: Stockholm, aligned FASTA, A2M, Clustal or PHYLIP."""
@@ -71,20 +77,24 @@ def families(
             model=model,
             bootstraps=bootstraps,
             seed=seed,
+            tree_size=tree_size,
             max_members=max_members,
             replace=replace,
         )
-    _summarise(loaded)
+    _summarise(loaded, pruning=max_members is not None)
 
 
-def _summarise(loaded: FamilyLoad) -> None:
+def _summarise(loaded: FamilyLoad, pruning: bool) -> None:
     every = loaded.families
     kept = [family for family in every if not family.skip_reason]
     members = sum(family.members for family in kept)
     print(f"Kept {plural(len(kept), 'family', 'families')}, with {plural(members, 'member')}.")
     counts = {
         "rows left out, as their species is not in the tree": sum(family.outside_tree for family in every),
-        "rows left out as fragments": sum(family.fragments for family in every),
+        "rows left out as fragments": sum(family.fragments for family in every if pruning),
+        "members are fragments, and follow their nearest whole member": sum(
+            family.fragments for family in kept if not pruning
+        ),
         "rows pruned from large families": sum(family.pruned for family in every),
         "families were there already": sum(family.unchanged for family in every),
         "families took the place of an earlier version": sum(family.replaced for family in every),
@@ -131,6 +141,10 @@ def taxonomy(files: Files) -> None:
 def precompute(
     names: options.Families = None,
     workers: options.Workers = options.CORES,
+    budget: Annotated[
+        str | None,
+        Option(metavar="SIZE", help="The most disk for all matrices, from now on. It starts at 20GB."),
+    ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only estimate the space and the time.")] = False,
     dask: options.Dask = None,
     cluster: options.Cluster = None,
@@ -142,14 +156,22 @@ def precompute(
     """Compute the bootstrap distance matrices. Without this, each is computed when it is first needed."""
     crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
-        todo = db.estimate(names or ())
+        todo = db.estimate(names or (), budget=budget)
         count = plural(todo.families, "family", "families")
         if todo.families:
             say(
                 f"To precompute: {count}, {size(todo.bytes)} on disk, "
                 f"roughly {duration(todo.cpu_seconds)} of one core."
             )
+        if todo.over_budget:
+            say(
+                f"The budget of {size(todo.budget)} has no room for all of "
+                f"{plural(todo.over_budget, 'family', 'families')}. Runs compute what is not stored."
+            )
+        if todo.dropped_bytes:
+            say(f"To stay within {size(todo.budget)}, {size(todo.dropped_bytes)} of stored matrices must go.")
         if dry_run and todo.families:
             return
-        fail_if_any(db.precompute(names or (), workers=crew) if todo.families else [])
+        if not dry_run:
+            fail_if_any(db.precompute(names or (), workers=crew, budget=budget))
     print(f"Precomputed {count}." if todo.families else "Nothing is left to precompute.")

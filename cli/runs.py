@@ -25,6 +25,12 @@ def annotate(
     exclude_species: Annotated[
         list[str] | None, Option(help="Leave out this species' or clade's members.")
     ] = None,
+    domains: Annotated[
+        Path | None,
+        Option(
+            help="Skip the scan, and take the hits of yours: --domtblout, pfam_scan or InterProScan's TSV."
+        ),
+    ] = None,
     joint: Annotated[
         bool, Option("--joint", help="Put all of a family's queries into the same trees.")
     ] = False,
@@ -48,6 +54,7 @@ def annotate(
             sister_to=sister_to,
             within=within,
             exclude_species=exclude_species or (),
+            domains=domains,
             joint=joint,
             k=k,
             wait=wait,

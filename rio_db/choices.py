@@ -15,6 +15,9 @@ Evidence = Literal[
 ]  # fmt: skip
 Rooting = Literal["duplications", "midpoint", "none"]
 
+SUPPORTS = "ortholog", "super_ortholog", "ultra_paralog", "subtree_neighbor", "overlap_ortholog"
+"""A member's five supports, in the order of the view `orthology`."""
+
 
 def check(value: str, choices: object, what: str) -> None:
     if value not in get_args(choices):

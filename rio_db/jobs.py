@@ -37,7 +37,3 @@ Write = Callable[[Connection], None]
 
 Handler = Callable[[Session, Sequence[Job]], Write]
 """Does a batch's work, outside any transaction. Only analyses come in batches of more than one."""
-
-
-class MatricesMissing(Exception):
-    """The batch must wait for its family's matrices."""

@@ -40,7 +40,7 @@ class LoadedFamily:
     name: str
     members: int
     outside_tree: int = 0
-    fragments: int = 0
+    fragments: int = 0  # among the members, unless `max_members` left them out
     pruned: int = 0
     skip_reason: str | None = None
     unchanged: bool = False  # this very version was there already
@@ -71,6 +71,9 @@ class Estimate:
     families: int
     bytes: int
     cpu_seconds: float
+    budget: int = 0  # the most bytes that all the matrices may take
+    over_budget: int = 0  # families that it has no room for, or only in part
+    dropped_bytes: int = 0  # of stored matrices that must make way
 
 
 @dataclass(frozen=True)

@@ -56,16 +56,15 @@ LANGUAGE sql STABLE SET jit = off AS $$
     LEFT JOIN store.analysis a ON a.id = d.analysis_id AND a.top_ortholog >= o
     LEFT JOIN LATERAL (
         SELECT min(s.distance) FILTER (WHERE s.ortholog > n) AS ortholog_distance,
-               (SELECT near.distance
-                FROM store.ranking, unnest(member_ids, distances) WITH ORDINALITY AS near (id, distance, rank)
-                WHERE analysis_id = a.id
-                  AND (SELECT species_id FROM store.member WHERE id = near.id) <> ALL (ignored.species)
-                  AND coalesce((SELECT ortholog FROM store.support
-                                WHERE analysis_id = a.id AND member_id = near.id), 0) <= n
-                ORDER BY near.rank LIMIT 1) AS other_distance
+               least(min(s.distance) FILTER (WHERE s.ortholog <= n), (
+                   SELECT near.distance
+                   FROM store.ranking, unnest(member_ids, distances) WITH ORDINALITY AS near (id, distance, rank)
+                   WHERE analysis_id = a.id AND 0 <= n
+                     AND (SELECT species_id FROM store.member WHERE id = near.id) <> ALL (ignored.species)
+                   ORDER BY near.rank LIMIT 1
+               )) AS other_distance
         FROM store.support s
-        JOIN store.member m ON m.id = s.member_id
-        WHERE s.analysis_id = a.id AND (s.ortholog > n OR s.ortholog >= o) AND m.species_id <> ALL (ignored.species)
+        WHERE s.analysis_id = a.id AND s.species_id <> ALL (ignored.species)
         HAVING max(s.ortholog) >= o
     ) c ON true
     WHERE run.name = run_name

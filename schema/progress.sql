@@ -23,7 +23,8 @@ SELECT r.name AS run, n.code AS species,
        r.k,
        ARRAY(SELECT code FROM store.species_node WHERE id = ANY (r.excluded_species) ORDER BY code)
            AS excluded_species,
-       r.evidence, r.excluded_evidence, r.file, r.checksum, r.versions, r.created_at
+       r.evidence, r.excluded_evidence, r.file, r.checksum, r.versions, r.created_at,
+       r.hits_file AS domains_file  -- empty unless the user gave the domains
 FROM store.run r
 JOIN store.species_node n ON n.id = r.species_id
 CROSS JOIN LATERAL (

@@ -28,6 +28,7 @@ GRANT INSERT, UPDATE, DELETE ON store.worker TO rio_worker;
 GRANT INSERT, UPDATE ON store.job TO rio_worker;
 GRANT INSERT, UPDATE, DELETE ON store.domain TO rio_worker;                        -- scan, plan
 GRANT INSERT, UPDATE ON store.forest, store.analysis TO rio_worker;                -- plan, analyse
-GRANT INSERT, DELETE ON store.matrix TO rio_worker;                                -- precompute
-GRANT INSERT ON store.support, store.query_support, store.ranking TO rio_worker;   -- analyse
+GRANT INSERT, DELETE ON store.matrix TO rio_worker;                                -- precompute, analyse
+GRANT INSERT ON store.guide TO rio_worker;                                         -- precompute, analyse
+GRANT INSERT ON store.support_page, store.query_support, store.ranking TO rio_worker;  -- analyse
 GRANT INSERT, DELETE ON store.call TO rio_worker;                                  -- call

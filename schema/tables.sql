@@ -60,6 +60,9 @@ CREATE TABLE store.family (
     seed          bigint NOT NULL CHECK (seed >= 0),
     file          text NOT NULL,
     loaded_at     timestamptz NOT NULL DEFAULT now(),
+    fragments     integer NOT NULL DEFAULT 0 CHECK (fragments BETWEEN 0 AND members),  -- among the members
+    tree_size     integer CHECK (tree_size > 2),  -- a tree's most leaves, if the whole members are too many for one
+    leaves        integer NOT NULL CHECK (leaves BETWEEN 0 AND members),  -- the most members in one tree
     CHECK ((skip_reason IS NULL) = (members > 0))
 );
 CREATE UNIQUE INDEX ON store.family (name) WHERE is_current;
@@ -78,7 +81,7 @@ CREATE TABLE store.profile (
 CREATE TABLE store.member (
     id          integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     family_id   integer NOT NULL REFERENCES store.family ON DELETE CASCADE,
-    position    integer NOT NULL CHECK (position >= 0),  -- its row in the matrices
+    position    integer NOT NULL CHECK (position >= 0),  -- with a guide tree, relatives are side by side
     name        text NOT NULL,
     entry       text NOT NULL,  -- the name without its range
     accession   text,
@@ -86,23 +89,40 @@ CREATE TABLE store.member (
     species_id  integer NOT NULL REFERENCES store.species_node,
     aligned     text NOT NULL,  -- the match columns
     residues    text NOT NULL,  -- with insertions, without gaps
+    is_fragment boolean NOT NULL DEFAULT false,
     UNIQUE (family_id, position),
     UNIQUE (name, family_id)
 );
 CREATE INDEX ON store.member (family_id, species_id);
+CREATE INDEX ON store.member (family_id, (position / 128));
 CREATE INDEX ON store.member (accession);
 CREATE INDEX ON store.member (protein_key);
 
--- The paper's "bsp" and "pwd". Replicate 0 is the plain alignment, the paper's "nbd".
-CREATE TABLE store.matrix (
-    family_id  integer NOT NULL REFERENCES store.family ON DELETE CASCADE,
-    replicate  integer NOT NULL CHECK (replicate >= 0),
-    positions  bytea NOT NULL,   -- the columns drawn: little-endian uint16
-    distances  bytea NOT NULL,   -- the lower triangle by rows: little-endian uint16, 7200 to a substitution
-    checksum   bigint NOT NULL,  -- CRC-32 of both
-    PRIMARY KEY (family_id, replicate)
+-- The guide tree of a family that does not fit one tree. Release 1.0.0's families get it with their first matrix.
+CREATE TABLE store.guide (
+    family_id      integer PRIMARY KEY REFERENCES store.family ON DELETE CASCADE,
+    neighborhoods  integer NOT NULL CHECK (neighborhoods > 1),
+    tips           bytea NOT NULL,  -- each member's: little-endian int32
+    children       bytea NOT NULL,  -- each inner node's two: int32
+    centres        bytea NOT NULL,  -- each node's most central tip: int32
+    breadths       bytea NOT NULL   -- how much each node's two sides differ: float64
 );
-ALTER TABLE store.matrix ALTER distances SET STORAGE EXTERNAL;  -- they do not compress
+
+-- The paper's "bsp" and "pwd", for the leaves of one neighborhood. Replicate 0 is the plain alignment, the
+-- paper's "nbd". Neighborhood 0 has every member, as in release 1.0.0. Any row can be computed again.
+CREATE TABLE store.matrix (
+    family_id     integer NOT NULL REFERENCES store.family ON DELETE CASCADE,
+    replicate     integer NOT NULL CHECK (replicate >= 0),  -- the first of those in this row
+    positions     bytea NOT NULL,   -- each one's columns: little-endian uint16
+    distances     bytea NOT NULL,   -- each one's lower triangle by rows: uint16, 7200 to a substitution
+    checksum      bigint NOT NULL,  -- CRC-32 of both, and of which members the leaves are
+    neighborhood  integer NOT NULL CHECK (neighborhood >= 0),
+    PRIMARY KEY (family_id, neighborhood, replicate)
+);
+ALTER TABLE store.matrix ALTER positions SET STORAGE EXTERNAL, ALTER distances SET STORAGE EXTERNAL;  -- random
+
+-- The most disk that the matrices may take.
+CREATE TABLE store.budget AS SELECT 20000000000 AS bytes;
 
 
 -- What members are known to do ---------------------------------------------------------------------------
@@ -154,7 +174,9 @@ CREATE TABLE store.run (
     urgent             boolean NOT NULL,
     evidence           text[] NOT NULL DEFAULT '{}',  -- the GO evidence codes to transfer; empty for all
     excluded_evidence  text[] NOT NULL DEFAULT '{}',
-    created_at         timestamptz NOT NULL DEFAULT now()
+    created_at         timestamptz NOT NULL DEFAULT now(),
+    hits_file          text,                -- of the user's own scan
+    hits_checksum      text
 );
 
 CREATE TABLE store.protein (
@@ -185,20 +207,22 @@ CREATE INDEX ON store.set_aside (run_id);
 
 -- Results ------------------------------------------------------------------------------------------------
 
--- One set of resampled trees: a family's members with one query or, in joint mode, with many.
+-- The resampled trees of a family's members with one query or, in joint mode, with many.
 -- It is keyed by all that decides its result, so isoforms and reruns share it.
 CREATE TABLE store.forest (
-    id            bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    key           bytea NOT NULL UNIQUE,
-    family_id     integer NOT NULL REFERENCES store.family,
-    species_id    integer NOT NULL REFERENCES store.species_node,
-    k             integer NOT NULL CHECK (k > 0),
-    left_out      integer[] NOT NULL,  -- positions of the queries' twins and of excluded species' members
-    tree_support  real CHECK (tree_support BETWEEN 0 AND 100)  -- set when the trees have been read
+    id                bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    key               bytea NOT NULL UNIQUE,
+    family_id         integer NOT NULL REFERENCES store.family,
+    species_id        integer NOT NULL REFERENCES store.species_node,
+    k                 integer NOT NULL CHECK (k > 0),
+    left_out          integer[] NOT NULL,  -- positions of members: the queries' twins
+    excluded_species  integer[] NOT NULL,
+    method            integer NOT NULL CHECK (method > 0),  -- 1 is release 1.0.0's
+    finished          boolean NOT NULL DEFAULT false
 );
 CREATE INDEX ON store.forest (family_id);
 
--- One query of a forest. Its results are set together with the forest's tree_support.
+-- One query of a forest. Its results are set when the forest is finished.
 CREATE TABLE store.analysis (
     id                    bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     forest_id             bigint NOT NULL REFERENCES store.forest ON DELETE CASCADE,
@@ -207,6 +231,7 @@ CREATE TABLE store.analysis (
     top_ortholog          real CHECK (top_ortholog BETWEEN 0 AND 100),
     top_overlap_ortholog  real CHECK (top_overlap_ortholog BETWEEN 0 AND 100),
     warnings              text[] NOT NULL DEFAULT '{}',
+    tree_support          real CHECK (tree_support BETWEEN 0 AND 100),
     UNIQUE (forest_id, position)
 );
 
@@ -218,8 +243,8 @@ CREATE TABLE store.domain (
     family_id     integer NOT NULL REFERENCES store.family,
     domain_start  integer NOT NULL CHECK (domain_start > 0),  -- the envelope, from 1, with both ends
     domain_end    integer NOT NULL CHECK (domain_end >= domain_start),
-    score         real NOT NULL,
-    evalue        double precision NOT NULL,
+    score         real,  -- a user's own scan may not give these
+    evalue        double precision,
     analysis_id   bigint REFERENCES store.analysis,
     skip_reason   text,
     UNIQUE (protein_id, family_id, domain_start, domain_end),
@@ -229,19 +254,28 @@ CREATE INDEX ON store.domain (run_id);
 CREATE INDEX ON store.domain (family_id);
 CREATE INDEX ON store.domain (analysis_id);
 
--- The orthology rows: percentages of a forest's trees, for each member with any support.
-CREATE TABLE store.support (
+-- The orthology rows: percentages of a forest's trees, for each member with any support. A page holds those of
+-- up to 128 members, and successive members with the same supports share them. The view store.support unpacks it.
+CREATE FUNCTION store.nowhere_greater(these real[], those real[]) RETURNS boolean
+LANGUAGE sql IMMUTABLE RETURN NOT EXISTS (SELECT FROM unnest(these, those) AS pair (this, that) WHERE this > that);
+
+CREATE TABLE store.support_page (
     analysis_id       bigint NOT NULL REFERENCES store.analysis ON DELETE CASCADE,
-    member_id         integer NOT NULL REFERENCES store.member,
-    ortholog          real NOT NULL CHECK (ortholog BETWEEN 0 AND 100),
-    super_ortholog    real NOT NULL CHECK (super_ortholog BETWEEN 0 AND ortholog),
-    ultra_paralog     real NOT NULL CHECK (ultra_paralog BETWEEN 0 AND 100),
-    subtree_neighbor  real NOT NULL CHECK (subtree_neighbor BETWEEN 0 AND 100),
-    overlap_ortholog  real NOT NULL CHECK (overlap_ortholog BETWEEN 0 AND 100),
-    distance          real NOT NULL CHECK (distance >= 0),
-    PRIMARY KEY (analysis_id, member_id)
-);
-CREATE INDEX ON store.support (member_id);
+    family_id         integer NOT NULL,
+    page              integer NOT NULL GENERATED ALWAYS AS (first_position / 128) STORED,
+    first_position    integer NOT NULL,
+    places            smallint[] NOT NULL,  -- for each member from the first on: 0, or its place in the supports
+    distances         real[] NOT NULL CHECK (0 <= ALL (distances) AND cardinality(distances) = cardinality(places)),
+    ortholog          real[] NOT NULL CHECK (0 <= ALL (ortholog) AND 100 >= ALL (ortholog)),
+    super_ortholog    real[] NOT NULL CHECK (0 <= ALL (super_ortholog)
+                                             AND store.nowhere_greater(super_ortholog, ortholog)),
+    ultra_paralog     real[] NOT NULL CHECK (0 <= ALL (ultra_paralog) AND 100 >= ALL (ultra_paralog)),
+    subtree_neighbor  real[] NOT NULL CHECK (0 <= ALL (subtree_neighbor) AND 100 >= ALL (subtree_neighbor)),
+    overlap_ortholog  real[] NOT NULL CHECK (0 <= ALL (overlap_ortholog) AND 100 >= ALL (overlap_ortholog)),
+    PRIMARY KEY (analysis_id, page),
+    FOREIGN KEY (family_id, first_position) REFERENCES store.member (family_id, position)
+) WITH (toast_tuple_target = 8160);  -- or each subscript would unpack its array again
+CREATE INDEX ON store.support_page (family_id, page);
 
 -- The same between two queries of a joint forest. They are of one species, so they are never orthologs.
 CREATE TABLE store.query_support (
@@ -254,7 +288,7 @@ CREATE TABLE store.query_support (
 );
 CREATE INDEX ON store.query_support (other_id);
 
--- Every member in a query's trees, with support or without, the nearest first.
+-- For the paper's Table 5: each species' nearest member without any support, the nearest first.
 CREATE TABLE store.ranking (
     analysis_id  bigint PRIMARY KEY REFERENCES store.analysis ON DELETE CASCADE,
     member_ids   integer[] NOT NULL,
@@ -289,7 +323,7 @@ CREATE TABLE store.worker (
     lease_until  timestamptz NOT NULL
 );
 
--- In the order that a run goes through them.
+-- In the order that a run goes through them. Only release 1.0.0's runs have a stage of precomputing.
 CREATE TYPE store.job_kind AS ENUM ('scan', 'plan', 'precompute', 'analyse', 'call');
 
 CREATE TABLE store.job (
@@ -300,7 +334,7 @@ CREATE TABLE store.job (
     family_id      integer REFERENCES store.family,                   -- precompute, analyse
     forest_id      bigint REFERENCES store.forest ON DELETE CASCADE,  -- analyse
     family_ids     integer[],                                         -- scan
-    protein_range  int4range,                                         -- scan, call: positions
+    span           int4range,  -- scan, call: positions of proteins; precompute: neighborhoods
     cost           real NOT NULL CHECK (cost > 0),                    -- a guess, in seconds
     status         text NOT NULL DEFAULT 'pending' CHECK (status IN ('pending', 'running', 'done', 'failed')),
     failures       integer NOT NULL DEFAULT 0 CHECK (failures >= 0),
@@ -313,8 +347,7 @@ CREATE TABLE store.job (
     CHECK (run_id IS NOT NULL OR kind = 'precompute')
 );
 CREATE INDEX job_claim_order ON store.job (queue, kind, cost DESC, family_id, id) WHERE status <> 'done';
-CREATE UNIQUE INDEX ON store.job (queue, family_id) WHERE kind = 'precompute';
+CREATE UNIQUE INDEX ON store.job (queue, family_id, span) WHERE kind = 'precompute';
 CREATE UNIQUE INDEX ON store.job (forest_id, run_id) WHERE forest_id IS NOT NULL;
-CREATE INDEX ON store.job (family_id) WHERE kind = 'precompute' AND status = 'running';
 CREATE INDEX ON store.job (worker_id) WHERE worker_id IS NOT NULL;
 CREATE INDEX ON store.job (run_id);

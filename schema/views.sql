@@ -3,10 +3,32 @@
 -- Support is a percentage of the resampled trees. Coordinates count from 1, and include both ends.
 
 
+-- Not public: the pages of supports, as one row for each analysis and member.
+CREATE OR REPLACE VIEW store.support AS
+SELECT s.analysis_id, m.id AS member_id,
+       s.ortholog[place], s.super_ortholog[place], s.ultra_paralog[place], s.subtree_neighbor[place],
+       s.overlap_ortholog[place], s.distances[line] AS distance,
+       m.name AS member, m.accession, m.protein_key, m.species_id
+FROM store.support_page s
+JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
+CROSS JOIN LATERAL (SELECT m.position - s.first_position + 1 AS line) l
+CROSS JOIN LATERAL (SELECT s.places[line] AS place) p
+WHERE place > 0;
+
+
+-- Not public: how many matrices each family needs, and whether all are stored.
+CREATE OR REPLACE VIEW store.precomputation AS
+SELECT f.id AS family_id, g.neighborhoods,
+       (SELECT coalesce(min(neighborhood) = 0 OR count(*) = coalesce(g.neighborhoods, 1), false)
+        FROM store.matrix WHERE family_id = f.id AND replicate = 0) AS precomputed
+FROM store.family f
+LEFT JOIN store.guide g ON g.family_id = f.id;
+
+
 -- One row for each query domain and family member with any support.
 CREATE OR REPLACE VIEW public.orthology AS
 SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
-       m.name AS member, m.accession AS member_accession, n.code AS member_species, e.description,
+       s.member, s.accession AS member_accession, n.code AS member_species, e.description,
        s.ortholog,          -- the two part at a speciation
        s.super_ortholog,    -- there are only speciations between them
        s.ultra_paralog,     -- the smallest subtree with both has only duplications
@@ -18,9 +40,8 @@ JOIN store.run r ON r.id = d.run_id
 JOIN store.protein p ON p.id = d.protein_id
 JOIN store.family f ON f.id = d.family_id
 JOIN store.support s ON s.analysis_id = d.analysis_id
-JOIN store.member m ON m.id = s.member_id
-JOIN store.species_node n ON n.id = m.species_id
-LEFT JOIN store.annotation e ON e.protein_key = m.protein_key;
+JOIN store.species_node n ON n.id = s.species_id
+LEFT JOIN store.annotation e ON e.protein_key = s.protein_key;
 
 
 -- One row for each domain found, analysed or not.
@@ -32,7 +53,7 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.dom
        END AS status,
        coalesce(d.skip_reason, CASE WHEN j.status = 'failed' AND a.top_ortholog IS NULL THEN j.error END) AS reason,
        a.top_ortholog, a.top_overlap_ortholog,
-       t.tree_support,                          -- the mean bootstrap value of the consensus tree
+       a.tree_support,                          -- the mean bootstrap value of the consensus tree
        coalesce(a.warnings, '{}') AS warnings,  -- long_branch, short_branch, red_flag, fragment
        f.accession AS family_accession, d.score, d.evalue
 FROM store.domain d
@@ -40,7 +61,6 @@ JOIN store.run r ON r.id = d.run_id
 JOIN store.protein p ON p.id = d.protein_id
 JOIN store.family f ON f.id = d.family_id
 LEFT JOIN store.analysis a ON a.id = d.analysis_id
-LEFT JOIN store.forest t ON t.id = a.forest_id
 LEFT JOIN store.job j ON j.forest_id = a.forest_id AND j.run_id = d.run_id;
 
 
@@ -130,9 +150,11 @@ LEFT JOIN store.run r ON r.id = s.run_id;
 CREATE OR REPLACE VIEW public.families AS
 SELECT f.name AS family, f.accession, f.description, f.clan, f.is_current, f.skip_reason,
        f.source_rows, f.members, f.columns, f.model, f.bootstraps, f.seed,
-       EXISTS (SELECT FROM store.matrix WHERE family_id = f.id) AS precomputed,
-       f.file, f.loaded_at
-FROM store.family f;
+       p.precomputed, f.file, f.loaded_at,
+       f.fragments,  -- among the members
+       f.tree_size   -- a tree's most leaves; empty if all the members fit
+FROM store.family f
+JOIN store.precomputation p ON p.family_id = f.id;
 
 
 -- One row for each member of a current family.
@@ -142,7 +164,8 @@ SELECT f.name AS family, m.name AS member, m.accession AS member_accession, n.co
        ARRAY(SELECT DISTINCT term FROM store.annotation_term
              WHERE protein_key = m.protein_key AND kind = 'ec' ORDER BY term) AS ec,
        ARRAY(SELECT DISTINCT term FROM store.annotation_term
-             WHERE protein_key = m.protein_key AND kind = 'go' AND NOT negated ORDER BY term) AS go
+             WHERE protein_key = m.protein_key AND kind = 'go' AND NOT negated ORDER BY term) AS go,
+       m.is_fragment
 FROM store.member m
 JOIN store.family f ON f.id = m.family_id AND f.is_current
 JOIN store.species_node n ON n.id = m.species_id

@@ -1,6 +1,6 @@
 """A database: its library of families, its runs, and its queue.
 
-The pipeline's modules are imported by the methods that need them, so that a mere query loads neither numba
+The stages' modules are imported by the methods that need them, so that a mere query loads neither numba
 nor HMMER.
 """
 
@@ -10,11 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from typing import TYPE_CHECKING, Any
 
+from sqlalchemy import Connection
+
 from rio_db import choices, limits
 from rio_db.api.run import Run
 from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
 from rio_db.errors import RioError
 from rio_db.formats.proteome import read_proteome
+from rio_db.formats.sizes import parse_size
 from rio_db.formats.species.species_tree import folded, master_tree, read_species_tree
 from rio_db.formats.text import Source, name_of
 from rio_db.results import AnnotationLoad, Estimate, Failure, FamilyLoad, RunInfo, Species, Status, Table
@@ -118,25 +121,33 @@ class Database:
         model: choices.Model = "blosum62",
         bootstraps: int = 100,
         seed: int = 1,
-        max_members: int = 600,
+        max_members: int | None = None,
         replace: bool = False,
+        tree_size: int = 64,
     ) -> FamilyLoad:
-        """Load alignments from files or folders. With `replace`, new runs use only this load's families."""
-        from rio_db.library.load_families import load_families
+        """Load alignments from files or folders.
+
+        Args:
+            max_members: drop fragments, and prune a larger family to so many. By default all members stay.
+            replace: new runs use only this load's families.
+            tree_size: the most leaves of a query's trees. In a larger family, far leaves stand for many.
+        """
+        from rio_db.library.load_families import Settings, load_families
+        from rio_db.library.members import FEWEST_MEMBERS
 
         choices.check(model.lower(), choices.Model, "substitution model")
         for name, value, least, most in (
             ("bootstraps", bootstraps, 1, limits.REPLICATES),
-            ("max-members", max_members, 6, limits.MEMBERS),
+            ("max-members", max_members, FEWEST_MEMBERS, limits.MEMBERS),
+            ("tree-size", tree_size, limits.SMALLEST_TREE, limits.MEMBERS),
             ("seed", seed, 0, 2**63 - 1),
         ):
-            if not least <= value <= most:
+            if value is not None and not least <= value <= most:
                 raise RioError(f"--{name} is {value:,}. Keep it between {least} and {most:,}.")
         return load_families(
             self._store,
             _several(files),
-            families.Resampling(model.lower(), bootstraps, seed),
-            max_members,
+            Settings(families.Resampling(model.lower(), bootstraps, seed), tree_size, max_members),
             hmm=hmm,
             clans=clans,
             species_map=species_map,
@@ -153,33 +164,32 @@ class Database:
         self._backend.work(Scope(kind="call"), workers)
         return loaded
 
-    def estimate(self, names: Sequence[str] = ()) -> Estimate:
+    def estimate(self, names: Sequence[str] = (), *, budget: int | str | None = None) -> Estimate:
         """The disk space and time that `precompute` would take."""
-        from rio_db.library.precompute import estimate
+        from rio_db.library.precompute import allot
 
-        return estimate(self._not_precomputed(names))
+        with self._store.begin() as connection:
+            return allot(connection, _analysable(connection, names), _budget(connection, budget)).estimate()
 
-    def precompute(self, names: Sequence[str] = (), *, workers: Workers = 0) -> list[Failure]:
-        """Compute the matrices of these families, or of all. Returns the jobs that failed."""
-        from rio_db.library.precompute import cost
+    def precompute(
+        self, names: Sequence[str] = (), *, workers: Workers = 0, budget: int | str | None = None
+    ) -> list[Failure]:
+        """Compute the matrices of these families, or of all. Returns the jobs that failed.
+
+        `budget` is the most disk that all matrices may take from now on: bytes, or a text such as `20GB`.
+        By default it stays as it is. The matrices that save the most time are kept.
+        """
+        from rio_db.library.precompute import queue_matrices
 
         self._backend.check(workers)
-        costs = {family.id: cost(family) for family in self._not_precomputed(names)}
         with self._store.begin() as connection:
-            queue.forget_precomputed(connection)
-            queue.ask_for_matrices(connection, None, costs)
-        self._backend.work(Scope(NO_RUN, tuple(costs) if names else None), workers)
+            chosen = _analysable(connection, names)
+            dropped = queue_matrices(connection, chosen, _budget(connection, budget)).dropped_bytes
+        if dropped:
+            with self._store.connect() as connection:
+                matrices.compact(connection)
+        self._backend.work(Scope(NO_RUN, tuple(family.id for family in chosen) if names else None), workers)
         return [failure for failure in self._failures() if failure.run is None]
-
-    def _not_precomputed(self, names: Sequence[str]) -> list[families.Family]:
-        with self._store.begin() as connection:
-            chosen = families.current(connection, _several(names))
-        if not chosen:
-            raise RioError("No families are loaded. Run `rio-db load families` first.")
-        for family in chosen if names else ():
-            if family.skip_reason:
-                log.warning("%s needs no matrices, as it is skipped: %s.", family.name, family.skip_reason)
-        return [family for family in chosen if not family.skip_reason and not family.precomputed]
 
     def drop_matrices(self, names: Sequence[str] = ()) -> None:
         """Free the disk of these families' matrices, or of all. They come back when a run needs them."""
@@ -209,6 +219,7 @@ class Database:
         urgent: bool = False,
         wait: bool = True,
         workers: Workers = 0,
+        domains: Source | None = None,
     ) -> Run:
         """Annotate a proteome, or resume doing so. Without `wait` it is only queued, and left to `work`.
 
@@ -219,6 +230,8 @@ class Database:
             joint: put all of a family's queries into the same trees.
             k: how many nodes up from the query its subtree-neighbors reach.
             urgent: go ahead of the other runs.
+            domains: the hits of a scan of these proteins, to use in place of our own: HMMER's `--domtblout`,
+                pfam_scan's table, or InterProScan's TSV.
         """
         from rio_db.orthology.submit import Request, submit
 
@@ -226,7 +239,7 @@ class Database:
         proteome = read_proteome(fasta)
         excluded = _several(exclude_species)
         request = Request(
-            name, name_of(fasta), proteome, species, sister_to, within, excluded, joint, k, urgent
+            name, name_of(fasta), proteome, domains, species, sister_to, within, excluded, joint, k, urgent
         )
         with self._store.begin() as connection:
             run = Run(self._backend, submit(connection, request), name)
@@ -293,6 +306,19 @@ class Database:
     ) -> AbstractContextManager[tuple[list[str], Iterator[tuple[Any, ...]]]]:
         """Like `sql`, for more rows than memory holds: `with db.stream_sql(...) as (columns, rows)`."""
         return run_sql(self._store, query, parameters, write)
+
+
+def _analysable(connection: Connection, names: Sequence[str]) -> list[families.Family]:
+    if not (chosen := families.current(connection, _several(names))):
+        raise RioError("No families are loaded. Run `rio-db load families` first.")
+    for family in chosen if names else ():
+        if family.skip_reason:
+            log.warning("%s needs no matrices, as it is skipped: %s.", family.name, family.skip_reason)
+    return list({family.id: family for family in chosen if not family.skip_reason}.values())
+
+
+def _budget(connection: Connection, given: int | str | None) -> int:
+    return matrices.budget(connection) if given is None else parse_size(str(given), "--budget")
 
 
 def _several(given: Any) -> list[Any]:

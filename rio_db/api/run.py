@@ -45,7 +45,7 @@ class Run:
             return [failure for failure in status.failures(connection) if failure.run == self.name]
 
     def set_aside(self) -> list[SetAside]:
-        """The records of the FASTA file that could not be used."""
+        """The records of the FASTA file, and the given hits, that could not be used."""
         with self._store.begin() as connection:
             return results.set_aside(connection, self.name)
 

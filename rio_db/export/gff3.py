@@ -24,7 +24,8 @@ def write_gff3(out: TextIO, proteins: Iterable[AnnotatedProtein], provenance: Pr
         for hit in protein.hits:
             place = f"{seqid}\trio-db\tpolypeptide_domain\t{hit.domain.start}\t{hit.domain.end}"
             attributes = _attributes(hit, provenance.relation)
-            out.write(f"{place}\t{hit.evalue:.2g}\t.\t.\tID=domain{next(numbers)};{attributes}\n")
+            evalue = "." if hit.evalue is None else f"{hit.evalue:.2g}"
+            out.write(f"{place}\t{evalue}\t.\t.\tID=domain{next(numbers)};{attributes}\n")
 
 
 def _attributes(hit: Hit, relation: Relation) -> str:

@@ -44,7 +44,7 @@ def call(session: Session, jobs: Sequence[Job]) -> Write:
         if (scope := calls.scope(connection, job.run_id)) is None:
             return lambda _: None
         library = session.keep("calls", scope, partial(_Library, connection, scope))
-        domains = calls.domains(connection, scope.run_id, job.first_protein, job.end_protein)
+        domains = calls.domains(connection, scope.run_id, job.first, job.end)
         analyses = {domain.analysis_id for domain in domains if domain.analysis_id}
         relatives = calls.relatives(connection, analyses, LEAST_SUPPORT)
         member_ids = {relative.member_id for found in relatives.values() for relative in found}
@@ -54,9 +54,7 @@ def call(session: Session, jobs: Sequence[Job]) -> Write:
         for _, own in groupby(domains, lambda domain: domain.protein_id)
         for row in library.transfer.calls(list(own), relatives)
     ]
-    return lambda connection: calls.replace(
-        connection, scope.run_id, job.first_protein, job.end_protein, rows
-    )
+    return lambda connection: calls.replace(connection, scope.run_id, job.first, job.end, rows)
 
 
 class _Library:

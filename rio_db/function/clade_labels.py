@@ -13,23 +13,19 @@ from rio_db.store.library import donors, species
 _QUORUM = 0.9  # a label speaks for the whole clade, so it bears little more than a stray annotation
 
 
-def clade_labels(connection: Connection, member_ids: Sequence[int], children: Ints) -> list[str | None]:
-    """A label such as `L-lactate dehydrogenase (EC 1.1.1.27)` for each inner node, or None.
+def clade_labels(connection: Connection, leaves: Sequence[list[int]], children: Ints) -> list[str | None]:
+    """A label such as `L-lactate dehydrogenase (EC 1.1.1.27)` for each node, or None.
 
-    The tree is laid out as in `joining`. Its first leaves are these members, and the rest are queries.
+    The tree is laid out as in `joining`. Its first leaves stand for these members, and the rest are queries.
     """
     hierarchy, lineages = Hierarchy(), Lineages(species.read_nodes(connection))
-    ids = [int(member_id) for member_id in member_ids]
-    known = {
-        m.id: (m.species_id, Claims.of(m, hierarchy)) for m in donors.members(connection, ids) if is_known(m)
-    }
-    leaves = len(children) + 1
-    below = [[i] for i in ids] + [[] for _ in range(leaves - len(ids))]
+    annotated = donors.members(connection, [member_id for leaf in leaves for member_id in leaf])
+    known = {m.id: (m.species_id, Claims.of(m, hierarchy)) for m in annotated if is_known(m)}
+    below = [*leaves, *([] for _ in range(len(children) + 1 - len(leaves)))]
     for left, right in children:
         below.append(below[left] + below[right])
     return [
-        _label([known[i] for i in clade if i in known], len(clade), hierarchy, lineages)
-        for clade in below[leaves:]
+        _label([known[i] for i in clade if i in known], len(clade), hierarchy, lineages) for clade in below
     ]
 
 

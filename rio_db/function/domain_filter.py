@@ -40,35 +40,39 @@ class Architecture:
     """The families of a query's domains, and so what it can take from donors."""
 
     def __init__(
-        self, family_ids: set[int], repertoires: Mapping[int, Repertoire], hierarchy: Hierarchy
+        self, family_ids: frozenset[int], repertoires: Mapping[int, Repertoire], hierarchy: Hierarchy
     ) -> None:
         self._family_ids, self._repertoires, self._hierarchy = family_ids, repertoires, hierarchy
-        self._own = [repertoires[family_id] for family_id in family_ids]
-        self._is_enzyme = any(own.enzymes >= _ENZYME_FAMILY for own in self._own)
+        self._shares: dict[str, float] = {}  # each term's highest, in any of these families
+        for family_id in family_ids:
+            for term, share in repertoires[family_id].terms.items():
+                self._shares[term] = max(share, self._shares.get(term, 0))
+        self._typical = {term for term, share in self._shares.items() if share >= _TYPICAL}
+        self._is_enzyme = any(repertoires[family_id].enzymes >= _ENZYME_FAMILY for family_id in family_ids)
+        self._foreign: dict[int, set[str]] = {}
 
     def admit(self, donors: Sequence[AnnotatedMember]) -> list[Claims]:
         """Each donor's claims without the terms that the query has no domain for. With those go its names.
 
-        Large families are pruned, so the library knows only some of a protein's domains. One donor's family
-        is therefore suspected in all, and any enzyme is suspect if the query has no enzyme's domain.
+        The library may know only some of a protein's domains. One donor's family is therefore suspected in
+        all, and any enzyme is suspect if the query has no enzyme's domain.
         """
-        foreign = {
-            term
-            for family_id in {i for donor in donors for i in donor.family_ids} - self._family_ids
-            for term, share in self._repertoires[family_id].terms.items()
-            if share >= _MARGIN and share >= self._share(term) + _MARGIN
-        }
+        others = {family_id for donor in donors for family_id in donor.family_ids} - self._family_ids
+        foreign = set[str]().union(*map(self._belonging_to, others))
         return [self._without(donor, foreign) for donor in donors]
+
+    def _belonging_to(self, family_id: int) -> set[str]:
+        if family_id not in self._foreign:
+            terms = self._repertoires[family_id].terms.items()
+            self._foreign[family_id] = {t for t, share in terms if share >= self._shares.get(t, 0) + _MARGIN}
+        return self._foreign[family_id]
 
     def _without(self, donor: AnnotatedMember, foreign: set[str]) -> Claims:
         claims = Claims.of(donor, self._hierarchy)
         if claims.ec and not self._is_enzyme:
-            foreign = foreign | {term for term in claims.ec | claims.go if self._share(term) < _TYPICAL}
+            foreign = foreign | (claims.ec | claims.go) - self._typical
         if claims.ec or claims.go:
             whole = foreign.isdisjoint(claims.ec) and foreign.isdisjoint(claims.go)
         else:  # there are no terms to tell which domain it is named for
             whole = not any(self._repertoires[i].proteins for i in set(donor.family_ids) - self._family_ids)
         return claims if whole else Claims(claims.ec - foreign, claims.go - foreign)
-
-    def _share(self, term: str) -> float:
-        return max([own.terms.get(term, 0) for own in self._own])

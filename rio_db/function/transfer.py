@@ -1,9 +1,9 @@
 """From a protein's relatives to the calls of each of its domains, and of the whole. See docs/functions.md."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import get_args
 
@@ -18,6 +18,7 @@ from rio_db.store.runs.calls import CallRow, QueryDomain, Relative
 
 _QUORUM = 2 / 3
 _MOST_DONORS = 5
+_ARCHITECTURES_KEPT = 200
 _NAMES = ("gene", "description")
 
 
@@ -57,13 +58,15 @@ class Transfer:
     repertoires: Mapping[int, Repertoire]  # of the queries' families and the donors'
     seen_in_kingdom: Collection[str]
 
+    @cached_property
+    def _architecture(self) -> Callable[[frozenset[int]], Architecture]:
+        return lru_cache(_ARCHITECTURES_KEPT)(lambda ids: Architecture(ids, self.repertoires, self.hierarchy))
+
     def calls(
         self, domains: Sequence[QueryDomain], relatives: Mapping[int, Sequence[Relative]]
     ) -> list[CallRow]:
         """The calls of the protein with these domains, given the relatives of each analysis."""
-        architecture = Architecture(
-            {domain.family_id for domain in domains}, self.repertoires, self.hierarchy
-        )
+        architecture = self._architecture(frozenset(domain.family_id for domain in domains))
         memberships: list[Call] = []
         polls: list[_Poll] = []
         rows: list[CallRow] = []
@@ -153,7 +156,7 @@ def _membership(domain: QueryDomain, relatives: Sequence[Relative]) -> Call:
 def _strongest(polls: Sequence[_Poll]) -> list[_Poll]:
     """The best match first. Where related families match the same stretch, only the best speaks for it."""
     kept: list[_Poll] = []
-    for poll in sorted(polls, key=lambda poll: -poll.domain.score):
+    for poll in sorted(polls, key=lambda poll: -poll.domain.strength):
         own = poll.domain
         overlaps = (min(own.end, other.domain.end) - max(own.start, other.domain.start) for other in kept)
         if all(2 * overlap < own.end - own.start for overlap in overlaps):

@@ -8,9 +8,14 @@ from rio_db.store.library.families import NewFamily
 Gathering = tuple[float, float] | None
 
 
+_UPGRADED_TREE_SIZE = 64  # what the upgrade gave release 1.0.0's families
+
+
 def checksums(family: NewFamily, gathering: Gathering, model: bytes) -> list[bytes]:
-    """The family's checksum, and then the one that release 1.0.0 gave it."""
-    texts = _fields(family, gathering), _fields_in_first_release(family, gathering)
+    """The family's checksum, and then the one that release 1.0.0 gave it, if that could have stored it."""
+    texts = [_fields(family, gathering)]
+    if family.tree_size == (_UPGRADED_TREE_SIZE if len(family.members) >= _UPGRADED_TREE_SIZE else None):
+        texts.append(_fields_in_first_release(family, gathering))
     return [hashlib.sha256(text.encode() + model).digest() for text in texts]
 
 
@@ -19,7 +24,7 @@ def _fields(family: NewFamily, gathering: Gathering) -> str:
         [
             [family.name, family.accession, family.description, family.skip_reason],
             [family.resampling.model, family.resampling.bootstraps, family.resampling.seed],
-            [family.source_rows, family.columns, gathering],
+            [family.source_rows, family.columns, family.tree_size, gathering],
             [[m.name, m.accession, m.species_id, m.aligned, m.residues] for m in family.members],
         ]
     )

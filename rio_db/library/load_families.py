@@ -23,6 +23,7 @@ from rio_db.formats.text import Source, name_of
 from rio_db.library import profiles
 from rio_db.library.checksums import checksums
 from rio_db.library.members import Selection, gapped, select_members
+from rio_db.library.neighborhoods import add_family
 from rio_db.results import FamilyLoad, LoadedFamily, Progress, SetAside
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.species.tree import SpeciesTree, species_tree
@@ -35,6 +36,13 @@ from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statisti
 log = logging.getLogger(__name__)
 
 NO_ALIGNMENT = "a model without an alignment"
+
+
+@dataclass(frozen=True)
+class Settings:
+    resampling: Resampling
+    tree_size: int
+    max_members: int | None
 
 
 @dataclass(frozen=True)
@@ -57,8 +65,7 @@ class _Model:
 def load_families(
     store: Store,
     sources: Iterable[Source],
-    resampling: Resampling,
-    max_members: int,
+    settings: Settings,
     *,
     hmm: Source | None,
     clans: Source | None,
@@ -74,7 +81,7 @@ def load_families(
         lock(connection, Lock.LIBRARY)
         prefer_indexes(connection)
         tree = species_tree(connection)
-        loader = _Loader(connection, tree, models, resampling, max_members)
+        loader = _Loader(connection, tree, models, settings)
         species_of = _species_finder(Taxonomy(connection, tree), species_map)
         for source in sources:
             for alignment in loader.alignments(source, species_of):
@@ -131,14 +138,10 @@ def _species_finder(taxonomy: Taxonomy, species_map: Source | None) -> SpeciesOf
 
 class _Loader:
     def __init__(
-        self,
-        connection: Connection,
-        tree: SpeciesTree,
-        models: list[_Model],
-        resampling: Resampling,
-        most: int,
+        self, connection: Connection, tree: SpeciesTree, models: list[_Model], settings: Settings
     ) -> None:
-        self._connection, self._tree, self._resampling, self._most = connection, tree, resampling, most
+        self._connection, self._tree, self._settings = connection, tree, settings
+        self._resampling = settings.resampling
         self._unused = dict.fromkeys(models)
         self._models = {
             key: m for m in models for key in (m.name, m.accession, unversioned(m.accession or "")) if key
@@ -177,18 +180,19 @@ class _Loader:
         model = next((self._models[key] for key in keys if key in self._models), None)
         if model:
             self._unused.pop(model, None)
-        chosen = select_members(alignment, model.length if model else None, self._tree, self._most)
+        chosen = select_members(
+            alignment, model.length if model else None, self._tree, self._settings.max_members
+        )
         columns = int(chosen.match.sum())
         reason = chosen.skip_reason
         if not reason and columns > limits.MATCH_COLUMNS:
             reason = f"over {limits.MATCH_COLUMNS:,} match columns"
-        if (
-            matrices.size_in_bytes(len(chosen.members), columns, self._resampling.bootstraps)
-            > limits.MATRIX_BYTES
-        ):
+        whole, tree_size = 0 if reason else len(chosen.rows), self._settings.tree_size
+        size = matrices.size_on_disk(min(whole, tree_size), columns, self._resampling.bootstraps)
+        if size > limits.MATRIX_BYTES:
             raise RioError(
                 f"The matrices of {alignment.name} would pass the limit of {limits.MATRIX_BYTES >> 30} GiB. "
-                "Lower --max-members or --bootstraps."
+                "Lower --tree-size or --bootstraps."
             )
         # A file named for an accession, with no ID inside, takes its model's name.
         named_by_model = model and re.fullmatch(r"PF\d{5}(\.\d+)?", alignment.name)
@@ -202,6 +206,7 @@ class _Loader:
             columns=columns,
             members=() if reason else chosen.members,
             skip_reason=reason,
+            tree_size=tree_size if whole >= tree_size else None,
         )
         labels = {family.name, family.accession.partition(".")[0]} if family.accession else {family.name}
         if earlier := next(filter(None, map(self._origins.get, sorted(labels))), None):
@@ -233,7 +238,7 @@ class _Loader:
         given = model.read() if model else None
         own, *earlier = checksums(family, alignment.gathering if alignment else None, given or b"")
         known = families.find_version(self._connection, [own, *earlier])
-        family_id = known or families.add(self._connection, family, own)
+        family_id = known or add_family(self._connection, family, own)
         if not known:
             built = None
             if alignment and chosen and _needs_own_profile(family, chosen, model is not None):

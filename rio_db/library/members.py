@@ -24,7 +24,7 @@ _DASH = ord("-")
 
 @dataclass(frozen=True)
 class Selection:
-    rows: list[Row]
+    rows: list[Row]  # of the whole members
     members: list[Member]
     match: Bools  # for each of the alignment's columns
     by_profile: bool  # the match columns are the given profile's match states
@@ -38,27 +38,34 @@ def is_fragment(aligned: str) -> bool:
 
 
 def select_members(
-    alignment: Alignment, profile_length: int | None, tree: SpeciesTree, most: int
+    alignment: Alignment, profile_length: int | None, tree: SpeciesTree, most: int | None
 ) -> Selection:
-    """Choose the columns, drop fragments, prune to `most` members, and apply the paper's rules."""
+    """Choose the columns, and apply the paper's rules. Given `most`, drop fragments and prune to so many."""
     match, by_profile = _match_columns(alignment, profile_length)
     rows = sorted(alignment.rows, key=lambda row: (row.species, row.name))  # whatever the file's order
     aligned = {row.name: _LETTERS[_bytes(row.text)[match]].tobytes().decode() for row in rows}
     whole = [row for row in rows if match.any() and not is_fragment(aligned[row.name])]
     kept = whole
-    if len(whole) > most:
+    if most is not None and len(whole) > most:
         sequences = encode([aligned[row.name] for row in whole])
         reviewed = np.array([is_reviewed(row.name) for row in whole])
         species = tree.places(row.species for row in whole)
         kept = [whole[i] for i in prune(sequences, species, reviewed, most)]
     members = [
         Member(
-            row.name, row.accession or accession_of(row.name), row.species, aligned[row.name], _residues(row)
+            row.name,
+            row.accession or accession_of(row.name),
+            row.species,
+            aligned[row.name],
+            _residues(row),
+            is_fragment(aligned[row.name]),
         )
-        for row in kept
+        for row in (rows if most is None else kept)
+        if aligned[row.name].strip("-")  # or there is nothing to place it by
     ]
-    reason = _skip_reason(alignment, members)
-    return Selection(kept, members, match, by_profile, len(rows) - len(whole), len(whole) - len(kept), reason)
+    reason = _skip_reason(alignment, [member for member in members if not member.is_fragment])
+    fragments = len(members if most is None else rows) - len(whole)
+    return Selection(kept, members, match, by_profile, fragments, len(whole) - len(kept), reason)
 
 
 def gapped(row: Row) -> str:

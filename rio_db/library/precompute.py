@@ -1,20 +1,23 @@
-"""Precomputing a family: the paper's "bsp", "nbd" and "pwd"."""
+"""Precomputing the paper's "bsp", "nbd" and "pwd": which matrices are worth their disk, and making them."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy import Connection
 
 from rio_db.jobs import Session, Write
-from rio_db.phylo.bootstrap import draw_positions
-from rio_db.phylo.distances import Estimator
+from rio_db.library.neighborhoods import Matrices, read_outline
+from rio_db.library.outline import EVERY_MEMBER, Outline
 from rio_db.phylo.substitution import encode
 from rio_db.results import Estimate
 from rio_db.store.library import families, matrices
 from rio_db.store.library.families import Family
-from rio_db.store.library.matrices import Matrices
+from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 
 _SECONDS_A_PAIR = 2e-8  # for each replicate
 _SECONDS_A_COLUMN = 4e-10  # for each pair and replicate
+_BYTES_AT_ONCE = 2**25
 
 
 def distance_cost(family: Family, pairs: float) -> float:
@@ -22,26 +25,113 @@ def distance_cost(family: Family, pairs: float) -> float:
     return pairs * (1 + family.bootstraps) * (_SECONDS_A_PAIR + _SECONDS_A_COLUMN * family.columns)
 
 
-def cost(family: Family) -> float:
-    return 0.01 + distance_cost(family, family.members**2 / 2)
+def matrix_cost(family: Family) -> float:
+    return distance_cost(family, family.leaves**2 / 2)
 
 
-def estimate(missing: Sequence[Family]) -> Estimate:
-    size = sum(
-        matrices.size_in_bytes(family.members, family.columns, family.bootstraps) for family in missing
-    )
-    return Estimate(len(missing), size, sum(map(cost, missing)))
+def matrix_size(family: Family) -> int:
+    return matrices.size_on_disk(family.leaves, family.columns, family.bootstraps)
 
 
-def compute(family: Family, rows: Sequence[str]) -> Matrices:
-    positions = draw_positions(family.columns, family.bootstraps, family.seed)
-    return Matrices(positions, Estimator(family.model, positions).rows(encode(rows)))
+def matrices_at_once(family: Family) -> int:
+    return max(_BYTES_AT_ONCE // matrix_size(family), 1)
+
+
+@dataclass
+class Allotment:
+    """How a budget is spent."""
+
+    budget: int
+    missing: list[tuple[Family, list[int]]] = field(default_factory=list)  # neighborhoods to compute
+    surplus: dict[int, list[int]] = field(default_factory=dict)  # for each family: those to drop
+    dropped_bytes: int = 0
+    left_out: int = 0  # the families that were asked for, and do not fit whole
+
+    def estimate(self) -> Estimate:
+        size = sum(matrix_size(family) * len(numbers) for family, numbers in self.missing)
+        seconds = sum(job.cost for job in self.jobs())
+        return Estimate(len(self.missing), size, seconds, self.budget, self.left_out, self.dropped_bytes)
+
+    def jobs(self) -> Iterator[Job]:
+        for family, numbers in self.missing:
+            count = matrices_at_once(family)
+            for start in range(0, len(numbers), count):
+                own = numbers[start : start + count]
+                cost = 0.01 + len(own) * matrix_cost(family)
+                yield Job("precompute", None, cost, family.id, first=own[0], end=own[-1] + 1)
+
+
+def allot(connection: Connection, asked: Sequence[Family], budget: int) -> Allotment:
+    """Give the budget to these families, then to what is stored of the others, and last to retired ones'.
+
+    Within each of those groups, a family comes first if a byte of it saves more time. Queries are taken to
+    fall on a neighborhood as often as it has members.
+    """
+    held = matrices.holdings(connection)
+    others = families.by_id(connection, held.keys() - {family.id for family in asked}).values()
+    current = {family.id for family in families.current(connection)}
+    counts = {family.id: _neighborhoods(connection, family) for family in asked}
+
+    def rank(family: Family) -> tuple[bool, bool, float]:
+        uses = family.members / counts.get(family.id, family.neighborhoods or 1)
+        return (
+            family.id not in counts,
+            family.id not in current,
+            -uses * matrix_cost(family) / matrix_size(family),
+        )
+
+    allotment, room = Allotment(budget), budget
+    for family in sorted([*asked, *others], key=rank):
+        kept = set()
+        for number, size in held.get(family.id, {}).items():
+            if size <= room:
+                room -= size
+                kept.add(number)
+            else:
+                allotment.surplus.setdefault(family.id, []).append(number)
+                allotment.dropped_bytes += size
+        if family.id in counts and EVERY_MEMBER not in kept:
+            lacking = [number for number in range(1, counts[family.id] + 1) if number not in kept]
+            if afforded := lacking[: room // matrix_size(family)]:
+                allotment.missing.append((family, afforded))
+                room -= len(afforded) * matrix_size(family)
+            allotment.left_out += afforded != lacking
+    return allotment
+
+
+def _neighborhoods(connection: Connection, family: Family) -> int:
+    if family.tree_size and not family.neighborhoods:  # release 1.0.0 made no guide trees
+        return read_outline(connection, family, families.aligned_members(connection, family.id)).neighborhoods
+    return family.neighborhoods or 1
+
+
+def queue_matrices(connection: Connection, asked: Sequence[Family], budget: int) -> Allotment:
+    """Make this the budget, drop the matrices that it has no room for, and queue those that are missing."""
+    matrices.set_budget(connection, budget)
+    allotment = allot(connection, asked, budget)
+    for family_id, numbers in allotment.surplus.items():
+        matrices.drop_neighborhoods(connection, family_id, numbers)
+    under_way = queue.forget_precomputing(connection, [family.id for family in asked])
+    queue.add(connection, [j for j in allotment.jobs() if (j.family_id, j.first, j.end) not in under_way])
+    return allotment
 
 
 def precompute(session: Session, jobs: Sequence[Job]) -> Write:
+    [job] = jobs
     with session.transaction() as connection:
-        family = families.one(connection, jobs[0].family_id)
-        if family.precomputed:
+        family = families.one(connection, job.family_id)
+        numbers = set(range(job.first, job.end)) - matrices.neighborhoods(connection, family.id)
+        if family.precomputed or not numbers:
             return lambda connection: None
-        rows = families.aligned_members(connection, family.id).rows
-    return partial(matrices.write, family_id=family.id, matrices=compute(family, rows))
+        key = "outline", family.id, job.first == EVERY_MEMBER
+        outline = session.keep("large", key, lambda: _outline(connection, family, job))
+    source = Matrices(family, outline)
+    source.get({number: outline.rows[outline.leaves(number).tips] for number in numbers})
+    return source.save
+
+
+def _outline(connection: Connection, family: Family, job: Job) -> Outline:
+    members = families.aligned_members(connection, family.id)
+    if job.first == EVERY_MEMBER:
+        return Outline.of_every_member(encode(members.rows))
+    return read_outline(connection, family, members)

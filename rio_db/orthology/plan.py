@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
@@ -13,6 +14,7 @@ from rio_db.formats.families import hmm
 from rio_db.jobs import Session, Write
 from rio_db.library import precompute, profiles
 from rio_db.library.members import FEWEST_MEMBERS, TOO_FEW
+from rio_db.orthology.reference import METHOD
 from rio_db.phylo.similarity import group_relatives
 from rio_db.phylo.substitution import encode
 from rio_db.store.library import families
@@ -24,10 +26,10 @@ from rio_db.store.runs.domains import Hit, NewForest, Query
 from rio_db.store.runs.runs import Recipe
 from rio_db.store.statements import refresh_statistics
 
-METHOD = 1  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 JOINT_QUERIES = 400  # in one forest, at most
 
 _AT_ONCE = 2000
+_SECONDS_A_QUERY = 0.002
 _SECONDS_A_CELL = 2.5e-9  # of a distance matrix, to join it and read its tree
 
 
@@ -42,20 +44,24 @@ def _plan(connection: Connection, run_id: int) -> None:
     by_protein = (list(group) for _, group in groupby(hits, lambda hit: hit.protein_id))
     domains.remove(connection, [hits[hit] for own in by_protein for hit in outcompeted(own, library)])
     refresh_statistics(connection, "protein", "domain")
-    excluded = domains.member_positions(connection, library, recipe.excluded_species)
+    excluded = domains.whole_members(connection, library, recipe.excluded_species)
     reasons: dict[int, str] = {}
     forests: list[NewForest] = []
     for family_id, group in groupby(
         domains.queries(connection, run_id, recipe.species_id), lambda q: q.family_id
     ):
-        family, queries, absent = library[family_id], list(group), excluded.get(family_id, [])
-        if family.skip_reason or family.members - len(absent) < FEWEST_MEMBERS:
+        family, queries, absent = library[family_id], list(group), excluded[family_id]
+        whole = family.members - family.fragments - sum(absent.values())
+        if family.skip_reason or whole < FEWEST_MEMBERS:
             reason = family.skip_reason or f"{TOO_FEW} without the excluded species"
             reasons |= {query.domain_id: reason for query in queries}
             continue
-        for together in _groups(connection, family, queries, absent, joint=recipe.mode == "joint"):
-            forest = _forest(family, recipe, together, absent)
-            if _leaves(family, forest) >= 3:
+        if recipe.species_id in absent:
+            queries = [replace(query, twins=[], whole_twins=[]) for query in queries]
+        for together in _groups(connection, family, queries, joint=recipe.mode == "joint"):
+            forest = _forest(family, recipe, together, sorted(absent))
+            left = whole - len({twin for query in together for twin in query.whole_twins})
+            if left and left + len(forest.domains) >= 3:
                 forests.append(forest)
             else:
                 reasons |= {query.domain_id: "hardly any members but the query itself" for query in together}
@@ -66,8 +72,12 @@ def _plan(connection: Connection, run_id: int) -> None:
 
 def outcompeted(hits: Iterable[Hit], library: Mapping[int, Family]) -> Iterator[Hit]:
     """Those of one protein's hits that overlap a stronger hit to another family of their own clan."""
+
+    def weakness(hit: Hit) -> tuple[float, float, str, int]:
+        return hit.evalue or 0, -(hit.score or 0), library[hit.family_id].name, hit.start
+
     standing: list[Hit] = []
-    for hit in sorted(hits, key=lambda hit: (hit.evalue, -hit.score, library[hit.family_id].name, hit.start)):
+    for hit in sorted(hits, key=weakness):
         overlapping = (other for other in standing if other.start <= hit.end and hit.start <= other.end)
         if any(_rivals(library[hit.family_id], library[other.family_id]) for other in overlapping):
             yield hit
@@ -85,9 +95,7 @@ def _rivals(a: Family, b: Family) -> bool:
     )
 
 
-def _groups(
-    connection: Connection, family: Family, queries: list[Query], absent: list[int], joint: bool
-) -> list[list[Query]]:
+def _groups(connection: Connection, family: Family, queries: list[Query], joint: bool) -> list[list[Query]]:
     """The queries that share their trees. In the paper's procedure, only those that would get the same ones.
 
     Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees.
@@ -97,7 +105,7 @@ def _groups(
         if joint and 2 * len(query.residues) >= family.columns:
             joined.append(query)
         else:
-            alike[query.residues, frozenset(query.twins).difference(absent)].append(query)
+            alike[query.residues, frozenset(query.twins)].append(query)
     return [*alike.values(), *(_split(connection, family, joined) if joined else [])]
 
 
@@ -111,22 +119,23 @@ def _split(connection: Connection, family: Family, queries: list[Query]) -> list
 
 
 def _forest(family: Family, recipe: Recipe, queries: Sequence[Query], absent: list[int]) -> NewForest:
-    left_out = sorted({twin for query in queries for twin in query.twins}.union(absent))
+    left_out = sorted({twin for query in queries for twin in query.twins})
     by_residues = defaultdict(list)
     for query in sorted(queries, key=lambda query: query.residues):
         by_residues[query.residues].append(query.domain_id)
-    content = (METHOD, family.id, recipe.species_id, recipe.k, left_out, list(by_residues))
-    return NewForest(hashlib.sha256(json.dumps(content).encode()).digest(), family.id, left_out, by_residues)
-
-
-def _leaves(family: Family, forest: NewForest) -> int:
-    return family.members - len(forest.left_out) + len(forest.domains)
+    content = json.dumps(
+        [METHOD, family.id, recipe.species_id, recipe.k, left_out, absent, list(by_residues)]
+    )
+    return NewForest(hashlib.sha256(content.encode()).digest(), family.id, left_out, absent, by_residues)
 
 
 def _cost(family: Family, queries: int) -> float:
-    leaves = family.members + queries
+    """A graded family's queries may each have trees of their own, and a matrix to compute."""
+    groves = queries if family.tree_size else 1
+    leaves = family.leaves + queries / groves
     trees = _SECONDS_A_CELL * leaves**2 * (1 + family.bootstraps)
-    return 0.002 * queries + trees + precompute.distance_cost(family, queries * leaves)
+    matrix = precompute.matrix_cost(family) if family.tree_size and not family.precomputed else 0
+    return queries * (_SECONDS_A_QUERY + precompute.distance_cost(family, leaves)) + groves * (trees + matrix)
 
 
 def _queue(
@@ -139,7 +148,7 @@ def _queue(
     unfinished: dict[bytes, int] = {}
     for start in range(0, len(forests), _AT_ONCE):
         unfinished |= domains.attach(
-            connection, recipe.species_id, recipe.k, forests[start : start + _AT_ONCE]
+            connection, recipe.species_id, recipe.k, METHOD, forests[start : start + _AT_ONCE]
         )
     jobs = [
         Job(
@@ -153,6 +162,3 @@ def _queue(
         if (forest_id := unfinished.get(forest.key))
     ]
     queue.add(connection, jobs)
-    needed = {forest.family_id for forest in forests if forest.key in unfinished}
-    costs = {i: precompute.cost(library[i]) for i in needed if not library[i].precomputed}
-    queue.ask_for_matrices(connection, run_id, costs)

@@ -1,25 +1,30 @@
 """One query's gene tree. Trees are not stored, so its forest is grown again, to the same result."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TextIO
 
+import numpy as np
 from sqlalchemy import Connection
 
 from rio_db import choices
 from rio_db.errors import deleted_run
 from rio_db.formats.names import parse_header
-from rio_db.formats.trees.layout import SUPPORTS
 from rio_db.formats.trees.newick import to_newick
 from rio_db.formats.trees.node import Node
 from rio_db.formats.trees.phyloxml import write_phyloxml
 from rio_db.formats.trees.svg import write_svg
 from rio_db.function.clade_labels import clade_labels
-from rio_db.orthology.analyse import Reference, Trees, read_trees
+from rio_db.orthology.counting import leaf_supports
+from rio_db.orthology.reference import Reference, Trees
+from rio_db.phylo.compiled import Indices
 from rio_db.phylo.consensus import branch_support
 from rio_db.results import Domain, ProteinResult
 from rio_db.species.tree import SpeciesTree, species_tree
 from rio_db.store.runs import forests, leaves
 from rio_db.store.runs.leaves import Leaf
+
+_VOTERS = 16  # of a leaf's members, on the labels of clades
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,9 @@ class GeneTree:
     """A domain's tree from the plain distances, rooted and reconciled as in the paper.
 
     In `Node.properties`, a leaf has its `role` (query, member, or co-query in a joint run) and `description`.
-    All but the query have five support values and a `distance`. An inner node may have a `consensus`.
+    All but the query have five support values and a `distance`. A leaf of several members is named for one of
+    them; `stands_for` is their number, and `stands_for_species` their species. It may have a `consensus`, as
+    may an inner node.
     """
 
     title: str
@@ -48,26 +55,53 @@ def query_tree(connection: Connection, run_id: int, protein: ProteinResult, doma
         raise deleted_run(protein.run)
     forest_id, analysis_id = found
     forest = forests.read(connection, [forest_id])[forest_id]
-    query = forest.analysis_ids.index(analysis_id)
-    species = species_tree(connection)
-    trees = Reference(connection, forest.family_id, compute_if_missing=True).grow(forest, species)
+    query, species = forest.analysis_ids.index(analysis_id), species_tree(connection)
+    reference = Reference(connection, forest.family_id, forest.method)
+    grove = next(grove for grove in reference.groves(forest) if query in grove.queries)
+    [trees] = reference.grow_all([grove], species, lambda: nullcontext(connection))
 
-    member_ids = trees.member_ids.tolist()
-    nodes = [_leaf(member, "member", species) for member in leaves.members(connection, member_ids)]
+    members = _members(reference, trees)
+    nodes = _member_leaves(connection, reference, members, species)
     own = Leaf(f"{protein.name}/{domain.start}-{domain.end}", forest.species_id, protein.description)
-    for number, copies in enumerate(leaves.queries(connection, run_id, forest_id)):
-        shown, role = (own, "query") if number == query else (copies[0], "co-query")
+    domains = leaves.queries(connection, run_id, forest_id)
+    for number in grove.queries:
+        shown, role = (own, "query") if number == query else (domains[number][0], "co-query")
         nodes.append(_leaf(shown, role, species))
-        if identical := [copy.name for copy in copies if copy.name != shown.name]:
+        if identical := [copy.name for copy in domains[number] if copy.name != shown.name]:
             nodes[-1].properties["identical"] = " ".join(identical)
 
-    findings = read_trees(trees, forest.k)
-    for place, node in enumerate(nodes):
+    row = grove.queries.index(query)
+    for node, supports, distance in zip(nodes, leaf_supports(trees)[row], trees.distance[row], strict=True):
         if node.properties["role"] != "query":
-            for key in (*SUPPORTS, "distance"):
-                node.properties[key] = float(getattr(findings, key)[query, place])
-    labels = clade_labels(connection, member_ids, trees.paper.children[0])
+            node.properties |= dict(
+                zip(choices.SUPPORTS, supports.tolist(), strict=True), distance=float(distance)
+            )
+    samples = [reference.member_ids[own[:: -(-len(own) // _VOTERS)]].tolist() for own in members]
+    labels = clade_labels(connection, samples, trees.paper.children[0])
     return GeneTree(f"{domain.family} {domain.start}-{domain.end}", _join(nodes, trees, labels))
+
+
+def _members(reference: Reference, trees: Trees) -> list[Indices]:
+    """The positions of each leaf's members. The one whose sequence is in the trees comes first."""
+    tip_of = trees.grove.attendance.tip_of
+    leaf_of = np.where(tip_of >= 0, trees.leaves.of_tip[tip_of], -1)
+    found = []
+    for leaf, tip in enumerate(trees.leaves.tips):
+        own = np.flatnonzero(leaf_of == leaf)
+        found.append(own[np.argsort((tip_of[own] != tip) | ~reference.outline.whole[own], kind="stable")])
+    return found
+
+
+def _member_leaves(
+    connection: Connection, reference: Reference, members: list[Indices], tree: SpeciesTree
+) -> list[Node]:
+    shown = leaves.members(connection, [int(reference.member_ids[own[0]]) for own in members])
+    nodes = [_leaf(member, "member", tree) for member in shown]
+    for node, own in zip(nodes, members, strict=True):
+        if len(own) > 1:
+            codes = sorted(tree.nodes[i].code or "" for i in set(reference.species_ids[own].tolist()))
+            node.properties |= {"stands_for": len(own), "stands_for_species": " ".join(codes)}
+    return nodes
 
 
 def _leaf(leaf: Leaf, role: str, tree: SpeciesTree) -> Node:
@@ -86,12 +120,13 @@ def _join(tips: list[Node], trees: Trees, labels: list[str | None]) -> Node:
     children, lengths, duplication = (part[0] for part in trees.paper)
     supports = [*branch_support(children, trees.paper.children[1:]).tolist(), None]
     nodes = list(tips)
-    for pair, support, event, label in zip(children, supports, duplication.tolist(), labels, strict=True):
+    for pair, support, event in zip(children, supports, duplication.tolist(), strict=True):
         for child in pair:
             nodes[child].length = float(lengths[child])
         nodes.append(Node(children=[nodes[child] for child in pair], support=support, duplication=event))
-        if label:
-            nodes[-1].properties["consensus"] = label
+    for node, label in zip(nodes, labels, strict=True):
+        if label and (node.children or "stands_for" in node.properties):
+            node.properties["consensus"] = label
     root = nodes[-1]
     if not all(side.children for side in root.children):  # every tree has a split that cuts off one leaf
         for side in root.children:

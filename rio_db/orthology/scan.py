@@ -13,6 +13,7 @@ from pyhmmer.plan7 import HMM, Pipeline
 from rio_db.formats.families import hmm
 from rio_db.jobs import Session, Write
 from rio_db.library.profiles import AMINO, digitize
+from rio_db.orthology.prefilter import Prefilter
 from rio_db.store.library import families
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
@@ -24,19 +25,19 @@ MAX_EVALUE = 0.01  # for a profile without a gathering cutoff
 
 @dataclass(frozen=True)
 class _Targets:
-    block: DigitalSequenceBlock[Any]
-    places: dict[int, list[int]]  # for proteins with gap signs: where each residue is in the user's sequence
+    prefilter: Prefilter
+    places: dict[int, Sequence[int]]  # for proteins with gap signs
 
 
 def scan(session: Session, jobs: Sequence[Job]) -> Write:
     [job] = jobs
-    span = job.run_id, job.first_protein, job.end_protein
+    span = job.run_id, job.first, job.end
     with session.transaction() as connection:
         targets = session.keep("large", span, lambda: _targets(runs.sequences(connection, *span)))
         finders = families.finders(connection, job.family_ids or [])
     by_cutoff = Pipeline(AMINO, Z=SEARCH_SPACE, domZ=SEARCH_SPACE, bit_cutoffs="gathering")
     by_evalue = Pipeline(AMINO, Z=SEARCH_SPACE, domZ=SEARCH_SPACE, incE=MAX_EVALUE, incdomE=MAX_EVALUE)
-    hits: dict[tuple[float, ...], Hit] = {}
+    hits: dict[tuple[object, ...], Hit] = {}
     for family_id, stored in finders:
         profile = hmm.from_bytes(stored)
         pipeline = by_cutoff if profile.cutoffs.gathering_available() else by_evalue
@@ -49,16 +50,23 @@ def _targets(proteins: list[tuple[int, str]]) -> _Targets:
     block = DigitalSequenceBlock(
         AMINO, (digitize(number, text.replace("-", "")) for number, text in proteins)
     )
-    places = {
-        number: [place for place, letter in enumerate(text, 1) if letter != "-"]
-        for number, text in proteins
-        if "-" in text
-    }
-    return _Targets(block, places)
+    return _Targets(
+        Prefilter(block), {number: residue_places(text) for number, text in proteins if "-" in text}
+    )
+
+
+def residue_places(sequence: str) -> Sequence[int]:
+    """Where each residue is in the user's sequence, from 1. HMMER does not see its gap signs."""
+    if "-" not in sequence:
+        return range(1, len(sequence) + 1)
+    return [place for place, letter in enumerate(sequence, 1) if letter != "-"]
 
 
 def _search(pipeline: Pipeline[Any], profile: HMM[Any], family_id: int, targets: _Targets) -> Iterator[Hit]:
-    for match in pipeline.search_hmm(profile, targets.block).included:
+    optimized = profile.to_profile(pipeline.background).to_optimized()
+    for match in pipeline.search_hmm(
+        optimized, targets.prefilter.candidates(optimized, pipeline.F1)
+    ).included:
         protein_id = int(match.name)
         for domain in match.domains.included:
             start, end = domain.env_from, domain.env_to

@@ -1,4 +1,4 @@
-"""Starting a run: storing its proteins, and queueing its scan."""
+"""Starting a run: storing its proteins, and queueing its scan or taking the user's."""
 
 import hashlib
 import logging
@@ -11,6 +11,8 @@ from sqlalchemy import Connection
 from rio_db import limits
 from rio_db.errors import RioError
 from rio_db.formats.proteome import Protein, Proteome
+from rio_db.formats.text import Source
+from rio_db.orthology.given_hits import GivenHits, read_given_hits
 from rio_db.species.placement import organism_in_headers, settle
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.species.tree import species_tree
@@ -18,7 +20,7 @@ from rio_db.store.library import families
 from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
-from rio_db.store.runs import runs
+from rio_db.store.runs import domains, runs
 from rio_db.store.runs.runs import Recipe
 
 log = logging.getLogger(__name__)
@@ -30,6 +32,7 @@ _PROFILES_A_JOB = 500
 _PROTEINS_A_CALL_JOB = 1000
 _DIFFERENCES = {
     "checksum": "other proteins",
+    "hits_checksum": "another choice of --domains",
     "species_id": "another species",
     "mode": "another choice of --joint",
     "k": "another k",
@@ -42,6 +45,7 @@ class Request:
     name: str
     file: str
     proteome: Proteome
+    domains: Source | None
     species: str | None
     sister_to: str | None
     within: str | None
@@ -66,20 +70,36 @@ def submit(connection: Connection, request: Request) -> int:
     tree = species_tree(connection)
     clades = map(Taxonomy(connection, tree).require, request.exclude_species)
     excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
-    recipe = Recipe(leaf.id, "joint" if request.joint else "single", request.k, excluded, _checksum(proteins))
+    given = None if request.domains is None else read_given_hits(connection, request.domains, proteins)
+    mode = "joint" if request.joint else "single"
+    recipe = Recipe(
+        leaf.id, mode, request.k, excluded, _checksum(proteins), given.checksum if given else None
+    )
     versions = {package: version(package) for package in ("rio-db", "pyhmmer", "numba", "numpy")}
     family_ids = [family.id for family in library]
-    run_id = runs.add(connection, name, recipe, request.file, family_ids, versions, request.urgent)
+    hits_file = given.file if given else None
+    run_id = runs.add(connection, name, recipe, request.file, hits_file, family_ids, versions, request.urgent)
     if run_id is None:
         return _earlier_run(connection, name, recipe)
     runs.add_proteins(connection, run_id, proteins)
     runs.add_set_aside(connection, run_id, request.proteome.set_aside)
+    if given:
+        _take_hits(connection, run_id, given)
+    else:
+        queue.add(connection, _scan_jobs(run_id, proteins, library))
     calls = (
-        Job("call", run_id, 1, first_protein=first, end_protein=first + _PROTEINS_A_CALL_JOB)
+        Job("call", run_id, 1, first=first, end=first + _PROTEINS_A_CALL_JOB)
         for first in range(0, len(proteins), _PROTEINS_A_CALL_JOB)
     )
-    queue.add(connection, [*_scan_jobs(run_id, proteins, library), Job("plan", run_id, 1), *calls])
+    queue.add(connection, [Job("plan", run_id, 1), *calls])
     return run_id
+
+
+def _take_hits(connection: Connection, run_id: int, given: GivenHits) -> None:
+    ids = runs.protein_ids(connection, run_id)
+    domains.add_hits(connection, run_id, (hit._replace(protein_id=ids[hit.protein_id]) for hit in given.hits))
+    runs.add_set_aside(connection, run_id, given.set_aside)
+    given.report()
 
 
 def _checksum(proteins: Sequence[Protein]) -> str:
@@ -110,7 +130,7 @@ def _scan_jobs(run_id: int, proteins: Sequence[Protein], library: Sequence[Famil
         for start, stop, total in _blocks(lengths, states, _PROFILES_A_JOB):
             ids = [family.id for family in library[start:stop]]
             cost = total * residues / _CELLS_A_SECOND
-            yield Job("scan", run_id, cost, family_ids=ids, first_protein=first, end_protein=end)
+            yield Job("scan", run_id, cost, family_ids=ids, first=first, end=end)
 
 
 def _blocks(sizes: Sequence[int], enough: float, most: int | None = None) -> Iterator[tuple[int, int, int]]:

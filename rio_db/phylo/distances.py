@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from rio_db.phylo import substitution
 from rio_db.phylo.bootstrap import column_counts
-from rio_db.phylo.compiled import Distances, Floats, Ints, Residues, kernel, step
+from rio_db.phylo.compiled import Distances, Floats, Indices, Ints, Residues, kernel, step
 from rio_db.phylo.substitution import GAP
 
 Singles = NDArray[np.float32]
@@ -29,6 +29,7 @@ CAP = 9.0  # also the distance of two sequences that share no column
 
 _POINTS = 16
 _FINE_POINTS = 512
+_STRIDE = 8  # the fine grid is searched at every so many points first
 _OFFSET = 0.3  # the grids are even in log(t + _OFFSET)
 _SPAN = float(np.log1p(CAP / _OFFSET))
 _SETTLED = 0.004  # the largest last move of Newton's method that is trusted, in grid steps
@@ -43,12 +44,16 @@ def _grid(points: int) -> Floats:
 
 @cache
 def _tables(model_name: str) -> tuple[Floats, Floats]:
-    """For each pair of codes: d log L / d log t on the short grid, and log L on the fine one."""
+    """For each pair of codes: d log L / d log t on the short grid, and log L on the fine one.
+
+    The latter is followed by its every `_STRIDE`th point over again, so that those lie side by side.
+    """
     model = substitution.model(model_name)
     times = _grid(_POINTS)
     slopes = times * model.odds(times, derivative=1) / model.odds(times)
     with_gaps = ((0, 1), (0, 1), (0, 0))
-    return np.pad(slopes, with_gaps), np.pad(np.log(model.odds(_grid(_FINE_POINTS))), with_gaps)
+    fine = np.log(model.odds(_grid(_FINE_POINTS)))
+    return np.pad(slopes, with_gaps), np.pad(np.dstack([fine, fine[:, :, ::_STRIDE]]), with_gaps)
 
 
 class Estimator:
@@ -60,26 +65,45 @@ class Estimator:
         scale = (2**24 // positions.shape[1] - 1) / np.abs(slopes).max(axis=(0, 1))
         self._slopes = np.rint(slopes * scale).astype(np.float32)
         self._unscale = (1 / scale).astype(np.float32)
+        self._gathered = np.empty((positions.shape[1], _PAIRS_AT_ONCE * _POINTS), np.float32)
 
     def rows(self, sequences: Residues, first: int = 0) -> Distances:
         """Each replicate's triangle from row `first` on, (replicates, pairs)."""
-        count, columns = sequences.shape
-        later, earlier = _pairs(first, count)
-        distances = np.empty((len(self._counts), len(later)), np.uint16)
-        gathered = np.zeros((columns, _PAIRS_AT_ONCE * _POINTS), np.float32)
-        for start in range(0, len(later), _PAIRS_AT_ONCE):
+        return self.between(sequences, *triangle(len(sequences), first))
+
+    def between(self, sequences: Residues, ones: Indices, others: Indices) -> Distances:
+        """The distances of these pairs of rows, (replicates, pairs)."""
+        distances = np.empty((len(self._counts), len(ones)), np.uint16)
+        for start in range(0, len(ones), _PAIRS_AT_ONCE):
             block = slice(start, start + _PAIRS_AT_ONCE)
-            a, b = sequences[later[block]], sequences[earlier[block]]
-            _gather(self._slopes, a, b, gathered)
-            slopes = gathered[:, : len(a) * _POINTS].T @ self._counts.T
+            a, b = sequences[ones[block]], sequences[others[block]]
+            _gather(self._slopes, a, b, self._gathered)
+            slopes = self._gathered[:, : len(a) * _POINTS].T @ self._counts.T
             distances[:, block] = _peaks(slopes, self._unscale, self._likelihoods, self._counts, a, b).T
         return distances
 
+    def plain(self, one: Residues, others: Residues) -> Distances:
+        """One sequence's distances to many, in the plain alignment alone."""
+        slopes = (_tally(one, others) @ self._slopes.reshape(-1, _POINTS)).reshape(-1, 1)
+        counts, ones = np.ones((1, len(one)), np.float32), np.repeat(one[None], len(others), axis=0)
+        return _peaks(slopes, self._unscale, self._likelihoods, counts, ones, others)[:, 0]
 
-def _pairs(first: int, count: int) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+
+def triangle(count: int, first: int = 0) -> tuple[Indices, Indices]:
+    """The row and the column of each cell of a triangle, from row `first` on."""
     rows = np.arange(first, count)
     later = np.repeat(rows, rows)
     return later, np.arange(len(later)) - np.repeat(np.cumsum(rows) - rows, rows)
+
+
+@kernel
+def _tally(one: Residues, others: Residues) -> Singles:
+    """How many columns have each pair of codes, (others, codes * codes)."""
+    tallies = np.zeros((len(others), (GAP + 1) ** 2), np.float32)
+    for other in range(len(others)):
+        for column in range(len(one)):
+            tallies[other, np.uint32(one[column] * (GAP + 1) + others[other, column])] += np.float32(1)
+    return tallies
 
 
 @kernel
@@ -106,7 +130,7 @@ def _peaks(
     last = np.empty(len(counts), np.int32)
     places = np.empty(len(counts), np.float32)
     around = np.empty((6, len(counts)), np.float32)
-    curve = np.empty(_FINE_POINTS)
+    curve = np.empty(likelihoods.shape[2])
     for pair in range(len(a)):
         own = slopes[pair * _POINTS : (pair + 1) * _POINTS]
         _mark_rising(own, rising)
@@ -178,21 +202,35 @@ def _interpolate(last: Ints, around: Singles, places: Singles) -> None:
 @step
 def _search(likelihoods: Floats, counts: Singles, a: Residues, b: Residues, curve: Floats) -> float:
     """The highest point of one replicate's likelihood, from 0 to 1 along the fine grid."""
-    curve[:] = 0
-    shared = False
-    for column in range(len(a)):
-        if counts[column] and a[column] != GAP and b[column] != GAP:
-            shared = True
-            row, count = likelihoods[a[column], b[column]], counts[column]
-            for point in range(_FINE_POINTS):
-                curve[point] += count * row[point]
-    best = 0
-    for point in range(_FINE_POINTS):
-        if curve[point] > curve[best]:
-            best = point
-    if not shared or best == _FINE_POINTS - 1:
+    if not _trace(likelihoods, counts, a, b, curve, _FINE_POINTS, len(curve)):
+        return 1.0
+    rough, best, last = curve[_FINE_POINTS:], -1, len(curve) - _FINE_POINTS - 1
+    for hill in range(len(rough)):
+        if hill == last or rough[hill] >= max(rough[max(hill - 1, 0)], rough[hill + 1]):
+            first, end = max((hill - 1) * _STRIDE, 0), min((hill + 1) * _STRIDE + 1, _FINE_POINTS)
+            _trace(likelihoods, counts, a, b, curve, first, end)
+            for point in range(first, end):
+                if best < 0 or curve[point] > curve[best]:
+                    best = point
+    if best == _FINE_POINTS - 1:
         return 1.0
     if best == 0:
         return 0.0
     before, peak, after = curve[best - 1], curve[best], curve[best + 1]
     return float(best + (before - after) / (before - 2 * peak + after) / 2) / (_FINE_POINTS - 1)
+
+
+@step
+def _trace(
+    likelihoods: Floats, counts: Singles, a: Residues, b: Residues, curve: Floats, first: int, end: int
+) -> bool:
+    """Fill in a stretch of the curve. False if the two share no column."""
+    stretch, shared = curve[first:end], False
+    stretch[:] = 0
+    for column in range(len(a)):
+        if counts[column] and a[column] != GAP and b[column] != GAP:
+            shared = True
+            row, count = likelihoods[a[column], b[column], first:end], counts[column]
+            for point in range(len(stretch)):
+                stretch[point] += count * row[point]
+    return shared

@@ -12,8 +12,10 @@ import numpy as np
 
 from rio_db.phylo.compiled import Distances, Floats, Ints, Offsets, kernel, step
 from rio_db.phylo.distances import UNIT
+from rio_db.phylo.joining_small import join_small
 
 _SHIFT = 12  # bits below a stored distance's last, for the halves that joining makes
+_SMALL = 128  # leaves, up to which `joining_small` is quicker
 _FAR = 2**30
 _LANES = 16  # rows are padded with _FAR to whole vectors
 
@@ -32,10 +34,13 @@ def neighbor_join(members: Distances, kept: Ints, added: Distances, leaves: int)
     """
     children = np.empty((len(members), leaves - 1, 2), np.int32)
     lengths = np.zeros((len(members), 2 * leaves - 1))
-    starts = np.cumsum([0, *(-(-np.arange(leaves) // _LANES) * _LANES)]).astype(np.uint32)
-    breaks = np.flatnonzero(np.diff(kept, prepend=-2) != 1)
-    runs = np.append(breaks, len(kept)).astype(np.int32)
-    _join_all(members, kept, runs, added, starts, children, lengths)
+    if leaves <= _SMALL:
+        join_small(members, kept, added, _SHIFT, children, lengths)
+    else:
+        starts = np.cumsum([0, *(-(-np.arange(leaves) // _LANES) * _LANES)]).astype(np.uint32)
+        breaks = np.flatnonzero(np.diff(kept, prepend=-2) != 1)
+        runs = np.append(breaks, len(kept)).astype(np.int32)
+        _join_all(members, kept, runs, added, starts, children, lengths)
     return children, np.maximum(lengths, 0) / (UNIT << _SHIFT)
 
 

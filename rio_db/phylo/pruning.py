@@ -1,4 +1,4 @@
-"""Choosing which members of an oversized family to keep. `docs/accuracy.md` compares this with other ways."""
+"""Choosing which members of a family to keep under `--max-members`."""
 
 import numpy as np
 

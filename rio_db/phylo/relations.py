@@ -28,11 +28,16 @@ class _Layout(NamedTuple):
     duplicated: Ints  # 1 if every inner node of the clade is a duplication
 
 
-def count_relations(trees: Reconciled, queries: Ints, k: int) -> Relations:
-    """Count orthologs, and Definitions 1 to 3, for the given leaves."""
+def count_relations(trees: Reconciled, queries: Ints, k: int, mixed: Bools | None = None) -> Relations:
+    """Count orthologs, and Definitions 1 to 3, for the given leaves.
+
+    A `mixed` leaf stands for members of several species, so there is a speciation within it.
+    """
     leaves = trees.children.shape[1] + 1
     counts = Relations(*np.zeros((4, len(queries), leaves), np.int32))
     layout = _Layout(*np.ones((6, 2 * leaves - 1), np.int32))
+    if mixed is not None:
+        layout.duplicated[:leaves] = ~mixed
     _count_all(trees.children, trees.duplication, queries, k, layout, counts)
     for relation in counts:
         relation[np.arange(len(queries)), queries] = 0

@@ -7,8 +7,10 @@ root for each branch, and a single pass gives every one its species, events, cos
 Each tree is read twice. The paper's reading labels events by the species tree (Definitions 4 and 5). The
 overlap reading calls a node a duplication only if its two sides share species, and forgives a single one
 among many, unless it is the query's. It roots where the nodes that share any species, plus the losses that
-they imply, are fewest, and then where the leaves' depths vary least. `docs/accuracy.md` has the evidence
-for these rules.
+they imply, are fewest, and then where the leaves' depths vary least.
+
+A leaf may stand for a clade, and then has all of its species. Among the hundreds that a side can then hold,
+one misplaced leaf brings several, so the overlap reading of such a tree forgives a share of them.
 """
 
 from enum import IntEnum
@@ -16,8 +18,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rio_db.phylo import vectors
 from rio_db.phylo.compiled import Bits, Bools, Floats, Ints, kernel, step
-from rio_db.phylo.species import SpeciesIndex
+from rio_db.phylo.species import SpeciesIndex, index_species
 
 _TIE = 1e-9
 _MANY = 10  # among so many species, a single shared one is taken for a misplaced gene
@@ -56,9 +59,13 @@ class _Sides(NamedTuple):
 
 
 def reconcile(
-    children: Ints, lengths: Floats, index: SpeciesIndex, root: Root = Root.DUPLICATIONS
+    children: Ints, lengths: Floats, index: SpeciesIndex, root: Root = Root.DUPLICATIONS, strays: float = 0.0
 ) -> tuple[Reconciled, Reconciled]:
-    """The paper's reading of each tree, and the overlap reading, for which the last leaf is a query."""
+    """The paper's reading of each tree, and the overlap reading, for which the last leaf is a query.
+
+    `strays` is the share of the smaller side's species that the two sides of a speciation may have in common,
+    if both have many.
+    """
     trees, leaves = len(children), len(index.of_gene)
     count = 6 * leaves - 9
     sides = _Sides(
@@ -69,8 +76,8 @@ def reconcile(
         mean_depth=np.zeros(count),
         spread=np.zeros(count),
         mapping=np.resize(index.of_gene, count),
-        species=index.clade[np.resize(index.of_gene, count)],
-        species_count=np.ones(count, np.int32),
+        species=np.resize(index.held, (count, index.held.shape[1])),
+        species_count=np.resize(np.bitwise_count(index.held).sum(axis=1, dtype=np.int32), count),
         duplication=np.zeros((2, count), np.bool_),
         cost=np.zeros((2, count), np.int32),
     )
@@ -78,8 +85,14 @@ def reconcile(
         Reconciled(np.empty_like(children), np.zeros_like(lengths), np.empty((trees, leaves - 1), np.bool_))
         for _ in range(2)
     )
-    _reconcile_all(children, lengths, index, int(root), sides, paper, overlap)
+    _reconcile_all(children, lengths, index, int(root), strays, sides, paper, overlap)
     return paper, overlap
+
+
+def balance(children: Ints, lengths: Floats) -> Ints:
+    """Root each tree where the leaves' depths vary least, as the overlap reading does in a single species."""
+    index = index_species(np.full(1, -1, np.int32), np.zeros(children.shape[1] + 1, np.int32))
+    return reconcile(children, lengths, index)[1].children
 
 
 @kernel
@@ -88,6 +101,7 @@ def _reconcile_all(
     lengths: Floats,
     index: SpeciesIndex,
     root: int,
+    strays: float,
     sides: _Sides,
     paper: Reconciled,
     overlap: Reconciled,
@@ -99,7 +113,7 @@ def _reconcile_all(
         _list_sides(children[tree], lengths[tree], sides.parts, sides.branch, scratch)
         _measure(sides.parts, sides.branch, sides.height, leaves)
         _measure_spread(sides, leaves)
-        _label(sides, index)
+        _label(sides, index, strays)
         best = first_root
         if root != Root.NONE:
             best = _best_root(sides.cost[0], sides.height, first_root, root == Root.DUPLICATIONS)
@@ -159,7 +173,7 @@ def _measure_spread(sides: _Sides, leaves: int) -> None:
 
 
 @step
-def _label(sides: _Sides, index: SpeciesIndex) -> None:
+def _label(sides: _Sides, index: SpeciesIndex, strays: float) -> None:
     """Each side's species, and its event and cost in both readings."""
     mapping, species, cost, depth = sides.mapping, sides.species, sides.cost, index.depth
     count, query = sides.species_count, index.clade[index.of_gene[-1]]
@@ -168,7 +182,7 @@ def _label(sides: _Sides, index: SpeciesIndex) -> None:
         shared, shares_query = 0, False
         for word in range(species.shape[1]):
             species[side, word] = species[a, word] | species[b, word]
-            shared += _count_bits(species[a, word] & species[b, word])
+            shared += vectors.count_ones(species[a, word] & species[b, word])
             shares_query |= species[a, word] & species[b, word] & query[word] != 0
         count[side] = count[a] + count[b] - shared
         node = mapping[side] = index.ancestor[mapping[a], mapping[b]]
@@ -177,19 +191,11 @@ def _label(sides: _Sides, index: SpeciesIndex) -> None:
             duplication = _meet_in_a_child(species[a], species[b], node, index)
         losses = depth[mapping[a]] + depth[mapping[b]] - 2 * depth[node]
         sides.duplication[0, side] = duplication
-        sides.duplication[1, side] = shares_query | (shared > (count[side] >= _MANY))
+        fewer = min(count[a], count[b])
+        forgiven = (shared <= (count[side] >= _MANY)) | ((fewer >= _MANY) & (shared <= strays * fewer))
+        sides.duplication[1, side] = shares_query | (not forgiven)
         cost[0, side] = cost[0, a] + cost[0, b] + duplication
         cost[1, side] = cost[1, a] + cost[1, b] + (shared > 0) * (1 + losses)
-
-
-@step
-def _count_bits(word: np.uint64) -> int:
-    """The compiler knows this loop, and makes one instruction of it."""
-    bits = 0
-    while word:
-        word &= word - np.uint64(1)
-        bits += 1
-    return bits
 
 
 @step

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rio_db.phylo.compiled import Bits, Ints, kernel
+from rio_db.phylo.compiled import Bits, Bools, Ints, kernel
 
 
 class SpeciesIndex(NamedTuple):
     """Look-up tables over s species-tree nodes in preorder, none of which has a single child."""
 
-    of_gene: Ints  # (genes,) each gene's species
+    of_gene: Ints  # (genes,) each gene's species or, if it stands for many, their last common ancestor
+    held: Bits  # (genes, words) a bit for each species that it stands for
     depth: Ints  # (s,)
     end: Ints  # (s,) a node's clade is the nodes from itself up to, but without, its end
     degree: Ints  # (s,) the number of children
@@ -26,7 +27,34 @@ def index_species(parents: Ints, of_gene: Ints) -> SpeciesIndex:
     depth, end = np.zeros((2, len(parents)), np.int32)
     ancestor = np.zeros((len(parents), len(parents)), np.int32)
     _tabulate(parents, degree, depth, end, clade, ancestor)
-    return SpeciesIndex(renumbered[of_gene], depth, end, degree, clade, ancestor)
+    return SpeciesIndex(renumbered[of_gene], clade[renumbered[of_gene]], depth, end, degree, clade, ancestor)
+
+
+def merge_genes(index: SpeciesIndex, genes: Ints, leaf_of: Ints, leaves: int) -> tuple[SpeciesIndex, Bools]:
+    """The index of leaves that each stand for some of these genes, and whether each gene is alone.
+
+    A gene is alone if its leaf has no other of its species. One whose leaf is -1 is left out.
+    """
+    mapping, held, alone = _merge(index, genes, leaf_of, leaves)
+    return index._replace(of_gene=mapping, held=held), alone
+
+
+@kernel
+def _merge(index: SpeciesIndex, genes: Ints, leaf_of: Ints, leaves: int) -> tuple[Ints, Bits, Bools]:
+    copies = np.zeros((leaves + 1, len(index.of_gene)), np.int32)
+    for gene in range(len(genes)):
+        copies[leaf_of[gene], genes[gene]] += 1
+    alone = np.empty(len(genes), np.bool_)
+    for gene in range(len(genes)):
+        alone[gene] = copies[leaf_of[gene], genes[gene]] == 1
+    mapping, held = np.full(leaves, -1, np.int32), np.zeros((leaves, index.held.shape[1]), np.uint64)
+    for leaf in range(leaves):
+        for gene, node in enumerate(index.of_gene):
+            if copies[leaf, gene]:
+                mapping[leaf] = node if mapping[leaf] < 0 else index.ancestor[mapping[leaf], node]
+                for word in range(held.shape[1]):
+                    held[leaf, word] |= index.held[gene, word]
+    return mapping, held, alone
 
 
 @kernel

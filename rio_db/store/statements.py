@@ -18,6 +18,7 @@ class Lock(IntEnum):
     SPECIES = 0x52494F02
     LIBRARY = 0x52494F03
     RESULTS = 0x52494F04  # shared by those who write results, so that a delete comes between them
+    MATRICES = 0x52494F05  # so that together they stay within the budget
 
 
 def execute(connection: Connection, sql: str, /, **values: object) -> "CursorResult[*tuple[Any, ...]]":

@@ -12,13 +12,12 @@ from threadpoolctl import threadpool_limits
 
 from rio_db.errors import ConnectionLostError, DatabaseError, RioError
 from rio_db.function.calls import call
-from rio_db.jobs import Handler, MatricesMissing, Session
+from rio_db.jobs import Handler, Session
 from rio_db.library import precompute
 from rio_db.orthology.analyse import analyse
 from rio_db.orthology.plan import plan
 from rio_db.orthology.scan import scan
 from rio_db.orthology.warm_up import warm_up
-from rio_db.store.library import families, matrices
 from rio_db.store.queue import queue, workers
 from rio_db.store.queue.queue import Job, Kind
 from rio_db.workers.supervisor import Orders
@@ -153,29 +152,10 @@ class _Worker:
             )
 
     def _do(self, jobs: Sequence[Job]) -> None:
-        try:
-            write = HANDLERS[jobs[0].kind](self.session, jobs)
-        except MatricesMissing:
-            self._wait_for_matrices(jobs)
-            return
+        write = HANDLERS[jobs[0].kind](self.session, jobs)
         with self.session.transaction() as connection:
             held = queue.finish(connection, self.id, jobs)
             if len(held) == len(jobs):
                 write(connection)
             elif held:  # a batch is taken away whole, unless the rest of it is about to be
                 raise ConnectionLostError("This worker's lease ran out.")
-
-    def _wait_for_matrices(self, jobs: Sequence[Job]) -> None:
-        with self.session.transaction() as connection:
-            family = families.one(connection, jobs[0].family_id)
-            if error := queue.precompute_error(connection, jobs[0].run_id, family.id):
-                raise RioError(f"the family could not be precomputed: {error}")
-            if not queue.hold(connection, self.id, jobs):
-                return
-            queue.ask_for_matrices(connection, jobs[0].run_id, {family.id: precompute.cost(family)})
-            if matrices.drop_if_damaged(connection, family):
-                log.warning("The matrices of %s are damaged, and will be computed again.", family.name)
-                # It counts as a failure, or a disk that damages every copy would keep the run going for ever.
-                queue.fail(connection, self.id, jobs, "the family's matrices are damaged; check the disk")
-            else:
-                queue.release(connection, self.id, jobs)

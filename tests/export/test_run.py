@@ -195,7 +195,12 @@ def test_names_survive_every_format(hostile, tmp_path):
 
 def test_an_export_does_not_depend_on_the_order_of_stored_rows(hostile, empty):
     before = [exported(hostile, format) for format in get_args(ExportFormat)]
-    for name, column in {"protein": "name", "domain": "score", "support": "distance", "call": "term"}.items():
+    for name, column in {
+        "protein": "name",
+        "domain": "score",
+        "support_page": "distances",
+        "call": "term",
+    }.items():
         first = f"SELECT ctid FROM store.{name} LIMIT 3"  # an updated row moves to the end of its table
         empty.sql(f"UPDATE store.{name} SET {column} = {column} WHERE ctid IN ({first})", write=True)
     assert [exported(hostile, format) for format in get_args(ExportFormat)] == before

@@ -27,7 +27,6 @@ RESUME = "Stopped. Nothing finished is lost: run the same command again to resum
 WRITES = {
     "scan": "domain",
     "plan": "forest",
-    "precompute": "matrix",
     "analyse": "ranking",
     "call": "call",
 }
@@ -86,9 +85,9 @@ class Gate:
 
     _keys = itertools.count(1)
 
-    def __init__(self, url, table, when="true"):
+    def __init__(self, url, table, when="true", event="AFTER INSERT"):
         self._url, self._key = url, next(self._keys)
-        trigger(url, table, f"PERFORM pg_advisory_xact_lock_shared({self._key})", when=when)
+        trigger(url, table, f"PERFORM pg_advisory_xact_lock_shared({self._key})", event, when)
         self._session = psycopg.connect(url, autocommit=True)
         self._session.execute(f"SELECT pg_advisory_lock({self._key})")
 

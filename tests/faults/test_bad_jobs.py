@@ -5,20 +5,20 @@ import pytest
 import rio_db
 from tests.faults.harness import ANNOTATE, annotate, outcome, sql, trigger
 
-DAMAGE = "UPDATE store.matrix SET {} WHERE family_id = 1 AND replicate = 4"
+DAMAGE = "UPDATE store.matrix SET {} WHERE family_id = 1"
 
 KILLS_ITS_WORKER = """
 import os, signal, sys
 
 if "--multiprocessing-fork" in sys.argv:
-    from rio_db.orthology.analyse import Reference
+    from rio_db.orthology.reference import Reference
 
     grow = Reference.grow
 
-    def grow_or_die(self, forest, tree):
-        if forest.id == 7:
+    def grow_or_die(self, grove, *rest):
+        if grove.forest.id == 7:
             os.kill(os.getpid(), signal.SIGKILL)
-        return grow(self, forest, tree)
+        return grow(self, grove, *rest)
 
     Reference.grow = grow_or_die
 """
@@ -56,7 +56,7 @@ def test_an_analysis_that_kills_its_worker_fails_alone(url, start, inject, undis
 
 
 @pytest.mark.parametrize(
-    ("stage", "table"), [("scan", "domain"), ("plan", "forest"), ("precompute", "matrix")]
+    ("stage", "table"), [("scan", "domain"), ("plan", "forest"), ("analyse", "support_page")]
 )
 def test_a_stage_that_fails_ends_the_run_until_it_is_retried(url, undisturbed, stage, table):
     mend = trigger(url, table, "RAISE 'poisoned'", when="NEW.family_id = 1")
@@ -88,13 +88,13 @@ def test_an_error_outside_any_job_ends_the_command(url, start):
         DAMAGE.format("distances = set_bit(distances, 99, 1 - get_bit(distances, 99))"),
         DAMAGE.format("positions = substr(positions, 3)"),
         DAMAGE.format("replicate = 400"),
-        "DELETE FROM store.matrix WHERE family_id = 1 AND replicate = 0",
+        "DELETE FROM store.matrix WHERE family_id = 1",
     ],
     ids=["a bit", "cut short", "misnumbered", "a row lost"],
 )
 def test_a_damaged_matrix_is_rebuilt(url, undisturbed, damage):
     rio_db.connect(url).precompute()
-    every = "SELECT * FROM store.matrix ORDER BY family_id, replicate"
+    every = "SELECT * FROM store.matrix ORDER BY family_id, neighborhood, replicate"
     sound = sql(url, every)
     sql(url, damage)
     assert annotate(url).info().status == "done"
@@ -102,8 +102,17 @@ def test_a_damaged_matrix_is_rebuilt(url, undisturbed, damage):
     assert outcome(url) == undisturbed
 
 
-def test_matrices_that_are_damaged_every_time_end_in_a_failure(url, caplog):
+def test_matrices_that_are_damaged_every_time_cost_no_result(url, undisturbed, caplog):
     trigger(url, "matrix", "NEW.checksum = 0", event="BEFORE INSERT", when="NEW.family_id = 2")
-    failures = annotate(url).failures()
-    assert {failure.error for failure in failures} == {"the family's matrices are damaged; check the disk"}
-    assert f"The matrices of {failures[0].family} are damaged" in caplog.text
+    rio_db.connect(url).precompute()
+    assert annotate(url).failures() == []
+    assert outcome(url) == undisturbed
+    assert "A matrix of Ldh_1_C is damaged" in caplog.text
+
+
+def test_a_precomputation_that_fails_is_listed_until_it_is_retried(url):
+    db, mend = rio_db.connect(url), trigger(url, "matrix", "RAISE 'poisoned'", when="NEW.family_id = 1")
+    [failure] = db.precompute()
+    assert (failure.stage, failure.family) == ("precompute", "Ldh_1_N") and "poisoned" in failure.error
+    mend()
+    assert (db.retry(), db.work(), db.status().library.precomputed) == (1, [], 5)

@@ -12,19 +12,20 @@ from tests.faults.harness import ANNOTATE, Gate, annotate, load_small, outcome, 
 pytestmark = pytest.mark.slow
 
 PLANNED = "SELECT count(*) FROM progress WHERE stage = 'plan' AND done = 1"
+CLAIMED = "NEW.kind = 'analyse' AND NEW.status = 'running'"
 DELETING = "SELECT 1 FROM pg_locks WHERE NOT granted AND mode = 'ExclusiveLock'"
 
 
 def test_commands_at_once_share_the_queue(url, start, undisturbed, tmp_path):
     """Two are the same command, and the third is another run that needs the very same trees."""
-    matrices, gate = Gate(url, "matrix"), Gate(url, "ranking")
+    claims, gate = Gate(url, "job", CLAIMED, "AFTER UPDATE"), Gate(url, "ranking")
     logs = [tmp_path / name for name in "abc"]
     runs = [
         start(url, *ANNOTATE[:-1], name, "--workers", 0, "--log-file", log)
         for name, log in zip(["plant", "plant", "twin"], logs, strict=True)
     ]
     until(lambda: sql(url, PLANNED) == [(2,)])
-    matrices.open()
+    claims.open()
     until(lambda: len(sql(url, "SELECT 1 FROM workers WHERE stage = 'analyse'")) == 3)
     status = start(url, "status").ends()
     assert all(re.search(rf" {run.process.pid} +\w+ +analyse", status) for run in runs)
@@ -53,10 +54,10 @@ def test_a_run_is_deleted_while_it_writes(url, start, undisturbed, table):
 
 
 def test_deleting_a_run_spares_the_one_that_shares_its_trees(url, start, undisturbed):
-    matrices, gate = Gate(url, "matrix"), Gate(url, "ranking")
+    claims, gate = Gate(url, "job", CLAIMED, "AFTER UPDATE"), Gate(url, "ranking")
     doomed, run = (start(url, *ANNOTATE[:-1], name, "--workers", 0) for name in ("twin", "plant"))
     until(lambda: sql(url, PLANNED) == [(2,)])
-    matrices.open()
+    claims.open()
     gate.wait()
     until(lambda: len(sql(url, "SELECT 1 FROM workers WHERE stage = 'analyse'")) == 2)
     delete = start(url, "delete", "twin")
@@ -112,7 +113,7 @@ def test_the_roles(shared_url, start, undisturbed):
         for forbidden in (
             db.run("plant").delete,
             lambda db=db: load_small(db),
-            lambda db=db: db.sql("DELETE FROM store.support", write=True),
+            lambda db=db: db.sql("DELETE FROM store.support_page", write=True),
             lambda db=db: db.sql("UPDATE store.family SET name = id", write=True),
         ):
             with pytest.raises(RioError, match="permission denied"):

@@ -38,7 +38,7 @@ def test_a_worker_killed_in_every_stage_is_replaced(url, start, undisturbed):
 
 
 def test_a_command_killed_in_every_stage_resumes_at_once(url, start, undisturbed):
-    gates = {stage: Gate(url, WRITES[stage]) for stage in ("scan", "precompute", "analyse")}
+    gates = {stage: Gate(url, WRITES[stage]) for stage in ("scan", "plan", "analyse")}
     finished = set()
     for stage, gate in gates.items():
         run = start(url, *ANNOTATE, "--workers", 1)

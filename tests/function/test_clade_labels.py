@@ -18,8 +18,8 @@ def test_each_clade_is_labelled_with_what_its_known_members_share(empty, empty_u
     ids = [row[0] for row in empty.sql("SELECT id FROM store.member ORDER BY name").rows]
     children = np.array([[0, 1], [7, 2], [3, 6], [4, 5], [8, 9], [11, 10]])  # leaf 6 is a query
     with Store(empty_url).begin() as connection:
-        labels = clade_labels(connection, ids, children)
-    assert labels == [
+        labels = clade_labels(connection, [[i] for i in ids], children)
+    assert labels[7:] == [
         "L-lactate dehydrogenase (EC 1.1.1.27)",
         "EC 1.1.1.-",
         None,
@@ -34,4 +34,4 @@ def test_a_few_known_members_do_not_name_a_clade(empty, empty_url):
     empty.load_annotations(file("Entry\tProtein names\nG0_HUMAN\tKinase\n"))
     ids = [row[0] for row in empty.sql("SELECT id FROM store.member ORDER BY name LIMIT 3").rows]
     with Store(empty_url).begin() as connection:
-        assert clade_labels(connection, ids, np.array([[0, 1], [3, 2]])) == ["Kinase", None]
+        assert clade_labels(connection, [ids[:2], ids[2:]], np.array([[0, 1]])) == ["Kinase", None, None]

@@ -68,7 +68,7 @@ def test_settings_are_stored_with_what_they_produce(empty):
     empty.load_families(file(family), model="WAG", bootstraps=8, seed=5)
     empty.annotate(file(toy_protein(family)), name="r", species="PIG")
     assert empty.sql("SELECT model, bootstraps, seed FROM families").rows == [("wag", 8, 5)]
-    assert empty.sql("SELECT count(*) FROM store.matrix").rows == [(9,)]
+    assert empty.sql("SELECT length(positions) / 2 / 60 FROM store.matrix").rows == [(9,)]
     supports = {row[0] for row in empty.sql("SELECT ortholog FROM orthology").rows}
     assert supports and all(support % 12.5 == 0 for support in supports)
 
@@ -79,11 +79,25 @@ def test_settings_are_stored_with_what_they_produce(empty):
         ({"model": "pam"}, "Choose from blosum62"),
         ({"bootstraps": 0}, "between 1 and 10,000"),
         ({"max_members": 10**6}, "between 6 and 5,000"),
+        ({"tree_size": 3}, "tree-size is 3. Keep it between 8 and 5,000"),
     ],
 )
 def test_settings_out_of_range_are_refused(empty, setting, message):
     with pytest.raises(RioError, match=message):
         empty.load_families(file(toy_family()), **setting)
+
+
+def test_a_tree_size_makes_a_new_version_only_of_a_family_that_it_grades(empty):
+    families = toy_family("Small") + toy_family("Large", species=SIX * 2)
+    empty.load_families(file(families))
+    assert [family.unchanged for family in empty.load_families(file(families), tree_size=12).families] == [
+        True,
+        False,
+    ]
+    assert empty.sql("SELECT tree_size FROM families WHERE is_current ORDER BY family").rows == [
+        (12,),
+        (None,),
+    ]
 
 
 def test_a_new_release_loads_beside_the_old_one(empty):

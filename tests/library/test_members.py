@@ -51,6 +51,16 @@ def test_a_fragment_has_under_half_of_the_columns():
     assert chosen.fragments == 1
 
 
+def test_without_a_cap_every_row_with_a_residue_in_the_columns_is_a_member():
+    chosen = select(rows_of(["ACDE"] * 4 + ["A---", "----"]), most=None)
+    assert [member.is_fragment for member in chosen.members] == [False] * 4 + [True]
+    assert (chosen.fragments, chosen.pruned) == (1, 0)
+
+
+def test_fragments_do_not_make_a_family_large_enough():
+    assert select(rows_of(["A" * 40] * 5 + ["A" * 10 + "-" * 30]), most=None).skip_reason == TOO_FEW
+
+
 def test_pruning_does_not_depend_on_the_files_order():
     rows = rows_of(letter * 40 for letter in "ACDEFGHIKL")
     chosen = select(rows, most=6)

@@ -16,7 +16,8 @@ from tempfile import TemporaryDirectory
 import pytest
 
 import rio_db
-from tests.support import DEMO, demo_protein, file
+from tests.faults.harness import sql
+from tests.support import DEMO, demo_protein, file, results
 
 HERE = Path(__file__).parent
 CALLS = [
@@ -52,14 +53,67 @@ def test_a_released_database_opens_whole(empty_url, release):
     assert "LDH_CAEEL" in tree.getvalue()
 
 
-def test_a_released_family_is_recognised(empty_url):
+@pytest.fixture
+def first_release(empty_url):
+    """The URL of 1.0.0's database, not yet upgraded."""
     rio_db.Backup(HERE / "1.0.0.sql.gz").restore(empty_url)
-    rio_db.upgrade(empty_url)
-    with rio_db.connect(empty_url) as db:
-        loaded = db.load_families(
-            DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", max_members=30, bootstraps=10
-        )
+    return empty_url
+
+
+def upgraded(url):
+    rio_db.upgrade(url)
+    return rio_db.connect(url)
+
+
+def test_a_released_family_is_recognised(first_release):
+    loaded = upgraded(first_release).load_families(
+        DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", max_members=30, bootstraps=10
+    )
     assert [family.unchanged for family in loaded.families] == [True] * 5
+
+
+@pytest.mark.parametrize("matrices", ["kept", "dropped"])
+def test_analyses_that_were_waiting_get_the_rows_that_the_release_gave(first_release, matrices):
+    """The expected rows are from the code of 1.0.0, working on this same database."""
+    waiting = """DELETE FROM store.support; DELETE FROM store.query_support; DELETE FROM store.ranking;
+                 UPDATE store.forest SET tree_support = NULL;
+                 UPDATE store.analysis SET top_ortholog = NULL, top_overlap_ortholog = NULL, warnings = '{}';
+                 UPDATE store.job SET status = 'pending' WHERE kind > 'plan';
+                 DELETE FROM store.run WHERE name = 'queued'"""
+    sql(first_release, waiting + "; TRUNCATE store.matrix" * (matrices == "dropped"))
+    db = upgraded(first_release)
+    assert db.work() == []
+    for source, then in json.loads((HERE / "resumed-by-1.0.0.json").read_text()).items():
+        assert digest(db, source, then["columns"]) == then, source
+
+
+def test_a_released_family_too_large_for_a_tree_is_graded_in_new_runs(first_release):
+    db = upgraded(first_release)
+    db.sql("UPDATE store.family SET tree_size = 12, leaves = 11", write=True)  # as 64 is for larger ones
+    rows = []
+    for name in "from its matrices", "without", "from new ones":
+        run = db.annotate(DEMO / "CAEEL.fasta", name=name, k=3)
+        assert len(run.gene_tree("LDH_CAEEL").root.leaves()) <= 12
+        rows.append(results(db, name))
+        run.delete()
+        db.drop_matrices()
+        if name == "without":
+            assert db.precompute() == [] and db.status().library.precomputed == 5
+    assert rows[0] == rows[1] == rows[2] and rows[0]["orthology"]
+
+
+def test_an_upgrade_keeps_users_views_and_grants(first_release):
+    sql(
+        first_release,
+        """CREATE VIEW mine AS SELECT protein, tree_support FROM domain_summary;
+           CREATE VIEW deeper AS SELECT member_id, ortholog, distance FROM store.support;
+           GRANT SELECT ON mine, orthology TO pg_monitor; GRANT INSERT ON store.support TO pg_monitor""",
+    )
+    before = [sorted(sql(first_release, f"TABLE {view}"), key=repr) for view in ("mine", "deeper")]
+    db = upgraded(first_release)
+    assert [sorted(db.sql(f"TABLE {view}").rows, key=repr) for view in ("mine", "deeper")] == before
+    for table, right in {"mine": "SELECT", "orthology": "SELECT", "store.support_page": "INSERT"}.items():
+        assert db.sql("SELECT has_table_privilege('pg_monitor', %s, %s)", [table, right]).rows == [(True,)]
 
 
 def store_a_release(name):

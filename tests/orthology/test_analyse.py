@@ -21,6 +21,9 @@ from tests.support import DEMO, demo_protein, file, results
 
 
 def test_an_analysis_from_the_store_equals_one_from_scratch(library, library_url):
+    """In a family that fits a tree."""
+    library.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", tree_size=300)
+    library.precompute(["Ldh_1_C"])
     sequence = demo_protein("LDH_CAEEL")
     run = library.annotate(file(f">q\n{sequence}"), name="r", species="CAEEL")
     [domain] = run.protein("q", family="Ldh_1_C").domains
@@ -29,8 +32,8 @@ def test_an_analysis_from_the_store_equals_one_from_scratch(library, library_url
         profile = hmm.from_bytes(families.aligner(connection, family.id))
         tree = species_tree(connection)
     members = library.sql(
-        """SELECT name, species_id, aligned FROM store.member
-           WHERE family_id = %s AND entry <> 'LDH_CAEEL' ORDER BY position""",
+        """SELECT array_agg(name), species_id, aligned FROM store.member
+           WHERE family_id = %s AND entry <> 'LDH_CAEEL' GROUP BY 2, 3 ORDER BY min(position)""",
         [family.id],
     ).rows
     names, species, rows = map(list, zip(*members, strict=True))
@@ -48,7 +51,12 @@ def test_an_analysis_from_the_store_equals_one_from_scratch(library, library_url
     query = np.array([leaves - 1], np.int32)
     counts = np.vstack([*count_relations(paper, query, 2), count_relations(overlap, query, 2).ortholog])
 
-    expected = {name: tuple(counts[:, leaf]) for leaf, name in enumerate(names) if counts[:, leaf].any()}
+    expected = {
+        name: tuple(counts[:, leaf])
+        for leaf, own in enumerate(names)
+        for name in own
+        if counts[:, leaf].any()
+    }
     assert len(expected) > 20
     assert expected == {
         m.member: (m.ortholog, m.super_ortholog, m.ultra_paralog, m.subtree_neighbor, m.overlap_ortholog)

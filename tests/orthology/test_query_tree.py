@@ -7,9 +7,9 @@ from lxml import etree
 from psycopg.conninfo import conninfo_to_dict
 
 import rio_db
-from rio_db.formats.trees.layout import SUPPORTS
+from rio_db.choices import SUPPORTS
 from rio_db.formats.trees.phyloxml import read_phyloxml
-from tests.support import demo_protein, file, rio, toy_family, toy_protein
+from tests.support import DEMO, demo_protein, file, rio, toy_family, toy_protein
 
 HOSTILE = "<script>alert('x')</script>;(a,b):[\"c\"]&|"
 
@@ -27,9 +27,14 @@ def with_role(tree, role):
 def assert_members_are_as_stored(tree, domain):
     stored = {row.member: row for row in domain.members}
     members = with_role(tree, "member")
-    assert stored and stored.keys() <= members.keys()
+    supported = [values for values in members.values() if any(values[key] for key in SUPPORTS)]
+    assert 0 < len(stored) == sum(values.get("stands_for", 1) for values in supported)
     for name, values in members.items():
         if name in stored:
+            if (
+                "stands_for" in values and not stored[name].super_ortholog
+            ):  # it may have a paralog in the leaf
+                values = values | {"super_ortholog": 0}
             for key in (*SUPPORTS, "distance"):
                 assert values[key] == pytest.approx(getattr(stored[name], key)), (name, key)
         else:
@@ -80,7 +85,9 @@ def test_a_split_that_every_tree_has_gets_no_support(toy):
     assert not outgroup.children and rest.support is None
 
 
-def test_a_joint_run_has_its_other_queries_as_leaves(library):
+@pytest.mark.parametrize(("tree_size", "together"), [(300, {"b", "c"}), (64, {"b"})], ids=["whole", "graded"])
+def test_a_joint_run_has_its_other_queries_as_leaves(library, tree_size, together):
+    library.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", tree_size=tree_size)
     sequences = {"a": "MDHM1_ARATH", "b": "MDHM2_ARATH", "same": "MDHM1_ARATH", "c": "MDHC1_ARATH"}
     fasta = "".join(f">{name}\n{demo_protein(entry)}\n" for name, entry in sequences.items())
     run = library.annotate(file(fasta), name="r", species="ARATH", joint=True, exclude_species=["HUMAN"])
@@ -90,7 +97,7 @@ def test_a_joint_run_has_its_other_queries_as_leaves(library):
     span = f"{domain.start}-{domain.end}"
     assert with_role(tree, "query") == {f"same/{span}": {"role": "query", "identical": f"a/{span}"}}
     others = {name.partition("/")[0]: values for name, values in with_role(tree, "co-query").items()}
-    assert others.keys() == {"b", "c"}
+    assert others.keys() == together
     [stored] = [row for row in domain.queries if row.protein == "b"]
     for key in ("ultra_paralog", "subtree_neighbor", "distance"):
         assert others["b"][key] == pytest.approx(getattr(stored, key))

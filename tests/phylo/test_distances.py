@@ -112,3 +112,11 @@ def test_agrees_with_tree_puzzle(name, family, tmp_path):
     sequences = demo_alignment(family, 25)
     found = Estimator(name, draw_positions(sequences.shape[1], 0, 1)).rows(sequences)[0]
     assert_close(found, puzzle_distances(name, sequences, tmp_path))
+
+
+def test_plain_distances_are_those_of_replicate_0():
+    sequences = demo_alignment("ADH_zinc_N", 80)
+    estimator = Estimator("blosum62", draw_positions(sequences.shape[1], 5, seed=3))
+    assert np.array_equal(
+        estimator.plain(sequences[-1], sequences[:-1]), estimator.rows(sequences, first=79)[0]
+    )

@@ -122,3 +122,17 @@ def test_agrees_with_other_programs(program, family, tmp_path):
         # Sequences at distance 0 tie exactly, and are parted by branches of no length.
         assert {s for s in ours if ours[s] > 1e-4} <= theirs.keys()
         assert {s for s in theirs if abs(theirs[s]) > 1e-4} <= ours.keys()
+
+
+@given(generators, st.integers(2, 100), st.sampled_from([3, 1000, 64_801]))
+def test_both_kernels_make_the_same_trees(rng, leaves, values):
+    """Few values give many ties, and random ones give negative branches."""
+    stored = leaves + rng.integers(0, 5)
+    kept = np.sort(rng.choice(stored, rng.integers(0, leaves + 1), replace=False)).astype(np.int32)
+    cells = stored * (stored - 1) // 2, (leaves * (leaves - 1) - len(kept) * (len(kept) - 1)) // 2
+    members, added = (rng.integers(0, values, (3, count), np.uint16) for count in cells)
+    small = neighbor_join(members, kept, added, leaves)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("rio_db.phylo.joining._SMALL", 0)
+        large = neighbor_join(members, kept, added, leaves)
+    assert all(map(np.array_equal, small, large))

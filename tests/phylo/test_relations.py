@@ -60,3 +60,9 @@ def test_orthologs_that_duplicated_later_are_not_super_orthologs():
 def test_a_speciation_in_the_subtree_ends_ultra_paralogy():
     found = percents([(((0, 1), 2), (3, 4))], [HUMAN, HUMAN, HUMAN, HUMAN, RAT])
     assert found.ultra_paralog == found.subtree_neighbor == [100, 100, 0, 0]
+
+
+def test_a_leaf_of_several_species_ends_ultra_paralogy():
+    trees = Reconciled(to_children(((0, 1), 2))[None], np.ones((1, 5)), np.ones((1, 2), bool))
+    found = count_relations(trees, np.zeros(1, np.int32), 2, mixed=np.array([False, False, True]))
+    assert found.ultra_paralog.tolist() == [[0, 1, 0]]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rio_db.phylo.rooting import Root, reconcile
-from rio_db.phylo.species import index_species
+from rio_db.phylo.species import index_species, merge_genes
 from tests.phylo import twins
 from tests.phylo.cases import generators, random_children, random_lengths, random_species_tree, to_children
 
@@ -69,6 +69,23 @@ def test_more_species_than_bits_in_a_word(species, widest, which):
     rng = np.random.default_rng(species)
     parents, leaves = random_species_tree(rng, species, widest)
     check(rng, parents, np.append(leaves, rng.choice(leaves, 10)), Root.DUPLICATIONS, which, trees=1)
+
+
+@given(
+    generators, st.integers(2, 9), st.integers(1, 70), st.sampled_from([2, 5]), st.sampled_from([0, 1 / 3])
+)
+def test_leaves_that_stand_for_many_genes(rng, leaves, species, widest, strays):
+    parents, tips = random_species_tree(rng, species, widest)
+    leaf_of = np.concatenate([rng.integers(0, leaves - 1, 50), np.arange(leaves)]).astype(np.int32)
+    of_gene = rng.choice(tips, len(leaf_of))
+    index, _ = merge_genes(
+        index_species(parents, of_gene), np.arange(len(leaf_of), dtype=np.int32), leaf_of, leaves
+    )
+    tree = random_children(rng, leaves), random_lengths(rng, leaves)
+    readings = reconcile(tree[0][None], tree[1][None], index, strays=float(strays))
+    events = twins.Events(parents, of_gene, leaf_of, strays)
+    for found, reading in zip(readings, (twins.paper_reading, twins.overlap_reading), strict=True):
+        assert_best([part[0] for part in found], tree, events, reading, Root.DUPLICATIONS)
 
 
 def duplications(tree, parents, of_gene):

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rio_db.phylo.species import index_species
+from rio_db.phylo.species import index_species, merge_genes
 from tests.phylo import twins
 from tests.phylo.cases import generators, random_species_tree
 
@@ -32,3 +32,11 @@ def test_the_tables_describe_the_cut_down_tree(rng, species, genes, widest):
             clades[n] < clades[a] for n in nodes if index.depth[n] == index.depth[a] + 1
         )
         assert np.bitwise_count(index.clade[a] & index.clade[b]).sum() == len(clades[a] & clades[b])
+
+
+def test_a_gene_is_alone_if_its_leaf_has_no_other_of_its_species():
+    index = index_species(np.array([-1, 0, 1, 1, 0], np.int32), np.array([2, 3, 4], np.int32))  # ((2, 3), 4)
+    genes, leaf_of = np.array([[0, 0, 1, 0, 2, 2], [0, 0, 0, 1, 1, -1]], np.int32)
+    merged, alone = merge_genes(index, genes, leaf_of, leaves=2)
+    assert merged.of_gene.tolist() == [1, 0]
+    assert alone[:5].tolist() == [False, False, True, True, True]

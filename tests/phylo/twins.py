@@ -144,6 +144,23 @@ def neighbor_join(matrix):
     return state.branches
 
 
+# Graded leaves
+
+
+def grade(children, breadth, apart, count):
+    """The nodes that are left after splitting, from the root on, until there are `count`."""
+    tips = len(apart)
+
+    def urgency(node):
+        return breadth[node] / (min(apart[tip] for tip in leaves_of(nested(children, node))) + 0.02) ** 2
+
+    leaves = {2 * tips - 2}
+    while len(leaves) < count:
+        node = max((leaf for leaf in leaves if leaf >= tips), key=urgency)
+        leaves ^= {node, *children[node - tips].tolist()}
+    return leaves
+
+
 # Rooting and events
 
 
@@ -182,8 +199,10 @@ def least_variance(length, left, right):
 class Events:
     """Definitions 4 and 5, for genes of the given species. A node of the species tree is a set of species."""
 
-    def __init__(self, parents, of_gene):
-        self.of_gene = [int(species) for species in of_gene]
+    def __init__(self, parents, of_gene, leaf_of=None, strays=0):
+        """With `leaf_of`, a leaf stands for several genes. The last gene is the query."""
+        self.of_gene, self.strays = [int(species) for species in of_gene], strays
+        self.leaf_of = range(len(of_gene)) if leaf_of is None else leaf_of
         below = [set() for _ in parents]
         for species in self.of_gene:
             node = species
@@ -195,7 +214,8 @@ class Events:
         self.is_duplication, self.losses = cache(self.is_duplication), cache(self.losses)
 
     def species(self, tree):
-        return frozenset(self.of_gene[leaf] for leaf in leaves_of(tree))
+        leaves = leaves_of(tree)
+        return frozenset(s for s, leaf in zip(self.of_gene, self.leaf_of, strict=True) if leaf in leaves)
 
     def mapping(self, tree):
         return next(clade for clade in self.clades if self.species(tree) <= clade)
@@ -225,7 +245,10 @@ def overlap_reading(tree, events):
     for node in inner_nodes(tree):
         if shared := events.species(node[0]) & events.species(node[1]):
             cost += 1 + events.losses(node)
-            if events.of_gene[-1] in shared or len(shared) > 1 or len(events.species(node)) < 10:
+            one_in_ten = len(shared) == 1 and len(events.species(node)) >= 10
+            fewer = min(len(events.species(side)) for side in node)
+            few = fewer >= 10 and len(shared) <= events.strays * fewer
+            if events.of_gene[-1] in shared or not (one_in_ten or few):
                 duplications.add(leaves_of(node))
     return cost, duplications
 

@@ -29,8 +29,8 @@ def test_the_migrations_add_up_to_the_documented_tables(empty, empty_url):
 @pytest.mark.parametrize(
     "statement",
     [
-        "UPDATE store.support SET ortholog = 101",
-        "UPDATE store.support SET super_ortholog = 100",
+        "UPDATE store.support_page SET ortholog[1] = 101",
+        "UPDATE store.support_page SET super_ortholog[2] = 100",
         "UPDATE store.domain SET domain_end = 0",
         "UPDATE store.domain SET skip_reason = 'and yet analysed'",
         "UPDATE store.job SET status = 'running'",

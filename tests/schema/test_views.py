@@ -80,13 +80,13 @@ def test_table_1(demo):
 def test_table_5(demo, o, n, r, clade):
     ignored = {species.code for species in demo.species() if clade in (species.code, *species.lineage)}
     rows = demo.sql(
-        """SELECT p.name, f.name, d.id, s.code, near.distance, coalesce(ortholog, 0)
+        """SELECT p.name, f.name, d.id, s.code, near.distance, near.ortholog
            FROM store.domain d JOIN store.run ON run.id = d.run_id AND run.name = 'demo-ARATH'
            JOIN store.protein p ON p.id = protein_id JOIN store.family f ON f.id = d.family_id
-           JOIN store.ranking USING (analysis_id)
-           CROSS JOIN unnest(member_ids, distances) near (member_id, distance)
-           JOIN store.member m ON m.id = member_id JOIN store.species_node s ON s.id = m.species_id
-           LEFT JOIN store.support USING (analysis_id, member_id)"""
+           JOIN (SELECT analysis_id, member_id, distance, ortholog FROM store.support
+                 UNION ALL SELECT analysis_id, unnest(member_ids), unnest(distances), 0 FROM store.ranking
+           ) near USING (analysis_id)
+           JOIN store.member m ON m.id = member_id JOIN store.species_node s ON s.id = m.species_id"""
     ).rows
     copies = defaultdict(lambda: defaultdict(list))
     for protein, family, copy, species, distance, support in rows:
@@ -103,6 +103,20 @@ def test_table_5(demo, o, n, r, clade):
         "SELECT protein, family FROM similarity_conflicts('demo-ARATH', %s, %s, %s, %s)", [o, n, r, clade]
     )
     assert set(found.rows) == expected
+
+
+def test_table_5_knows_each_species_nearest_member_without_support(demo):
+    rows = demo.sql(
+        """SELECT ARRAY(SELECT DISTINCT species_id FROM store.member m
+                        WHERE family_id = t.family_id AND NOT is_fragment AND position <> ALL (left_out)
+                          AND id NOT IN (SELECT member_id FROM store.support WHERE analysis_id = a.id)),
+                  ARRAY(SELECT species_id FROM store.member WHERE id = ANY (member_ids)), distances
+           FROM store.ranking JOIN store.analysis a ON a.id = analysis_id
+           JOIN store.forest t ON t.id = forest_id"""
+    ).rows
+    assert any(expected for expected, _, _ in rows)
+    for expected, found, distances in rows:
+        assert sorted(found) == sorted(expected) and distances == sorted(distances)
 
 
 def test_an_unknown_clade_is_an_error(demo):

@@ -7,9 +7,6 @@ from itertools import count
 
 from rio_db.formats.trees.node import Node
 
-SUPPORTS = ("ortholog", "super_ortholog", "ultra_paralog", "subtree_neighbor", "overlap_ortholog")
-"""The properties in which a leaf holds its relation to the query, in percent."""
-
 LIKELY = 50
 ROWS = 60
 

@@ -160,7 +160,7 @@ def to_newick(root: Node, nhx: bool = False) -> str:
             as_support = node.children and node.support is not None and not nhx
             label = f"{node.support:g}" if as_support else _label(node.name)
             length = "" if node.length is None else f":{node.length:.6g}"
-            pieces.append(")" * bool(node.children) + label + length + (_nhx(node) if nhx else ""))
+            pieces.append(")" * bool(node.children) + label + length + (_nhx if nhx else _note)(node))
         after_sibling = not entering
     return "".join(pieces) + ";\n"
 
@@ -169,6 +169,10 @@ def _label(name: str) -> str:
     if re.fullmatch(r"[\w./|+-]*", name):
         return name
     return "'" + re.sub(r"[\r\n]", " ", name).replace("'", "''") + "'"
+
+
+def _note(node: Node) -> str:
+    return f"[stands for {node.properties['stands_for']} members]" if "stands_for" in node.properties else ""
 
 
 def _nhx(node: Node) -> str:

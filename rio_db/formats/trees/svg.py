@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+from rio_db.choices import SUPPORTS
 from rio_db.formats.markup import element, opening
 from rio_db.formats.names import entry_of
-from rio_db.formats.trees.layout import LIKELY, SUPPORTS, Placed, is_likely_ortholog, lay_out, number
+from rio_db.formats.trees.layout import LIKELY, Placed, is_likely_ortholog, lay_out, number
 from rio_db.formats.trees.node import Node
 
 _WIDTH, _MARGIN, _TOP, _ROW = 1120, 16, 64, 17
@@ -19,6 +20,7 @@ _CELLS_X, _CELL = 408, 34
 _COLUMNS = {"ortholog": "o", "overlap_ortholog": "v", "super_ortholog": "s", "subtree_neighbor": "n"}
 _NAME_X = _CELLS_X + len(_COLUMNS) * _CELL + 8
 _DESCRIPTION_X = _NAME_X + 236
+_STUB = 8  # the least width of a wedge
 _LEGEND_HEIGHT = 92
 
 # Blue against vermilion, and a ramp of lightness, stay apart in every kind of colour blindness.
@@ -44,7 +46,7 @@ def write_svg(out: TextIO, root: Node, title: str) -> None:
         opening("svg", **canvas, width=_WIDTH, height=height, fill=_INK, role="img"),
         element("title", caption),
         element("rect", width=_WIDTH, height=height, fill="white"),
-        *_heading(caption, len(root.leaves()), len(rows)),
+        *_heading(caption, _count(root.leaves()), len(rows)),
         *(_group(_tooltip(place.node), _row(place, scale)) for place in rows),
         *(_group(_tooltip(place.node), _fork(place, scale)) for place in placed if place.parts),
         *_marks(placed, scale),
@@ -58,7 +60,7 @@ def write_svg(out: TextIO, root: Node, title: str) -> None:
 def _heading(caption: str, leaves: int, rows: int) -> Iterator[str]:
     yield _text(_MARGIN, 20, _cut(caption, 110), size=15, bold=True)
     size = f"{leaves:,} sequences" + (f" in {rows} rows" if rows < leaves else "")
-    yield _text(_MARGIN, _y(-1), f"{size}, rooted where duplications are fewest", _MUTED)
+    yield _text(_MARGIN, _y(-1), f"{size}, rooted by fewest duplications", _MUTED)
     for column, letter in enumerate(_COLUMNS.values()):
         yield _text(_CELLS_X + (column + 0.5) * _CELL, _y(-1), f"{letter} %", _MUTED, anchor="middle")
     yield _text(_NAME_X, _y(-1), "Sequence", _MUTED)
@@ -73,8 +75,8 @@ def _row(place: Placed, scale: float) -> Iterator[str]:
     colour = _QUERY if is_query else _BLUE if likely else _INK
     yield _box(_MARGIN, y, _WIDTH - 2 * _MARGIN, _ROW, _QUERY_BAND if is_query else "white")
     yield _line(f"M{tip:.1f} {y:.1f}H{_CELLS_X}", _FAINT, dashes="1 3")
-    if place.collapsed:
-        yield _wedge(x, max(tip, x + 4), y, _shade(max(number(leaf, "ortholog") for leaf in leaves)))
+    if place.collapsed or "stands_for" in node.properties:
+        yield _wedge(x, max(tip, x + _STUB), y, _shade(max(number(leaf, "ortholog") for leaf in leaves)))
     if is_query:
         yield _diamond(x, y)
         yield _text((_CELLS_X + _NAME_X - 8) / 2, y, "query", _QUERY, anchor="middle", bold=True)
@@ -82,19 +84,33 @@ def _row(place: Placed, scale: float) -> Iterator[str]:
         if support := max(number(leaf, key) for leaf in leaves):
             yield from _cell(_CELLS_X + column * _CELL, y, support)
     if place.collapsed:
-        name, description = _clade_name(leaves), _clade_description(node, leaves)
+        name, description = (
+            f"{_count(leaves):,} sequences: {_origin(leaves)}",
+            _clade_description(node, leaves),
+        )
     else:
         name, description = node.name, str(node.properties.get("description", ""))
         if node.properties.get("role") == "co-query":
             colour, description = _QUERY, f"(in this run) {description}"
+        if "stands_for" in node.properties:
+            name = f"{entry_of(name)} and {_count(leaves) - 1:,} more"
+            description = f"({_origin(leaves)}) {node.properties.get('consensus', description)}"
     yield _text(_NAME_X, y, _cut(name, 30, keep_end=not place.collapsed), colour, bold=is_query)
-    yield _text(_DESCRIPTION_X, y, _cut(description, 52), _MUTED if place.collapsed else _INK)
+    yield _text(_DESCRIPTION_X, y, _cut(description, 49), _MUTED if place.collapsed else _INK)
 
 
-def _clade_name(leaves: list[Node]) -> str:
-    species = sorted({leaf.species for leaf in leaves})
-    origin = ", ".join(species) if len(species) < 3 else f"{len(species)} species"
-    return f"{len(leaves)} sequences: {origin}"
+def _count(leaves: list[Node]) -> int:
+    return sum(int(leaf.properties.get("stands_for", 1)) for leaf in leaves)
+
+
+def _species(leaves: list[Node]) -> list[str]:
+    listed = (str(leaf.properties.get("stands_for_species", leaf.species)) for leaf in leaves)
+    return sorted({code for codes in listed for code in codes.split()})
+
+
+def _origin(leaves: list[Node]) -> str:
+    species = _species(leaves)
+    return ", ".join(species) if len(species) < 3 else f"{len(species)} species"
 
 
 def _clade_description(node: Node, leaves: list[Node]) -> str:
@@ -133,18 +149,19 @@ def _tooltip(node: Node) -> str:
     facts = node.properties
     if node.children:
         leaves = node.leaves()
-        species = Counter(leaf.species for leaf in leaves).most_common()
         lines = [
-            f"{'Duplication' if node.duplication else 'Speciation'} above {len(leaves)} sequences",
+            f"{'Duplication' if node.duplication else 'Speciation'} above {_count(leaves):,} sequences",
             facts.get("consensus"),
             node.support is not None and f"Branch support: {node.support:.0f}%",
-            _cut(", ".join(f"{code} ({count})" for code, count in species), 120),
+            _cut(", ".join(_species(leaves)), 120),
         ]
     else:
         lines = [
             node.name,
             facts.get("description"),
             node.scientific_name or node.species,
+            "stands_for" in facts
+            and _cut(f"Stands for {_count([node]):,} members, of {', '.join(_species([node]))}", 200),
             "identical" in facts and _cut(f"Identical: {facts['identical']}", 200),
             *(f"{key.replace('_', ' ')}: {facts[key]:.0f}%" for key in SUPPORTS if key in facts),
             "distance" in facts and f"distance: {facts['distance']:.4f}",
@@ -169,7 +186,7 @@ def _legend(y: float) -> Iterator[str]:
     yield _text(_LEFT + 6, second, "87", size=9, anchor="middle")
     yield _text(_LEFT + 22, second, f"branch support in %, from {LIKELY} up", _MUTED)
     yield _wedge(_LEFT - 2, _LEFT + 14, third, None)
-    yield _text(_LEFT + 22, third, "collapsed clade, with its members' highest supports", _MUTED)
+    yield _text(_LEFT + 22, third, "several members, with their highest supports", _MUTED)
     for column, support in enumerate((10, 50, 70, 90)):
         yield from _cell(_CELLS_X + column * _CELL, first, support)
     yield _text(

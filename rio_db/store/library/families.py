@@ -1,7 +1,7 @@
 """Families, their members and their profile HMMs."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
@@ -18,6 +18,7 @@ class Member:
     species_id: int
     aligned: str
     residues: str
+    is_fragment: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,9 @@ class NewFamily:
     resampling: Resampling
     source_rows: int = 0
     columns: int = 0
-    members: Sequence[Member] = field(default=(), repr=False)
+    members: Sequence[Member] = ()
     skip_reason: str | None = None
+    tree_size: int | None = None  # None if all the whole members fit one tree
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,24 +54,29 @@ class Family:
     model: str
     bootstraps: int
     seed: int
+    fragments: int
+    tree_size: int | None
+    leaves: int  # the most members in one tree
     profile_length: int | None  # None for a family that cannot be searched for
+    neighborhoods: int | None  # of its stored guide tree
     precomputed: bool
 
 
 @dataclass(frozen=True)
 class AlignedMembers:
-    """A family's members in the order of its matrices."""
+    """A family's members, by their positions."""
 
     ids: list[int]
     species_ids: list[int]
     rows: list[str]
+    is_fragment: list[bool]
 
 
 _FAMILIES = """
     SELECT f.id, f.name, f.skip_reason, f.clan, f.nested, f.members, f.columns, f.model, f.bootstraps, f.seed,
-           (SELECT length FROM store.profile WHERE family_id = f.id),
-           EXISTS (SELECT FROM store.matrix WHERE family_id = f.id AND replicate = 0)
-    FROM store.family f
+           f.fragments, f.tree_size, f.leaves, (SELECT length FROM store.profile WHERE family_id = f.id),
+           p.neighborhoods, p.precomputed
+    FROM store.family f JOIN store.precomputation p ON p.family_id = f.id
 """
 _NAMESAKES = "is_current AND (name = :name OR split_part(accession, '.', 1) = split_part(:accession, '.', 1))"
 
@@ -95,6 +102,14 @@ def current(connection: Connection, names: Sequence[str] = ()) -> list[Family]:
             raise NotFoundError(f'No family is called {name!r}. `rio-db sql "TABLE families"` lists them.')
         found += named
     return found
+
+
+def searchable(connection: Connection) -> dict[str, int]:
+    """The ids of the current families that have a profile, by name and by accession without its version."""
+    sql = """SELECT key, id FROM store.family JOIN store.profile ON family_id = id,
+                  LATERAL (VALUES (1, split_part(accession, '.', 1)), (2, name)) AS known (rank, key)
+             WHERE is_current AND key <> '' ORDER BY rank"""
+    return {row.key: row.id for row in execute(connection, sql)}
 
 
 def find_version(connection: Connection, checksums: Sequence[bytes]) -> int | None:
@@ -133,28 +148,39 @@ def retire_all_but(connection: Connection, ids: Collection[int]) -> int:
     return execute(connection, sql, ids=list(ids)).rowcount
 
 
-def add(connection: Connection, family: NewFamily, checksum: bytes) -> int:
+def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int) -> int:
     """Store a version, which is not yet current. It inherits the clan of the version before."""
+    counts = {"members": len(family.members), "fragments": sum(m.is_fragment for m in family.members)}
     family_id: int = scalar(
         connection,
         """
         INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
-                                  source_rows, members, columns, model, bootstraps, seed, file, clan, nested)
-        SELECT :checksum, :name, :accession, :description, false, :skip_reason, :source_rows,
-               :members, :columns, :model, :bootstraps, :seed, :file, old.clan, coalesce(old.nested, '{}')
+                                  source_rows, members, fragments, columns, tree_size, leaves,
+                                  model, bootstraps, seed, file, clan, nested)
+        SELECT :checksum, :name, :accession, :description, false, :skip_reason,
+               :source_rows, :members, :fragments, :columns, :tree_size, :leaves,
+               :model, :bootstraps, :seed, :file, old.clan, coalesce(old.nested, '{}')
         FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current
         RETURNING id
         """,
-        **vars(family) | vars(family.resampling) | {"checksum": checksum, "members": len(family.members)},
+        **vars(family) | vars(family.resampling) | counts | {"checksum": checksum, "leaves": leaves},
     )
-    copy_rows(
-        connection,
-        "store.member (family_id, position, name, entry, accession, species_id, aligned, residues)",
+    columns = "family_id, position, name, entry, accession, species_id, aligned, residues, is_fragment"
+    rows = (
         (
-            (family_id, position, m.name, entry_of(m.name), m.accession, m.species_id, m.aligned, m.residues)
-            for position, m in enumerate(family.members)
-        ),
+            family_id,
+            at,
+            m.name,
+            entry_of(m.name),
+            m.accession,
+            m.species_id,
+            m.aligned,
+            m.residues,
+            m.is_fragment,
+        )
+        for at, m in enumerate(family.members)
     )
+    copy_rows(connection, f"store.member ({columns})", rows)
     return family_id
 
 
@@ -191,5 +217,7 @@ def aligner(connection: Connection, family_id: int) -> bytes:
 
 
 def aligned_members(connection: Connection, family_id: int) -> AlignedMembers:
-    sql = "SELECT id, species_id, aligned FROM store.member WHERE family_id = :id ORDER BY position"
-    return AlignedMembers(*map(list, zip(*execute(connection, sql, id=family_id), strict=True)))
+    sql = """SELECT id, species_id, aligned, is_fragment FROM store.member
+             WHERE family_id = %s ORDER BY position"""
+    rows = driver(connection).execute(sql, [family_id], binary=True).fetchall()
+    return AlignedMembers(*map(list, zip(*rows, strict=True)))

@@ -1,7 +1,8 @@
-"""Bootstrap positions and distance matrices, each guarded by a checksum."""
+"""Bootstrap positions and distance matrices, each guarded by a checksum, and all within the budget."""
 
 import zlib
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,66 +10,119 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from rio_db.store.library.families import Family
-from rio_db.store.statements import copy_rows, driver, execute
+from rio_db.store.statements import Lock, copy_rows, driver, execute, lock, scalar
+
+Positions = NDArray[np.int32]
 
 _WORD = "<u2"
-_LOCKS = 0x52494F << 40
+_ROW_BYTES = 2**22  # a row holds as many replicates as fit, and at least one
+_OVERHEAD, _ROW_OVERHEAD = 1.05, 2000  # of PostgreSQL's pages and indexes
+_DISK = f"{_OVERHEAD} * (octet_length(positions) + octet_length(distances)) + {_ROW_OVERHEAD}"
 
 
 @dataclass(frozen=True)
-class Matrices:
-    positions: NDArray[np.int32]  # (1 + bootstraps, columns)
-    triangles: NDArray[np.uint16]  # (1 + bootstraps, pairs of members)
+class Matrix:
+    members: Positions  # ascending
+    positions: Positions  # (1 + bootstraps, columns)
+    triangles: NDArray[np.uint16]  # (1 + bootstraps, pairs of those members)
 
 
-def size_in_bytes(members: int, columns: int, bootstraps: int) -> int:
-    return 2 * (1 + bootstraps) * (members * (members - 1) // 2 + columns)
+def size_on_disk(leaves: int, columns: int, bootstraps: int) -> int:
+    replicate = leaves * (leaves - 1) + 2 * columns
+    rows = -(-(1 + bootstraps) // _replicates_a_row(replicate))
+    return int(_OVERHEAD * (1 + bootstraps) * replicate + _ROW_OVERHEAD * rows) + 1
 
 
-def write(connection: Connection, family_id: int, matrices: Matrices) -> None:
-    def rows() -> Iterator[tuple[int, int, bytes, bytes, int]]:
-        for replicate, arrays in enumerate(zip(matrices.positions, matrices.triangles, strict=True)):
-            positions, distances = (array.astype(_WORD).tobytes() for array in arrays)
-            yield family_id, replicate, positions, distances, zlib.crc32(distances, zlib.crc32(positions))
-
-    _take_turn(connection, family_id)  # two runs may have asked at once; they write the same bytes
-    drop(connection, [family_id])
-    copy_rows(connection, "store.matrix", rows(), types="int4 int4 bytea bytea int8")
+def _replicates_a_row(replicate_bytes: int) -> int:
+    return max(_ROW_BYTES // max(replicate_bytes, 1), 1)
 
 
-def read(connection: Connection, family: Family) -> Matrices | None:
-    """A family's matrices, or None if they are missing or damaged."""
-    positions = np.empty((1 + family.bootstraps, family.columns), np.int32)
-    triangles = np.empty((len(positions), family.members * (family.members - 1) // 2), np.uint16)
-    sound = 0
-    for replicate, drawn, distances in _sound_rows(connection, family):
-        positions[replicate] = np.frombuffer(drawn, _WORD)
-        triangles[replicate] = np.frombuffer(distances, _WORD)
-        sound += 1
-    return Matrices(positions, triangles) if sound == len(positions) else None
+def _checksum(neighborhood: int, members: Positions, positions: bytes, distances: bytes) -> int:
+    start = zlib.crc32(members.astype("<i4").tobytes()) if neighborhood else 0
+    return zlib.crc32(distances, zlib.crc32(positions, start))
 
 
-def _sound_rows(connection: Connection, family: Family) -> Iterator[tuple[int, bytes, bytes]]:
-    sql = """SELECT replicate, positions, distances, checksum FROM store.matrix
-             WHERE family_id = %s AND replicate <= %s"""
-    rows = driver(connection).cursor().stream(sql, [family.id, family.bootstraps], binary=True)
-    sizes = 2 * family.columns, family.members * (family.members - 1)
-    for replicate, drawn, distances, checksum in rows:
-        if (len(drawn), len(distances)) == sizes and zlib.crc32(distances, zlib.crc32(drawn)) == checksum:
-            yield replicate, drawn, distances
+def write(
+    connection: Connection, family: Family, matrices: Mapping[int, Matrix], damaged: Collection[int]
+) -> None:
+    """Drop the damaged neighborhoods' matrices, and add as many of these as the budget has room for."""
+    lock(connection, Lock.MATRICES)
+    drop_neighborhoods(connection, family.id, damaged)
+    there = neighborhoods(connection, family.id)
+    room = scalar(
+        connection, f"SELECT bytes - (SELECT coalesce(sum({_DISK}), 0) FROM store.matrix) FROM store.budget"
+    )
+
+    def rows() -> Iterator[tuple[int, int, int, bytes, bytes, int]]:
+        left = room
+        for number in sorted(matrices.keys() - there):
+            matrix = matrices[number]
+            if (left := left - size_on_disk(len(matrix.members), family.columns, family.bootstraps)) < 0:
+                return
+            count = _replicates_a_row(2 * (matrix.positions.shape[1] + matrix.triangles.shape[1]))
+            for first in range(0, len(matrix.positions), count):
+                drawn = matrix.positions[first : first + count].astype(_WORD).tobytes()
+                distances = matrix.triangles[first : first + count].astype(_WORD, copy=False).tobytes()
+                checksum = _checksum(number, matrix.members, drawn, distances)
+                yield family.id, number, first, drawn, distances, checksum
+
+    target = "store.matrix (family_id, neighborhood, replicate, positions, distances, checksum)"
+    copy_rows(connection, target, rows(), types="int4 int4 int4 bytea bytea int8")
 
 
-def drop_if_damaged(connection: Connection, family: Family) -> bool:
-    """True if there were damaged matrices. Those that were written since a `read` failed are left alone."""
-    _take_turn(connection, family.id)
-    if sum(1 for _ in _sound_rows(connection, family)) == 1 + family.bootstraps:
-        return False
-    return execute(connection, "DELETE FROM store.matrix WHERE family_id = :id", id=family.id).rowcount > 0
+def read(connection: Connection, family: Family, wanted: Mapping[int, Positions]) -> dict[int, Matrix | None]:
+    """What is stored of the matrices of these neighborhoods, with these members. None for a damaged one."""
+    sql = """SELECT neighborhood, replicate, positions, distances, checksum FROM store.matrix
+             WHERE family_id = %s AND neighborhood = ANY (%s::integer[]) ORDER BY neighborhood, replicate"""
+    parts: dict[int, tuple[bytearray, bytearray]] = defaultdict(lambda: (bytearray(), bytearray()))
+    rows = driver(connection).cursor().stream(sql, [family.id, list(wanted)], binary=True)
+    for number, replicate, drawn, distances, checksum in rows:
+        all_drawn, all_distances = parts[number]
+        in_turn = len(all_drawn) == 2 * replicate * family.columns
+        if in_turn and checksum == _checksum(number, wanted[number], drawn, distances):
+            all_drawn += drawn
+            all_distances += distances
+    return {number: _unpack(family, wanted[number], *part) for number, part in parts.items()}
 
 
-def _take_turn(connection: Connection, family_id: int) -> None:
-    """Lock a family's matrices. The lock has one key, and so is none of those in `Lock`, which have two."""
-    execute(connection, "SELECT pg_advisory_xact_lock(CAST(:key AS bigint))", key=_LOCKS + family_id)
+def _unpack(family: Family, members: Positions, drawn: bytearray, distances: bytearray) -> Matrix | None:
+    replicates, pairs = 1 + family.bootstraps, len(members) * (len(members) - 1) // 2
+    if (len(drawn), len(distances)) != (2 * replicates * family.columns, 2 * replicates * pairs):
+        return None
+    positions = np.frombuffer(drawn, _WORD).astype(np.int32).reshape(replicates, -1)
+    return Matrix(members, positions, np.frombuffer(distances, _WORD).reshape(replicates, pairs))
+
+
+def neighborhoods(connection: Connection, family_id: int) -> set[int]:
+    """Those that have a stored matrix."""
+    sql = "SELECT DISTINCT neighborhood FROM store.matrix WHERE family_id = :id"
+    return set(execute(connection, sql, id=family_id).scalars())
+
+
+def holdings(connection: Connection) -> dict[int, dict[int, int]]:
+    """For each family that has any matrices, the disk that each neighborhood's takes."""
+    sql = f"SELECT family_id, neighborhood, ceil(sum({_DISK})) FROM store.matrix GROUP BY 1, 2 ORDER BY 1, 2"
+    found: dict[int, dict[int, int]] = defaultdict(dict)
+    for family_id, neighborhood, size in execute(connection, sql):
+        found[family_id][neighborhood] = int(size)
+    return dict(found)
+
+
+def budget(connection: Connection) -> int:
+    return int(scalar(connection, "SELECT bytes FROM store.budget"))
+
+
+def set_budget(connection: Connection, size: int) -> None:
+    """No one else writes a matrix until the transaction ends."""
+    lock(connection, Lock.MATRICES)
+    execute(connection, "UPDATE store.budget SET bytes = :size", size=size)
+
+
+def drop_neighborhoods(connection: Connection, family_id: int, numbers: Collection[int]) -> None:
+    if numbers:
+        sql = """DELETE FROM store.matrix
+                 WHERE family_id = :id AND neighborhood = ANY (CAST(:numbers AS integer[]))"""
+        execute(connection, sql, id=family_id, numbers=list(numbers))
 
 
 def drop(connection: Connection, family_ids: Collection[int]) -> None:

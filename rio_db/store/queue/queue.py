@@ -1,7 +1,7 @@
 """The queue of jobs: adding, claiming, finishing and failing them.
 
-Each run has a queue of its own, and goes through its stages in order: scan, plan, precompute and analyse
-together, then call. Within a stage the costliest jobs go first, so that no core idles at the end.
+Each run has a queue of its own, and goes through its stages in order: scan, plan, analyse and call.
+Within a stage the costliest jobs go first, so that no core idles at the end.
 """
 
 from collections.abc import Collection, Iterable
@@ -11,7 +11,7 @@ from typing import Literal
 from psycopg.types.range import Range
 from sqlalchemy import Connection
 
-from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar
+from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock
 
 Kind = Literal["scan", "plan", "precompute", "analyse", "call"]
 
@@ -24,10 +24,7 @@ _BATCH_JOBS = 200
 _UNFINISHED = "status <> 'done' AND (status <> 'failed' OR kind <= 'plan')"
 IN_SCOPE = """(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))
               AND (CAST(:kind AS store.job_kind) IS NULL OR kind = CAST(:kind AS store.job_kind))"""
-_OPEN_STAGE = f"""(
-    SELECT CASE kind WHEN 'precompute' THEN 'analyse' ELSE kind END
-    FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY job.kind LIMIT 1
-)"""
+_OPEN_STAGE = f"(SELECT kind FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY kind LIMIT 1)"
 FAIL = f"""
     worker_id = NULL, failures = failures + 1, error = :error, finished_at = now(),
     status = CASE WHEN failures + 1 < {MAX_FAILURES} THEN 'pending' ELSE 'failed' END
@@ -56,8 +53,8 @@ class Job:
     family_id: int | None = None
     forest_id: int | None = None
     family_ids: list[int] | None = None
-    first_protein: int = 0  # positions, as in a slice
-    end_protein: int = 0
+    first: int = 0  # positions of proteins, or neighborhoods, as in a slice
+    end: int = 0
     id: int = 0
     failures: int = 0
 
@@ -77,50 +74,20 @@ _CLAIM = """
         ORDER BY kind, cost DESC, family_id, id LIMIT :most FOR UPDATE SKIP LOCKED
     ))
     RETURNING kind, run_id, cost, family_id, forest_id, family_ids,
-              coalesce(lower(protein_range), 0), coalesce(upper(protein_range), 0), id, failures
+              coalesce(lower(span), 0), coalesce(upper(span), 0), id, failures
 """
 
 
 def add(connection: Connection, jobs: Iterable[Job]) -> None:
     rows = (
-        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _proteins(job))
+        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _span(job))
         for job in jobs
     )
-    copy_rows(
-        connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, protein_range)", rows
-    )
+    copy_rows(connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, span)", rows)
 
 
-def _proteins(job: Job) -> Range[int] | None:
-    return Range(job.first_protein, job.end_protein) if job.end_protein else None
-
-
-def ask_for_matrices(connection: Connection, run_id: int | None, costs: dict[int, float]) -> None:
-    """Queue the precomputation of these families, unless it is under way or has been given up."""
-    execute(
-        connection,
-        """
-        INSERT INTO store.job AS old (kind, run_id, family_id, cost)
-        SELECT 'precompute', :run, *
-        FROM unnest(CAST(:families AS integer[]), CAST(:costs AS real[])) ORDER BY 3
-        ON CONFLICT (queue, family_id) WHERE kind = 'precompute'
-        DO UPDATE SET status = 'pending', failures = 0 WHERE old.status = 'done'
-        """,
-        run=run_id,
-        families=list(costs),
-        costs=list(costs.values()),
-    )
-
-
-def precompute_error(connection: Connection, run_id: int | None, family_id: int | None) -> str | None:
-    error: str | None = scalar(
-        connection,
-        """SELECT error FROM store.job
-           WHERE queue = :run AND kind = 'precompute' AND family_id = :family AND status = 'failed'""",
-        run=run_id,
-        family=family_id,
-    )
-    return error
+def _span(job: Job) -> Range[int] | None:
+    return Range(job.first, job.end) if job.end else None
 
 
 def open_queues(connection: Connection, scope: Scope) -> list[int]:
@@ -148,18 +115,9 @@ def backlog(connection: Connection, scope: Scope) -> Backlog:
 def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:
     """The next job and, if it is an analysis, about a second's worth of others of its family.
 
-    A family that is being precomputed is passed over, and so is an analysis whose precomputation another
-    worker is just claiming. A job that has failed before comes alone, so that it cannot take others down
-    with it again.
+    A job that has failed before comes alone, so that it cannot take others down with it again.
     """
-    ready = f"""
-        kind <= {_OPEN_STAGE} AND {IN_SCOPE}
-        AND coalesce(family_id, 0) <> ALL (ARRAY(
-            SELECT family_id FROM store.job WHERE kind = 'precompute' AND status = 'running'))
-        AND (kind <> 'analyse' OR 'pending' IS DISTINCT FROM (
-            SELECT status FROM store.job
-            WHERE kind = 'precompute' AND queue = :queue AND family_id = j.family_id))
-    """
+    ready = f"kind <= {_OPEN_STAGE} AND {IN_SCOPE}"
     jobs = fetch(connection, Job, _CLAIM.format(ready), worker=worker, queue=queue, most=1, **scope.values())
     if jobs and (first := jobs[0]).kind == "analyse" and not first.failures:
         alike = "kind = 'analyse' AND cost = CAST(:cost AS real) AND family_id = :family AND failures = 0"
@@ -196,15 +154,6 @@ def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str)
     _settle(connection, worker, jobs, FAIL, error=error)
 
 
-def hold(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
-    """The ids of those jobs that are still the worker's. They stay so until the transaction ends."""
-    return _settle(connection, worker, jobs, "worker_id = worker_id")
-
-
-def release(connection: Connection, worker: int, jobs: Collection[Job]) -> set[int]:
-    return _settle(connection, worker, jobs, RELEASE)
-
-
 def retry(connection: Connection, queue: int | None) -> int:
     """Queue the failed jobs again, of one queue or of all, and the function calls that went without them."""
     lock(connection, Lock.RESULTS, shared=True)
@@ -222,6 +171,13 @@ def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None)
     execute(connection, sql, every=run_ids is None, runs=list(run_ids or ()))
 
 
-def forget_precomputed(connection: Connection) -> None:
-    """Clear away earlier `precompute` commands' finished jobs, so that progress starts from nothing."""
-    execute(connection, f"DELETE FROM store.job WHERE queue = {NO_RUN} AND status IN ('done', 'failed')")
+def forget_precomputing(connection: Connection, family_ids: Collection[int]) -> set[tuple[int, int, int]]:
+    """Clear away earlier `precompute` commands' jobs that are over, and those that wait for these families.
+
+    Returns the family and the span of each that is left.
+    """
+    sql = f"""DELETE FROM store.job WHERE queue = {NO_RUN} AND status <> 'running'
+              AND (status <> 'pending' OR family_id = ANY (CAST(:ids AS integer[])))"""
+    execute(connection, sql, ids=list(family_ids))
+    sql = f"SELECT family_id, lower(span), upper(span) FROM store.job WHERE queue = {NO_RUN}"
+    return set(map(tuple, execute(connection, sql)))

@@ -17,8 +17,8 @@ class Hit:
     """A domain with HMMER's scores. Its members are its orthologs, the best first."""
 
     domain: Domain
-    score: float
-    evalue: float
+    score: float | None
+    evalue: float | None
 
 
 @dataclass(frozen=True, slots=True)

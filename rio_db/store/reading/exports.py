@@ -164,16 +164,16 @@ class RunReader:
                    n.code AS species, count(*) OVER same AS sharers, best.family, domain_start, domain_end,
                    ortholog, super_ortholog, subtree_neighbor, overlap_ortholog, distance
             FROM (
-                SELECT DISTINCT ON (d.protein_id, m.species_id, key)
-                       d.protein_id, m.species_id, m.protein_key COLLATE "C" AS key,
-                       m.name COLLATE "C" AS member, f.name COLLATE "C" AS family,
-                       d.domain_start, d.domain_end, v.*
+                SELECT DISTINCT ON (d.protein_id, v.species_id, key)
+                       d.protein_id, v.species_id, v.protein_key COLLATE "C" AS key,
+                       v.member COLLATE "C" AS member, f.name COLLATE "C" AS family,
+                       d.domain_start, d.domain_end,
+                       v.ortholog, v.super_ortholog, v.subtree_neighbor, v.overlap_ortholog, v.distance
                 FROM store.domain d
                 JOIN store.support v USING (analysis_id)
-                JOIN store.member m ON m.id = v.member_id
                 JOIN store.family f ON f.id = d.family_id
                 WHERE d.run_id = :run_id AND {self._is_ortholog}
-                ORDER BY d.protein_id, m.species_id, key, {self._best_first},
+                ORDER BY d.protein_id, v.species_id, key, {self._best_first},
                          d.domain_start, d.domain_end, family, member
             ) best
             JOIN store.protein p ON p.id = best.protein_id

@@ -59,7 +59,7 @@ def calls(connection: Connection, run: str, protein: str, domain: Domain | None 
 
 
 def set_aside(connection: Connection, run: str) -> list[SetAside]:
-    sql = "SELECT file, line, name, reason FROM public.set_aside WHERE run = :run ORDER BY line"
+    sql = "SELECT file, line, name, reason FROM public.set_aside WHERE run = :run ORDER BY file, line"
     return fetch(connection, SetAside, sql, run=run)
 
 

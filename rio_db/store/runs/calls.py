@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from itertools import starmap
 from typing import NamedTuple
 
 from sqlalchemy import Connection
@@ -33,7 +32,7 @@ class QueryDomain:
     family: str
     start: int
     end: int
-    score: float  # in bits
+    strength: float  # its bit score or, where the user's scan gave none, the bits of its E-value
     analysis_id: int | None  # only once it is done
     warnings: list[str]
 
@@ -66,7 +65,8 @@ def scope(connection: Connection, run_id: int | None) -> CallScope | None:
 
 def domains(connection: Connection, run_id: int, first: int, end: int) -> list[QueryDomain]:
     """The domains of a slice of the run's file, in order."""
-    sql = f"""SELECT d.id, p.id, f.id, f.name, d.domain_start, d.domain_end, d.score,
+    sql = f"""SELECT d.id, p.id, f.id, f.name, d.domain_start, d.domain_end,
+                     coalesce(d.score, -ln(greatest(d.evalue, 1e-300)) / ln(2)),
                      a.id, coalesce(a.warnings, '{{}}')
               FROM store.protein p
               JOIN store.domain d ON d.protein_id = p.id
@@ -80,16 +80,23 @@ def relatives(
     connection: Connection, analysis_ids: Collection[int], least: float
 ) -> dict[int, list[Relative]]:
     """For each analysis, the members with at least this support in some relation."""
-    sql = """SELECT member_id, ortholog, super_ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog,
-                    distance
-             FROM store.support
-             WHERE analysis_id = %s
-               AND greatest(ortholog, ultra_paralog, subtree_neighbor, overlap_ortholog) >= %s"""
-    cursor = driver(connection).cursor(binary=True)
-    return {
-        analysis: list(starmap(Relative, cursor.execute(sql, (analysis, least)).fetchall()))
-        for analysis in analysis_ids
-    }
+    # Not through the view store.support, which would unpack the many pages that have only weak supports.
+    sql = """
+        SELECT analysis_id,
+               (SELECT id FROM store.member
+                WHERE family_id = s.family_id AND position = first_position + line - 1),
+               ortholog[place], super_ortholog[place], ultra_paralog[place], subtree_neighbor[place],
+               overlap_ortholog[place], distance
+        FROM store.support_page s, unnest(places, distances) WITH ORDINALITY AS lines (place, distance, line)
+        WHERE analysis_id = ANY (%(ids)s::bigint[])
+          AND %(least)s <= ANY (ortholog || ultra_paralog || subtree_neighbor || overlap_ortholog)
+          AND %(least)s <= greatest(ortholog[place], ultra_paralog[place], subtree_neighbor[place],
+                                    overlap_ortholog[place])"""
+    rows = driver(connection).execute(sql, {"ids": list(analysis_ids), "least": least}, binary=True)
+    found: dict[int, list[Relative]] = {analysis_id: [] for analysis_id in analysis_ids}
+    for row in rows.fetchall():
+        found[row[0]].append(Relative._make(row[1:]))
+    return found
 
 
 def replace(connection: Connection, run_id: int, first: int, end: int, rows: Iterable[CallRow]) -> None:

@@ -14,8 +14,8 @@ class Hit(NamedTuple):
     family_id: int
     start: int
     end: int
-    score: float
-    evalue: float
+    score: float | None  # a user's own scan may not give these
+    evalue: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,6 +26,7 @@ class Query:
     family_id: int
     residues: str
     twins: list[int]  # the positions of the members that are this very protein
+    whole_twins: list[int]  # those of them that are no fragments
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class NewForest:
     key: bytes
     family_id: int
     left_out: list[int]
+    excluded_species: list[int]
     domains: Mapping[str, Sequence[int]]  # for each query's residues, in the trees' order: its domains' ids
 
 
@@ -60,12 +62,17 @@ def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Qu
         """
         SELECT d.id, d.family_id,
                replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', ''),
-               ARRAY(SELECT position FROM store.member m
-                     WHERE m.family_id = d.family_id AND m.species_id = :species
-                       AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0))
+               coalesce(twins, '{}'), coalesce(whole_twins, '{}')
         FROM store.domain d
         JOIN store.protein p ON p.id = d.protein_id
         CROSS JOIN LATERAL (SELECT replace(p.sequence, '-', '') AS whole OFFSET 0) once
+        CROSS JOIN LATERAL (
+            SELECT array_agg(position) AS twins,
+                   array_agg(position) FILTER (WHERE NOT is_fragment) AS whole_twins
+            FROM store.member m
+            WHERE m.family_id = d.family_id AND m.species_id = :species
+              AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0)
+        ) own
         WHERE d.run_id = :run ORDER BY d.family_id
         """,
         run=run_id,
@@ -73,15 +80,18 @@ def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Qu
     )
 
 
-def member_positions(
+def whole_members(
     connection: Connection, family_ids: Collection[int], species: list[int]
-) -> dict[int, list[int]]:
-    """For each family, the positions of its members of these species."""
-    sql = """SELECT family_id, array_agg(position) FROM store.member
+) -> dict[int, dict[int, int]]:
+    """For each family, those of these species that it has, and how many whole members of each."""
+    sql = """SELECT family_id, species_id, count(*) FILTER (WHERE NOT is_fragment) FROM store.member
              WHERE family_id = ANY (CAST(:ids AS integer[]))
                AND species_id = ANY (CAST(:species AS integer[]))
-             GROUP BY family_id"""
-    return {row[0]: row[1] for row in execute(connection, sql, ids=list(family_ids), species=species)}
+             GROUP BY 1, 2"""
+    found: dict[int, dict[int, int]] = {family_id: {} for family_id in family_ids}
+    for family_id, species_id, count in execute(connection, sql, ids=list(family_ids), species=species):
+        found[family_id][species_id] = count
+    return found
 
 
 def skip(connection: Connection, reasons: Mapping[int, str]) -> None:
@@ -91,24 +101,29 @@ def skip(connection: Connection, reasons: Mapping[int, str]) -> None:
     execute(connection, sql, ids=list(reasons), reasons=list(reasons.values()))
 
 
-def attach(connection: Connection, species_id: int, k: int, forests: Sequence[NewForest]) -> dict[bytes, int]:
+def attach(
+    connection: Connection, species_id: int, k: int, method: int, forests: Sequence[NewForest]
+) -> dict[bytes, int]:
     """Tie domains to their analyses, adding those that are new. Returns the ids of the unfinished forests."""
     execute(
         connection,
         """
-        INSERT INTO store.forest (key, family_id, left_out, species_id, k)
-        SELECT key, family_id, CAST(left_out AS integer[]), :species, :k
-        FROM unnest(CAST(:keys AS bytea[]), CAST(:families AS integer[]), CAST(:left_out AS text[]))
-             AS f (key, family_id, left_out)
+        INSERT INTO store.forest (key, family_id, left_out, excluded_species, species_id, k, method)
+        SELECT key, family_id, CAST(left_out AS integer[]), CAST(excluded AS integer[]), :species, :k, :method
+        FROM unnest(CAST(:keys AS bytea[]), CAST(:families AS integer[]),
+                    CAST(:left_out AS text[]), CAST(:excluded AS text[]))
+             AS f (key, family_id, left_out, excluded)
         ON CONFLICT (key) DO NOTHING
         """,
         species=species_id,
         k=k,
         keys=[forest.key for forest in forests],
         families=[forest.family_id for forest in forests],
-        left_out=["{" + ",".join(map(str, forest.left_out)) + "}" for forest in forests],
+        method=method,
+        left_out=[_array(forest.left_out) for forest in forests],
+        excluded=[_array(forest.excluded_species) for forest in forests],
     )
-    sql = "SELECT key, id, tree_support IS NULL FROM store.forest WHERE key = ANY (CAST(:keys AS bytea[]))"
+    sql = "SELECT key, id, NOT finished FROM store.forest WHERE key = ANY (CAST(:keys AS bytea[]))"
     found = execute(connection, sql, keys=[forest.key for forest in forests]).all()
     ids = {key: forest_id for key, forest_id, _ in found}
     links = [
@@ -132,3 +147,7 @@ def attach(connection: Connection, species_id: int, k: int, forests: Sequence[Ne
         [forest_ids, positions, domain_ids],
     )
     return {key: forest_id for key, forest_id, unfinished in found if unfinished}
+
+
+def _array(numbers: Iterable[int]) -> str:
+    return "{" + ",".join(map(str, numbers)) + "}"

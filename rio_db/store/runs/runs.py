@@ -24,6 +24,7 @@ class Recipe:
     k: int
     excluded_species: list[int]
     checksum: str
+    hits_checksum: str | None  # if the user gave the domains
 
 
 def find(connection: Connection, name: str) -> int | None:
@@ -40,7 +41,8 @@ def require(connection: Connection, name: str) -> int:
 
 
 def recipe(connection: Connection, run_id: int) -> Recipe:
-    sql = "SELECT species_id, mode, k, excluded_species, checksum FROM store.run WHERE id = :id"
+    sql = """SELECT species_id, mode, k, excluded_species, checksum, hits_checksum
+             FROM store.run WHERE id = :id"""
     return fetch(connection, Recipe, sql, id=run_id)[0]
 
 
@@ -49,6 +51,7 @@ def add(
     name: str,
     recipe: Recipe,
     file: str,
+    hits_file: str | None,
     family_ids: Sequence[int],
     versions: Mapping[str, str],
     urgent: bool,
@@ -58,13 +61,14 @@ def add(
         connection,
         """
         INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
-                               versions, urgent)
+                               versions, urgent, hits_file, hits_checksum)
         VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
-                CAST(:versions AS jsonb), :urgent)
+                CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum)
         ON CONFLICT (name) DO NOTHING RETURNING id
         """,
         name=name,
         file=file,
+        hits_file=hits_file,
         family_ids=list(family_ids),
         versions=json.dumps(versions),
         urgent=urgent,
@@ -87,6 +91,11 @@ def add_proteins(connection: Connection, run_id: int, proteins: Iterable[Protein
             for position, p in enumerate(proteins)
         ),
     )
+
+
+def protein_ids(connection: Connection, run_id: int) -> list[int]:
+    sql = "SELECT id FROM store.protein WHERE run_id = :run ORDER BY position"
+    return list(execute(connection, sql, run=run_id).scalars())
 
 
 def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
@@ -124,4 +133,5 @@ def delete(connection: Connection, run_id: int) -> None:
 
 
 def refresh_result_statistics(connection: Connection) -> None:
-    refresh_statistics(connection, "run", "protein", "domain", "forest", "analysis", "support", "call", "job")
+    tables = "run", "protein", "domain", "forest", "analysis", "call", "job"
+    refresh_statistics(connection, *tables, "support_page (analysis_id, family_id, page)")

@@ -7,7 +7,6 @@ import pytest
 from sqlalchemy import Connection
 
 from rio_db.store.connection import Store
-from rio_db.store.library import families, matrices
 from rio_db.store.queue import queue, workers
 from rio_db.store.queue.queue import Scope
 from rio_db.store.statements import Lock, execute, lock
@@ -66,19 +65,6 @@ def test_stages_come_in_order_and_batches_are_of_one_family(hire, reopen):
     assert queue.open_queues(first.session, Scope()) == []
 
 
-def test_an_analysis_waits_for_a_precomputation_that_is_just_being_claimed(hire, reopen):
-    reopen("kind = 'analyse' AND family_id = 1")
-    first, second = hire(), hire()
-    with first.session.begin():
-        queue.ask_for_matrices(first.session, RUN, {1: 1.0})
-    [job] = first.claim(commit=False)
-    assert second.claim() == []
-    first.session.commit()
-    assert second.claim() == []
-    first.finish([job])
-    assert second.claim()
-
-
 def test_a_worker_that_was_struck_off_cannot_finish(hire, reopen, demo):
     reopen("kind = 'scan'")
     late, other = hire(lease=0), hire()
@@ -102,17 +88,6 @@ def test_a_worker_frozen_as_it_renews_is_struck_off_even_during_a_delete(hire, r
             assert workers.reap(other.session, blame=True) == 1
     frozen.session.invalidate()
     assert other.claim()
-
-
-def test_sound_matrices_are_not_dropped(hire):
-    session = hire().session
-    family = families.one(session, 1)
-    assert not matrices.drop_if_damaged(session, family)
-    assert matrices.read(session, family)
-    execute(session, "UPDATE store.matrix SET checksum = checksum + 1 WHERE replicate = 9")
-    assert matrices.read(session, family) is None
-    assert matrices.drop_if_damaged(session, family)
-    assert not families.one(session, 1).precomputed
 
 
 def test_progress_tells_the_rate_and_the_time_left(hire, demo):

@@ -1,0 +1,153 @@
+"""Which of a family's members stand in a query's trees, and for which others.
+
+A tip is a species' identical whole rows, together with the fragments that are nearest to them. In a family
+that fits a tree, each tip is a leaf. In a larger one, a leaf is a clade of the guide tree: see `grading`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rio_db.phylo import grading
+from rio_db.phylo.compiled import Bools, Indices, Ints, Residues
+from rio_db.phylo.guide import Guide, build_guide, spans
+from rio_db.phylo.similarity import differences, nearest
+
+EVERY_MEMBER = 0
+"""The one neighborhood of release 1.0.0, in which each member is a leaf. The others count from 1."""
+
+_NEIGHBORHOODS_A_TREE = 3  # so that two thirds of the leaves are left for the rest of the family
+_REACH = 0.5  # a fragment that differs more from every tip is likely of a subfamily that has none
+_PROBES = 4  # the tips of a neighborhood that its distances are measured from
+
+
+@dataclass(frozen=True)
+class Leaves:
+    """The leaves of a tree, but for its queries."""
+
+    tips: Ints  # (leaves,) the tip whose sequence stands for each
+    of_tip: Ints  # (tips,) each tip's leaf; -1 for one that is left out
+
+
+@dataclass(frozen=True)
+class Attendance:
+    """The members that take part in an analysis."""
+
+    tip_of: Ints  # (members,) -1 for one that is left out
+    present: Bools  # (tips,) whether any of its whole rows is left
+
+
+@dataclass(frozen=True)
+class Outline:
+    sequences: Residues  # (members, columns)
+    whole: Bools  # (members,)
+    tip_of: Ints  # (members,) -1 for a fragment that is near none
+    guide: Guide | None = None  # only if the family does not fit a tree
+    tree_size: int = 0  # only with a guide
+    first_neighborhood: int = 1
+
+    @classmethod
+    def of(
+        cls, sequences: Residues, species: Sequence[int], whole: Bools, tree_size: int | None
+    ) -> "Outline":
+        numbers: dict[tuple[int, bytes], int] = {}
+        tip_of = np.zeros(len(sequences), np.int32)
+        for row in np.flatnonzero(whole).tolist():
+            tip_of[row] = numbers.setdefault((species[row], sequences[row].tobytes()), len(numbers))
+        tips = cls(sequences, whole, tip_of).tips
+        tip_of[~whole] = nearest(tips, sequences[~whole], _REACH)
+        if tree_size is None or len(tips) < tree_size:  # one leaf is the query
+            return cls(sequences, whole, tip_of)
+        guide, order = build_guide(tips)
+        renumbered = np.append(np.argsort(order), -1).astype(np.int32)
+        return cls(sequences, whole, renumbered[tip_of], guide, tree_size)
+
+    @classmethod
+    def of_every_member(cls, sequences: Residues) -> "Outline":
+        every = np.arange(len(sequences), dtype=np.int32)
+        return cls(sequences, np.ones(len(every), np.bool_), every, first_neighborhood=EVERY_MEMBER)
+
+    @cached_property
+    def rows(self) -> Ints:
+        """Each tip's first whole member."""
+        whole = np.flatnonzero(self.whole).astype(np.int32)
+        return whole[np.unique(self.tip_of[whole], return_index=True)[1]]
+
+    @cached_property
+    def tips(self) -> Residues:
+        return self.sequences[self.rows]
+
+    # Neighborhoods
+
+    @cached_property
+    def _spans(self) -> tuple[Ints, Ints]:
+        assert self.guide
+        return spans(self.guide.children)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        if self.guide is None:
+            return np.array([0, len(self.rows)], np.int32)
+        most = self.tree_size // _NEIGHBORHOODS_A_TREE
+        return grading.neighborhoods(self.guide.children, *self._spans, most)
+
+    @property
+    def neighborhoods(self) -> int:
+        return len(self._starts) - 1
+
+    def neighborhood_of(self, tip: int) -> int:
+        return self.first_neighborhood + int(self._starts.searchsorted(tip, "right")) - 1
+
+    def leaves(self, neighborhood: int) -> Leaves:
+        """In the order of the members that stand for them, as in the neighborhood's matrix."""
+        if self.guide is None:
+            every = np.arange(len(self.rows), dtype=np.int32)
+            return Leaves(every, every)
+        start, stop = self._starts[neighborhood - 1 : neighborhood + 1].tolist()
+        probes = {start + (stop - 1 - start) * number // (_PROBES - 1) for number in range(_PROBES)}
+        apart = np.minimum.reduce([differences(self.tips, self.tips[probe]) for probe in probes])
+        apart[start:stop] = 0
+        clades = grading.grade(self.guide, apart, self.tree_size - 1)
+        clades = clades[np.argsort(self.rows[self.guide.centre[clades]])]
+        first, end = (limit[clades] for limit in self._spans)
+        in_a_row = np.argsort(first).astype(np.int32)
+        return Leaves(self.guide.centre[clades], np.repeat(in_a_row, (end - first)[in_a_row]))
+
+    # Leaving members out
+
+    @cached_property
+    def everyone(self) -> Attendance:
+        return Attendance(self.tip_of, np.ones(len(self.rows), np.bool_))
+
+    def without(self, attendance: Attendance, members: Indices) -> Attendance:
+        """A fragment whose tip has left follows the nearest that stays."""
+        if not len(members):
+            return attendance
+        tip_of = attendance.tip_of.copy()
+        tip_of[members] = -1
+        present = np.zeros(len(self.rows) + 1, np.bool_)
+        present[tip_of[self.whole]] = True
+        present[-1] = True
+        if len(orphans := np.flatnonzero(~present[tip_of])):
+            staying = np.flatnonzero(present[:-1])
+            followed = nearest(self.tips[staying], self.sequences[orphans], _REACH)
+            tip_of[orphans] = np.append(staying, -1)[followed]
+        return Attendance(tip_of, present[:-1])
+
+    def attending(self, leaves: Leaves, attendance: Attendance) -> tuple[Leaves, int]:
+        """The leaves that have a tip left, and how many of them, the first, still have their own.
+
+        For each of the rest, the tip that is nearest to its own stands in.
+        """
+        here = attendance.present[leaves.tips]
+        order, tips = np.flatnonzero(here).tolist(), leaves.tips[here].tolist()
+        of_tip = np.where(attendance.present, leaves.of_tip, -1)
+        for leaf in np.flatnonzero(~here).tolist():
+            if len(staying := np.flatnonzero(of_tip == leaf)):
+                order.append(leaf)
+                tips.append(staying[differences(self.tips[staying], self.tips[leaves.tips[leaf]]).argmin()])
+        renumbered = np.full(len(here) + 1, -1, np.int32)
+        renumbered[order] = range(len(order))
+        return Leaves(np.array(tips, np.int32), renumbered[of_tip]), int(here.sum())
