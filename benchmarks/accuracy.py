@@ -2,7 +2,7 @@
 
 import argparse
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from statistics import fmean
@@ -11,34 +11,16 @@ import numpy as np
 
 import rio_db
 from benchmarks.setting import scratch_database
+from benchmarks.tables import Row, print_table
 from benchmarks.trials import COLUMNS, NEAREST, Answers, annotate, genes_of, load
-from benchmarks.truth import Family, Pair, Supports, TruthSet, listed, read_truth, score, species_of
+from benchmarks.truth import Family, Supports, TruthSet, listed, read_truth, score, species_of
 from rio_db.library.members import FEWEST_MEMBERS
-from rio_db.phylo.similarity import most_diverse
-from rio_db.phylo.substitution import encode
 
 SETS = ("swisstree", "orthobench")
 DRAWS = 2  # of species or of queries, from each family, where each draw needs the family loaded anew
 OVERLAP = "overlap_ortholog"
-
-Row = tuple[str | float, ...]
-Policy = Callable[[Family, list[str], int], list[str]]
-
-
-def at_random(family: Family, genes: list[str], cap: int) -> list[str]:
-    return random.Random(family.name).sample(genes, cap)
-
-
-def by_diversity(family: Family, genes: list[str], cap: int) -> list[str]:
-    sequences = encode([family.rows[gene] for gene in genes])
-    return [genes[row] for row in most_diverse(sequences, cap, np.ones(len(genes)))]
-
-
-POLICIES: dict[str, Policy | None] = {
-    "whole species (built in)": None,
-    "most diverse sequences": by_diversity,
-    "random": at_random,
-}
+DEFAULT_SIZE = 64
+TREE_SIZES = (32, DEFAULT_SIZE, 600)  # every family fits the last
 
 
 class Study:
@@ -51,9 +33,9 @@ class Study:
         self._all_pairs = [family.pairs for family in self._families]
         self._whole_pairs = listed(self._families, self._whole.issuperset)
 
-    def _every_species(self, joint: bool) -> Answers:
+    def _every_species(self, joint: bool, **settings: int) -> Answers:
         for family in self._families:
-            load(self._db, family, family.rows, alone=family is self._families[0])
+            load(self._db, family, family.rows, alone=family is self._families[0], **settings)
         answers = Answers()
         for species in sorted({species_of(gene) for family in self._families for gene in family.rows}):
             annotate(self._db, genes_of(species, self._families), answers, exclude=True, joint=joint)
@@ -83,11 +65,17 @@ class Study:
         yield "families", "genes", "fragments", "queries not found or not analysed"
         yield len(self._families), len(genes), len(genes - self._whole), len(unanswered)
 
-    def halves(self) -> Iterator[Row]:
-        yield "families", "whole: F", "all: F"
-        for label, first in (("2nd, 4th...: chose the rule", 1), ("1st, 3rd...", 0)):
-            both = self._whole_pairs[first::2], self._all_pairs[first::2]
-            yield label, *(score(pairs, self._default.supports[OVERLAP]).f for pairs in both)
+    def tree_sizes(self) -> Iterator[Row]:
+        """The method's settings were chosen on the 2nd, 4th... families."""
+        yield "`--tree-size`", "families graded", "whole: F", "all: F", "1st, 3rd... families: whole", "all"
+        for size in TREE_SIZES:
+            answers = (
+                self._default if size == DEFAULT_SIZE else self._every_species(joint=False, tree_size=size)
+            )
+            supports = answers.supports[OVERLAP]
+            graded = sum(len(self._whole & family.rows.keys()) >= size for family in self._families)
+            both = self._whole_pairs, self._all_pairs
+            yield size, graded, *(score(pairs[::step], supports).f for step in (1, 2) for pairs in both)
 
     def calibration(self) -> Iterator[Row]:
         yield "support", *(cell for column in COLUMNS for cell in (f"`{column}`: pairs", "orthologs"))
@@ -136,40 +124,19 @@ class Study:
         ]
         return random.Random(family.name).sample(eligible, min(DRAWS, len(eligible)))
 
-    def pruning(self) -> Iterator[Row]:
-        """Here a species is gone before the family is loaded, which also shows what excluding it leaks."""
-        removed, asked = self._without_drawn_species(None, share=1)
-        yield "reference", "F, kept members", "the same pairs uncapped", "F, all pairs"
-        queries = {query for query, _ in asked}
-        drawn = listed(self._families, lambda pair: pair[0] in queries)
-        kept = listed(self._families, asked.__contains__)
-        for label, answers in (("uncapped, species excluded", self._default), ("uncapped", removed)):
-            yield (
-                label,
-                score(kept, answers.supports[OVERLAP]).f,
-                "",
-                score(drawn, answers.supports[OVERLAP]).f,
-            )
-        for label, policy in POLICIES.items():
-            capped, asked = self._without_drawn_species(policy, share=3)
-            kept = listed(self._families, asked.__contains__)
-            cells = (kept, capped), (kept, removed), (drawn, capped)
-            yield label, *(score(pairs, answers.supports[OVERLAP]).f for pairs, answers in cells)
-
-    def _without_drawn_species(self, policy: Policy | None, share: int) -> tuple[Answers, set[Pair]]:
-        """The answers with one in `share` of the members, and the pairs that met in a tree."""
-        answers, asked = Answers(), set[Pair]()
+    def removal(self) -> Iterator[Row]:
+        """An excluded species still shapes the columns, profile and guide tree. A removed one does not."""
+        removed, asked = Answers(), set[str]()
         for family in self._families:
             for species in _draw_species(family):
                 queries = genes_of(species, [family])
-                genes = sorted(family.rows.keys() - queries.keys())
-                whole = [gene for gene in genes if gene in self._whole]
-                cap = max(len(whole if share > 1 else genes) // share, FEWEST_MEMBERS)
-                chosen = policy(family, whole, cap) if policy else genes
-                members = load(self._db, family, chosen, alone=True, cap=cap)
-                annotate(self._db, queries, answers)
-                asked |= {(query, member) for query in queries for member in members}
-        return answers, asked
+                load(self._db, family, family.rows.keys() - queries.keys(), alone=True)
+                annotate(self._db, queries, removed)
+                asked |= queries.keys()
+        drawn = listed(self._families, lambda pair: pair[0] in asked)
+        yield "the query's species is", "all: F"
+        for label, answers in ("excluded", self._default), ("removed", removed):
+            yield label, score(drawn, answers.supports[OVERLAP]).f
 
 
 def _draw_species(family: Family) -> list[str]:
@@ -179,24 +146,16 @@ def _draw_species(family: Family) -> list[str]:
     return list(dict.fromkeys(tickets))[:DRAWS]
 
 
-def print_table(title: str, rows: Iterable[Row]) -> None:
-    heading, *body = (
-        [f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
-    )
-    lines = (f"| {' | '.join(cells)} |" for cells in (heading, ["---"] * len(heading), *body))
-    print(f"{title}\n", *lines, "", sep="\n", flush=True)
-
-
 def main() -> None:
     tables = {
         table.__name__: table
         for table in (
             Study.coverage,
             Study.calls,
-            Study.halves,
+            Study.tree_sizes,
             Study.calibration,
             Study.novelty,
-            Study.pruning,
+            Study.removal,
         )
     }
     parser = argparse.ArgumentParser(description=__doc__)

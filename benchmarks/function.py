@@ -16,6 +16,7 @@ from pyhmmer.plan7 import Builder, Pipeline
 
 import rio_db
 from benchmarks.setting import DATA, REFERENCE, WORKERS, reference_database
+from benchmarks.trials import MEASURED
 from rio_db.formats.annotations.entry import Entry
 from rio_db.formats.annotations.obo import GoTerm
 from rio_db.formats.annotations.reader import read_annotations
@@ -38,13 +39,13 @@ _QUERIES = """
 _MEMBERS = """
     SELECT protein_key, name, residues FROM store.member
     WHERE family_id IN (SELECT unnest(family_ids) FROM store.run WHERE name = %s)"""
-_NEAREST = """
+_NEAREST = f"""
     SELECT p.accession, array_agg(DISTINCT m.protein_key)
     FROM store.run r
     JOIN store.protein p ON p.run_id = r.id
     JOIN store.domain d ON d.protein_id = p.id
-    JOIN store.ranking k USING (analysis_id)
-    JOIN store.member m ON m.id = ANY (k.member_ids[1:%s])
+    CROSS JOIN LATERAL ({MEASURED} ORDER BY distance, member_id LIMIT %s) near
+    JOIN store.member m ON m.id = near.member_id
     WHERE r.name = %s GROUP BY 1"""
 _CALLS = """
     SELECT p.accession, array_agg(c.term)

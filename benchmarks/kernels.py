@@ -112,7 +112,7 @@ def _analysis(rows: list[Row]) -> float:
         for n, row in enumerate(rows[MEMBERS:])
     ]
     with scratch_database() as db:
-        db.load_families(io.BytesIO(family.encode()))
+        db.load_families(io.BytesIO(family.encode()), tree_size=MEMBERS + 1)
         db.annotate(io.BytesIO(queries[0].encode()), name="warm-up", species="CAEEL")
         db.annotate(io.BytesIO("".join(queries[1:]).encode()), name="timed", species="CAEEL")
         [(each,)] = db.sql(

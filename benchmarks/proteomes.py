@@ -11,21 +11,34 @@ import rio_db
 from benchmarks.setting import DATA, REFERENCE, WORKERS, reference_database
 from benchmarks.timing import Figure, Usage, at_most, command, faster, seconds, under
 
+_TARGETS = {"ARATH": (1.6, 1.69), "CAEEL": (2, 2.04)}  # times the scan: by default, and with --joint
+_WARM_UP = Path(rio_db.__file__).parent / "data" / "demo" / "ARATH.fasta"
+
 
 def measure() -> Iterator[Figure]:
     with reference_database() as db:
+        _annotate(db, _WARM_UP, WORKERS, "--species", "ARATH")  # so that the kernels are compiled
+        fastas = {species: DATA / "proteomes" / f"{species}.fasta.gz" for species in _TARGETS}
+        db.drop_matrices()
+        cold = _annotate(db, fastas["ARATH"], WORKERS)
+        scans = {species: _hmmsearch(fasta) for species, fasta in fastas.items()}
+        yield at_most(
+            "`annotate` ARATH, nothing precomputed", cold.seconds, "`hmmsearch`", scans["ARATH"], 2.5
+        )
         db.drop_matrices()
         usage = command(db, "precompute", "--workers", WORKERS)
         library = db.status().library
         what = f"`precompute`, {library.families:,} families, {library.matrix_bytes / 1e9:.2g} GB"
         yield Figure(what, f"{usage.seconds:.3g} s")
-        peaks = [usage.gigabytes]
-        for species in ("ARATH", "CAEEL"):
-            fasta = DATA / "proteomes" / f"{species}.fasta.gz"
-            scan = _hmmsearch(fasta)
+        peaks = [cold.gigabytes, usage.gigabytes]
+        for species, fasta in fastas.items():
             single, joint = _annotate(db, fasta, WORKERS), _annotate(db, fasta, WORKERS, "--joint")
-            yield at_most(f"`annotate` {species}", single.seconds, "`hmmsearch`", scan, 6)
-            yield at_most(f"`annotate --joint` {species}", joint.seconds, "`hmmsearch`", scan, 2)
+            for option, usage, target in zip(
+                ("", " --joint"), (single, joint), _TARGETS[species], strict=True
+            ):
+                yield at_most(
+                    f"`annotate{option}` {species}", usage.seconds, "`hmmsearch`", scans[species], target
+                )
             peaks += [single.gigabytes, joint.gigabytes]
         yield faster(
             f"two workers, {species}", single.seconds, "one worker", _annotate(db, fasta, 1).seconds, 1.8

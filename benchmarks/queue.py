@@ -20,10 +20,11 @@ import psycopg
 from numpy.typing import NDArray
 
 import rio_db
+from rio_db.choices import SUPPORTS
 from rio_db.jobs import Session, Write
 from rio_db.store.connection import Store
 from rio_db.store.queue.queue import Job, Scope
-from rio_db.store.runs import forests
+from rio_db.store.runs import findings, forests
 from rio_db.workers import worker
 from rio_db.workers.supervisor import Orders
 
@@ -38,8 +39,9 @@ WORKER_CLAIMS, WORKER_ROWS = 6.5, 3100
 # Each job costs more than a batch may, so it is claimed alone.
 _QUEUE = """
     WITH forest AS (
-        INSERT INTO store.forest (key, family_id, species_id, k, left_out)
-        SELECT int4send(n), %(family)s, species_id, k, '{}' FROM store.run, generate_series(1, %(jobs)s) n
+        INSERT INTO store.forest (key, family_id, species_id, k, left_out, excluded_species, method)
+        SELECT int4send(n), %(family)s, species_id, k, '{}', '{}', 2
+        FROM store.run, generate_series(1, %(jobs)s) n
         RETURNING id
     ), analysis AS (
         INSERT INTO store.analysis (forest_id, position, residues) SELECT id, 0, 'M' FROM forest
@@ -48,7 +50,8 @@ _QUEUE = """
     SELECT 'analyse', run.id, %(family)s, forest.id, 2 FROM store.run, forest
 """
 _COUNTS = """
-    SELECT (SELECT count(*) FROM store.job WHERE status = 'done'), (SELECT count(*) FROM store.support),
+    SELECT (SELECT count(*) FROM store.job WHERE status = 'done'),
+           (SELECT coalesce(sum(cardinality(places)), 0) FROM store.support_page),
            extract(epoch FROM statement_timestamp())::float8
 """
 
@@ -59,7 +62,8 @@ def main() -> None:
         db.load_families(str(demo / "families.sto.gz"), hmm=str(demo / "families.hmm.gz"))
         db.annotate(str(demo / "CAEEL.fasta"), name="queue", species="CAEEL", wait=False)
         [(family, members)] = db.sql(
-            "SELECT family_id, array_agg(id) FROM store.member GROUP BY 1 ORDER BY count(*) DESC LIMIT 1"
+            "SELECT family_id, array_agg(position ORDER BY position) FROM store.member"
+            " GROUP BY 1 ORDER BY count(*) DESC LIMIT 1"
         ).rows
         db.sql("DELETE FROM store.job", write=True)
         db.sql(_QUEUE, {"family": family, "jobs": JOBS}, write=True)
@@ -117,15 +121,17 @@ def _sample(session: psycopg.Connection[tuple[float, ...]]) -> NDArray[np.float6
 
 
 def _client(url: str, members: list[int], ready: Barrier) -> None:
-    half = np.array([[50.0] * len(members) + [0]])  # the last leaf is the query itself
-    found = forests.Findings(np.array(members, np.int32), half, half, half, half, half, half, [[]], 50)
+    half, none = np.full((len(members), len(SUPPORTS)), 50.0), np.zeros(0)
+    half[::2] = 25  # so that no two successive members share their supports
+    found = np.array(members, np.intp), half, half[:, 0], none.astype(np.int32), none, [], [], 50
 
     def analyse(session: Session, jobs: Sequence[Job]) -> Write:
         if not members:
             return lambda connection: None
         with session.transaction() as connection:
             waiting = forests.read(connection, [job.forest_id for job in jobs]).values()
-        return partial(forests.write, results=[(forest, found) for forest in waiting])
+        rows = [findings.Finding(forest.id, forest.analysis_ids[0], *found) for forest in waiting]
+        return partial(findings.write, family_id=jobs[0].family_id, findings=rows)
 
     worker.HANDLERS["analyse"] = analyse
     steps = worker.steps(Orders(Store(url), Scope()))

@@ -1,16 +1,22 @@
 """Every speed ratio, each beside its peer in the same run.
 
-    python -m benchmarks.speed [kernels] [reading] [proteomes] [scale]
+    python -m benchmarks.speed [kernels] [reading] [proteomes] [family_size] [scale]
 
 It needs Debian's `tree-puzzle` and `phylip`, and a machine that is doing nothing else.
 """
 
 import sys
 
-from benchmarks import kernels, proteomes, reading, scale
+from benchmarks import family_size, kernels, proteomes, reading, scale
 from benchmarks.setting import require_data
 
-PARTS = {"kernels": kernels, "reading": reading, "proteomes": proteomes, "scale": scale}
+PARTS = {
+    "kernels": kernels,
+    "reading": reading,
+    "proteomes": proteomes,
+    "family_size": family_size,
+    "scale": scale,
+}
 
 
 def main(names: list[str]) -> None:

@@ -16,16 +16,20 @@ _OWN = "run = %s AND starts_with(protein, family)"
 _SUPPORTS = f"""
     SELECT protein, member, max(ortholog), max(overlap_ortholog) FROM orthology WHERE {_OWN} GROUP BY 1, 2"""
 _TOPS = f"SELECT protein, max_top_ortholog, max_top_overlap_ortholog FROM protein_families WHERE {_OWN}"
-_NEAREST = """
+# The members whose distance from the domain `d` is known: those with support, and each species' next nearest.
+MEASURED = """
+    SELECT member_id, distance FROM store.support WHERE analysis_id = d.analysis_id
+    UNION ALL
+    SELECT unnest(member_ids), unnest(distances) FROM store.ranking WHERE analysis_id = d.analysis_id"""
+_NEAREST = f"""
     SELECT DISTINCT ON (d.id, m.species_id) p.name, m.name
     FROM store.run r
     JOIN store.domain d ON d.run_id = r.id
     JOIN store.protein p ON p.id = d.protein_id
     JOIN store.family f ON f.id = d.family_id AND starts_with(p.name, f.name)
-    JOIN store.ranking USING (analysis_id)
-    CROSS JOIN unnest(member_ids) WITH ORDINALITY AS near (id, rank)
-    JOIN store.member m ON m.id = near.id
-    WHERE r.name = %s ORDER BY d.id, m.species_id, near.rank"""
+    CROSS JOIN LATERAL ({MEASURED}) near
+    JOIN store.member m ON m.id = near.member_id AND NOT m.is_fragment
+    WHERE r.name = %s ORDER BY d.id, m.species_id, near.distance, m.name"""
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,13 @@ class Answers:
 
 
 def load(
-    db: rio_db.Database, family: Family, genes: Iterable[str], *, alone: bool, cap: int = 600
+    db: rio_db.Database, family: Family, genes: Iterable[str], *, alone: bool, **settings: int
 ) -> set[str]:
-    """Load a family with only these genes. Returns those that became members."""
+    """Load a family with only these genes. Returns those that became whole members."""
     alignment = _fasta(family.name, ((gene, family.rows[gene]) for gene in sorted(genes)))
-    db.load_families(alignment, max_members=cap, replace=alone)
-    return {name for (name,) in db.sql("SELECT member FROM members WHERE family = %s", [family.name]).rows}
+    db.load_families(alignment, replace=alone, **settings)
+    sql = "SELECT member FROM members WHERE family = %s AND NOT is_fragment"
+    return {name for (name,) in db.sql(sql, [family.name]).rows}
 
 
 def annotate(
