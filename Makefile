@@ -15,7 +15,7 @@ check: .venv/.dev
 	$(BIN)/mypy --strict rio_db cli
 	$(BIN)/lint-imports --no-cache --no-logo
 
-benchmarks: .venv/.dev
+benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.speed
 
 $(BIN)/python:
@@ -28,3 +28,7 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/.run
+
+.venv/.benchmarks: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[benchmarks]'
+	@touch $@ .venv/.dev .venv/.run

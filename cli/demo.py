@@ -13,11 +13,11 @@ from . import options
 from .printing import print_table, say
 from .progress import database
 from .runs import fail_if_any
-from .show import Thresholds, print_protein
+from .show import Layout, print_protein
 
 _FOREIGN = """SELECT family FROM families
               WHERE family NOT IN ('ADH_N', 'ADH_zinc_N', 'Ldh_1_C', 'Ldh_1_N', 'Methyltransf_2')"""
-_QUESTION = "SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family"
+_QUESTION = "SELECT * FROM new_subfamilies() ORDER BY novelty DESC, protein, family"
 _NEXT = """
 Next:
   {0} show demo-CAEEL LDH_CAEEL --tree ldh.svg
@@ -40,10 +40,10 @@ def demo(workers: options.Workers = options.CORES) -> None:
         for species in ("ARATH", "CAEEL"):
             db.annotate(data / f"{species}.fasta", name=f"demo-{species}", species=species, wait=False)
         fail_if_any(db.work(workers=workers))
-        result = db.run("demo-ARATH").protein("MDHM1_ARATH", family="Ldh_1_N")
+        result = db.run("demo-ARATH").protein("MDHM1_ARATH", family="Ldh_1_N", sort="confidence")
         answer = db.sql(_QUESTION)
-    print("\n$ rio-db show demo-ARATH MDHM1_ARATH --family Ldh_1_N --limit 8")
-    print_protein(result, Thresholds(), 0, limit=8)
+    print("\n$ rio-db show demo-ARATH MDHM1_ARATH --family Ldh_1_N --limit 5")
+    print_protein(result, Layout(limit=5))
     print(f'\n$ rio-db sql "{_QUESTION}"')
     print_table(answer.columns, answer.rows)
     print(_NEXT.format(_command()))

@@ -37,7 +37,7 @@ def export(
         float, Option(min=0, max=100, help="Leave out orthologs and calls with less.")
     ] = 50,
     relation: Annotated[
-        choices.Relation, Option(help="Which support makes an ortholog.")
+        choices.Relation, Option(help="Which value makes an ortholog. `confidence` is the most accurate.")
     ] = "overlap_ortholog",
 ) -> None:
     """Write a run's results for other tools."""

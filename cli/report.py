@@ -1,4 +1,4 @@
-"""The report command: the paper's Tables 1, 4 and 5 for one run."""
+"""The report command: what a run found, and the paper's Tables 1, 4 and 5."""
 
 from dataclasses import astuple
 from pathlib import Path
@@ -17,11 +17,11 @@ from .progress import database
 def report(
     run: options.RunName,
     ignore_clade: Annotated[
-        str | None, Option(help="For Table 5; by default, the run's own species.")
+        str | None, Option(help="Its members are no best hits; by default, the run's own species.")
     ] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write it as one HTML page.")] = None,
 ) -> None:
-    """Summarise a run as the paper's Tables 1, 4 and 5 do."""
+    """Count a run's proteins with an ortholog, a name or a function, and give the paper's tables."""
     with database() as db:
         if output:
             with needing_extra("web"):
@@ -35,14 +35,27 @@ def report(
 def _print(summary: Report) -> None:
     run = summary.run
     print(plain(f"Run {run.name!r}: {run.species}, {run.mode} mode, {run.status}"))
-    print("\nTable 1. What could be analysed (a protein's copies of a domain count as one domain)")
+    print()
+    total = summary.overview.proteins
+    print_table(
+        ["proteins", "number", "%"],
+        ([label, count, round(100 * count / total)] for label, count in summary.overview.rows()),
+    )
+    print("The views protein_summary and new_subfamilies() list them.")
+    print("\nWhat could be analysed (RIO's Table 1)")
+    print("A protein's copies of a domain count as one domain, and each copy has an analysis.")
     print_table(["proteins", "domains", "domains analysed", "analyses"], [astuple(summary.totals)])
     if summary.skip_reasons:
         print()
         print_table(["not analysed, because of", "copies"], summary.skip_reasons.items())
-    print("\nTable 4. Top orthology support (every copy must meet the threshold)")
+    print("\nHow well each domain's best ortholog is supported, by RIO's strict rule (Table 4)")
     print_table(
         ["top support", "domains"], ([f"{c.relation} {c.threshold}%", c.domains] for c in summary.top_support)
     )
-    print(f"\nTable 5. Where orthology and similarity disagree (ignoring {plain(summary.ignored_clade)})")
-    print_table(["O[%]", "N[%]", "R", "domains"], map(astuple, summary.conflicts))
+    print(
+        f"\nWhere the most similar sequence outside {plain(summary.ignored_clade)} is no ortholog (Table 5)"
+    )
+    print_table(
+        ["an ortholog has", "the similar one has", "and is nearer by", "domains"],
+        ([f">= {c.o:g}%", f"<= {c.n:g}%", f">= {1 - c.r:.0%}", c.domains] for c in summary.conflicts),
+    )

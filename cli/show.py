@@ -1,7 +1,7 @@
-"""The show command: one protein's results, as in the paper's Figure 7."""
+"""The show command: one protein's orthologs, by confidence or as in the paper's Figure 7."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -9,10 +9,11 @@ from typer import Argument, Option
 
 import rio_db
 from rio_db import choices
-from rio_db.results import WARNINGS, Domain, Orthology, ProteinResult
+from rio_db.highlights import NO_CONFIDENCE, cautions, first_orthologs, likely_orthologs
+from rio_db.results import LIKELY, Domain, Orthology, ProteinResult
 
 from . import options
-from .printing import plain, print_table, say, writing
+from .printing import plain, plural, print_table, say, writing
 from .progress import database
 
 _TREE_FORMATS: dict[str, choices.TreeFormat] = {
@@ -24,7 +25,8 @@ _TREE_FORMATS: dict[str, choices.TreeFormat] = {
     ".newick": "newick",
     ".tre": "newick",
 }
-_LEGEND = (
+_LEGEND = "confidence: the estimated chance, in %, that the two are orthologs; distance: substitutions a site"
+_FIGURE_7_LEGEND = (
     "o: ortholog, n: subtree-neighbor, s: super-ortholog, v: overlap ortholog, u: ultra-paralog; % of trees"
 )
 
@@ -36,24 +38,32 @@ def _threshold(relation: str) -> object:
 
 
 @dataclass(frozen=True)
-class Thresholds:
-    ortholog: float = 0
-    overlap_ortholog: float = 0
-    super_ortholog: float = 0
-    subtree_neighbor: float = 0
+class Layout:
+    """Which rows and columns the tables have."""
+
+    limit: int
+    figure_7: bool = False  # the supports, in place of the confidence
+    least: Mapping[str, float] = field(default_factory=dict)  # for each of a member's values
+    least_ultra_paralog: float = 0
 
     def admit(self, row: Orthology) -> bool:
-        supports = {relation: getattr(row, relation) for relation in vars(self)}
-        return any(supports.values()) and all(
-            supports[relation] >= least for relation, least in vars(self).items()
-        )
+        supports = row.ortholog, row.overlap_ortholog, row.super_ortholog, row.subtree_neighbor
+        enough = all((getattr(row, value) or 0) >= least for value, least in self.least.items())
+        return enough and (any(supports) if self.figure_7 else bool(row.confidence))
 
 
 def show(
     run: options.RunName,
-    protein: Annotated[str, Argument(help="Its name in the FASTA file, or its accession or entry name.")],
+    protein: Annotated[
+        str, Argument(help="Its name in the FASTA file, or its accession, entry or gene name.")
+    ],
     family: Annotated[str | None, Option(help="Only the domains of this family.")] = None,
-    sort: Annotated[choices.SortKey, Option(help="What to sort the members by.")] = "ortholog",
+    sort: Annotated[
+        choices.SortKey, Option(help="What to sort by. A support gives the paper's Figure 7.")
+    ] = "confidence",
+    min_confidence: Annotated[
+        float, Option(min=0, max=100, metavar="PERCENT", help="Only members with this confidence.")
+    ] = 0,
     min_ortholog: Annotated[float, _threshold("orthologs")] = 0,
     min_overlap_ortholog: Annotated[float, _threshold("overlap orthologs")] = 0,
     min_super_ortholog: Annotated[float, _threshold("super-orthologs")] = 0,
@@ -63,13 +73,29 @@ def show(
     tree: Annotated[Path | None, Option(help="Write the gene tree: .svg, .nhx, .xml or .nwk.")] = None,
     start: Annotated[int | None, Option(help="With --tree: the domain that starts at this residue.")] = None,
 ) -> None:
-    """Show a protein's domains, each with its orthologs and ultra-paralogs."""
+    """Show a protein's function and orthologs, and then those of each of its domains."""
     with database() as db:
-        result = db.run(run).protein(protein, family=family, sort=sort)
+        chosen = db.run(run)
+        result, has_confidence = (
+            chosen.protein(protein, family=family, sort=sort),
+            chosen.info().has_confidence,
+        )
+        if min_confidence and not has_confidence:
+            raise rio_db.RioError(NO_CONFIDENCE)
         if tree:
-            _write_tree(db.run(run).gene_tree(protein, family=family, start=start), tree)
-    thresholds = Thresholds(min_ortholog, min_overlap_ortholog, min_super_ortholog, min_subtree_neighbor)
-    print_protein(result, thresholds, min_ultra_paralog, limit)
+            _write_tree(chosen.gene_tree(protein, family=family, start=start), tree)
+    supports = {
+        "ortholog": min_ortholog,
+        "overlap_ortholog": min_overlap_ortholog,
+        "super_ortholog": min_super_ortholog,
+        "subtree_neighbor": min_subtree_neighbor,
+    }
+    figure_7 = sort in supports or any(supports.values()) or not has_confidence
+    print_protein(
+        result, Layout(limit, figure_7, supports | {"confidence": min_confidence}, min_ultra_paralog)
+    )
+    if not has_confidence:
+        print(NO_CONFIDENCE)
 
 
 def _write_tree(tree: "rio_db.GeneTree", path: Path) -> None:
@@ -82,23 +108,45 @@ def _write_tree(tree: "rio_db.GeneTree", path: Path) -> None:
     say(f"Wrote the tree of {tree.title} to {path}. --family and --start choose another domain.")
 
 
-def print_protein(
-    result: ProteinResult, thresholds: Thresholds, min_ultra_paralog: float, limit: int
-) -> None:
+def print_protein(result: ProteinResult, layout: Layout) -> None:
     print(plain(f"{result.name} {result.description}".strip()))
     for line in rio_db.explain_calls(result.calls):
         print(plain(line))
     if not result.domains:
         print("No domain of any loaded family was found in it.")
+    analysed = any(domain.status == "done" for domain in result.domains)
+    if analysed and not layout.figure_7:
+        _print_whole_orthologs(result)
     for domain in result.domains:
         print("\n" + plain(_heading(domain)))
-        for warning in domain.warnings:
-            print(f"Warning: {WARNINGS[warning]}")
+        for caution in cautions(domain):
+            print(f"Warning: {caution}")
         if domain.status == "done":
-            _print_members([row for row in domain.members if thresholds.admit(row)], limit)
-            _print_ultra_paralogs(domain, min_ultra_paralog, limit)
-    if any(domain.status == "done" for domain in result.domains):
-        print("\n" + _LEGEND)
+            members = [row for row in domain.members if layout.admit(row)]
+            (_print_supports if layout.figure_7 else _print_confidences)(members, layout.limit)
+            _print_ultra_paralogs(domain, layout)
+    if analysed:
+        print("\n" + (_FIGURE_7_LEGEND if layout.figure_7 else _LEGEND))
+
+
+def _print_whole_orthologs(result: ProteinResult) -> None:
+    if not (likely := likely_orthologs(result)):
+        print("\nThe whole protein has no likely ortholog.")
+        return
+    species = plural(len({found.species for found in likely}), "species", "species")
+    print(f"\n{plural(len(likely), 'likely ortholog')} in {species}. The best, and those of model organisms:")
+    rows = (
+        [
+            o.species_name or o.species,
+            o.gene,
+            o.protein,
+            round(o.confidence),
+            o.relation,
+            f"{o.distance:8.4f}",
+        ]
+        for o in first_orthologs(result)
+    )
+    print_table(["Species", "Gene", "Protein", "confidence", "relation", "distance"], rows, shorten="Species")
 
 
 def _heading(domain: Domain) -> str:
@@ -109,7 +157,25 @@ def _heading(domain: Domain) -> str:
     )
 
 
-def _print_members(members: list[Orthology], limit: int) -> None:
+def _print_confidences(members: list[Orthology], limit: int) -> None:
+    rows = [
+        [
+            m.species_name or m.species,
+            m.gene,
+            m.member,
+            m.description,
+            round(m.confidence or 0),
+            f"{m.distance:8.4f}",
+        ]
+        for m in members
+    ]
+    if rows:
+        _print_first(["Species", "Gene", "Sequence", "Description", "confidence", "distance"], rows, limit)
+    else:
+        print("No member has that much confidence.")
+
+
+def _print_supports(members: list[Orthology], limit: int) -> None:
     rows = [
         [
             row.member,
@@ -125,7 +191,9 @@ def _print_members(members: list[Orthology], limit: int) -> None:
         print("No member has that much support.")
 
 
-def _print_ultra_paralogs(domain: Domain, least: float, limit: int) -> None:
+def _print_ultra_paralogs(domain: Domain, layout: Layout) -> None:
+    """Figure 7 lists them all. Otherwise they are the likely ones, unless the user says."""
+    least = layout.least_ultra_paralog or (0 if layout.figure_7 else LIKELY)
     found = [(row.ultra_paralog, row.distance, row.member, row.description) for row in domain.members]
     found += [
         (q.ultra_paralog, q.distance, f"{q.protein}/{q.start}-{q.end}", "(in this run)")
@@ -136,9 +204,13 @@ def _print_ultra_paralogs(domain: Domain, least: float, limit: int) -> None:
         [name, description, round(support), f"{distance:8.4f}"]
         for support, distance, name, description in found
     ]
-    print("\nUltra-paralogs:" + ("" if rows else " none"))
+    if layout.figure_7:
+        print("\nUltra-paralogs:" + ("" if rows else " none"))
+    elif rows:
+        print("\nUltra-paralogs, which are recent copies in its own species:")
     if rows:
-        _print_first(["Sequence", "Description", "u[%]", "distance"], rows, limit)
+        support = "u[%]" if layout.figure_7 else "% of trees"
+        _print_first(["Sequence", "Description", support, "distance"], rows, layout.limit)
 
 
 def _print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int) -> None:

@@ -5,8 +5,10 @@ from typing import Literal, get_args
 from rio_db.errors import RioError
 
 Model = Literal["blosum62", "jtt", "dayhoff", "wag", "vt", "mtrev24", "lg"]
-SortKey = Literal["ortholog", "overlap_ortholog", "super_ortholog", "subtree_neighbor", "distance"]
-Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog"]
+SortKey = Literal[
+    "ortholog", "overlap_ortholog", "super_ortholog", "subtree_neighbor", "distance", "confidence"
+]
+Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog", "confidence"]
 TreeFormat = Literal["svg", "nhx", "phyloxml", "newick"]
 ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog"]
 Evidence = Literal[

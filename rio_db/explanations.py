@@ -6,6 +6,7 @@ from rio_db.results import Call
 
 _BASES = {
     "super_ortholog": "super-orthologs",
+    "confidence": "orthologs",
     "ortholog": "orthologs",
     "overlap_ortholog": "overlap orthologs",
     "ultra_paralog": "ultra-paralogs",
@@ -54,7 +55,7 @@ def _doubts(calls: Sequence[Call]) -> list[str]:
             "its orthologs are not its neighbors in the tree, so neighbors were preferred as donors"
         )
     if families := flagged("new_subfamily"):
-        doubts.append(f"it has no likely ortholog in {_listed(families)}, so it may be of a new subfamily")
+        doubts.append(f"it may be of a subfamily of {_listed(families)} that the library lacks")
     if terms := flagged("other_kingdom"):
         doubts.append(f"the library has {_listed(terms)} only in other kingdoms")
     return doubts

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Generic, Literal, TypeVar
 
-from rio_db.results import SupportCount, Totals
+from rio_db.results import Overview, SupportCount, Totals
 
 Item = TypeVar("Item")
 
@@ -47,12 +47,13 @@ class SupportBin:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """The paper's Tables 1 and 4, and a histogram of each domain's best copy."""
+    """An overview, the paper's Tables 1 and 4, and a histogram of each domain's best copy."""
 
     totals: Totals
     skip_reasons: dict[str, int]
     top_support: list[SupportCount]
     histogram: list[SupportBin]
+    overview: Overview
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class ListedProtein:
     top_ortholog: float | None
     top_overlap_ortholog: float | None
     function: str | None  # its best-supported description, EC number or gene name
+    best_ortholog: str | None  # as in the view `protein_summary`
+    confidence: float | None  # of that
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,15 @@ class Candidate:
     family: str
     top_ortholog: float
     top_overlap_ortholog: float
+
+
+@dataclass(frozen=True)
+class NewSubfamily:
+    """A row of `new_subfamilies`."""
+
+    protein: str
+    family: str
+    novelty: float
 
 
 @dataclass(frozen=True)

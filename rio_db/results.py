@@ -1,8 +1,17 @@
-"""What the public API returns. Support is a percentage of the resampled trees."""
+"""What the public API returns. Support is a percentage of the resampled trees.
 
-from dataclasses import dataclass, field
+Confidence and novelty are estimated chances, in percent. They are None in runs from release 1.0.0.
+"""
+
+from dataclasses import astuple, dataclass, field
 from datetime import datetime
 from typing import Any, Literal
+
+LIKELY = 50
+"""The confidence from which a pair are orthologs, and the novelty above which a subfamily is new."""
+
+SURE = 90
+"""Among orthologs with at least this confidence, the nearest is the best."""
 
 WARNINGS = {
     "long_branch": "The query's branch is unusually long: it may evolve fast, or be badly aligned.",
@@ -96,6 +105,7 @@ class RunInfo:
     excluded_species: list[str]
     file: str
     created_at: datetime
+    has_confidence: bool = True
 
 
 @dataclass(frozen=True)
@@ -165,6 +175,24 @@ class Orthology:
     subtree_neighbor: float
     overlap_ortholog: float
     distance: float
+    confidence: float | None = None
+    gene: str | None = None
+    species_name: str | None = None
+
+
+@dataclass(frozen=True)
+class ProteinOrtholog:
+    """A library protein that may be an ortholog of the whole query protein."""
+
+    protein: str
+    accession: str | None
+    species: str
+    species_name: str | None
+    gene: str | None
+    description: str | None
+    confidence: float
+    relation: Literal["1:1", "1:n", "n:1", "n:m"]
+    distance: float
 
 
 @dataclass(frozen=True)
@@ -207,6 +235,8 @@ class Domain:
     members: list[Orthology] = field(default_factory=list)
     queries: list[QueryParalogy] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
+    top_confidence: float | None = None
+    novelty: float | None = None
 
 
 @dataclass(frozen=True)
@@ -217,6 +247,35 @@ class ProteinResult:
     sequence: str
     domains: list[Domain]
     calls: list[Call]
+    orthologs: list[ProteinOrtholog] = field(default_factory=list)  # the best first
+
+
+@dataclass(frozen=True)
+class Overview:
+    """How many of a run's proteins have each, as in the view `protein_summary`."""
+
+    proteins: int
+    domain: int
+    ortholog: int
+    name: int  # a gene name or a description
+    ec: int
+    go: int
+    new_subfamily: int | None
+
+    def rows(self) -> list[tuple[str, int]]:
+        """With their labels."""
+        labels = (
+            "all",
+            "with a domain",
+            "with an ortholog",
+            "with a name",
+            "with an EC number",
+            "with a GO term",
+            "of a new subfamily",
+        )
+        return [
+            (label, count) for label, count in zip(labels, astuple(self), strict=True) if count is not None
+        ]
 
 
 @dataclass(frozen=True)
@@ -256,6 +315,7 @@ class Report:
     top_support: list[SupportCount]
     conflicts: list[Conflicts]
     ignored_clade: str
+    overview: Overview
 
 
 @dataclass(frozen=True)

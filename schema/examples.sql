@@ -1,19 +1,26 @@
 -- Questions to start from. Each runs as it stands on the database that `rio-db demo` makes.
 
--- Which domains have no ortholog at 5%, in any proteome?
-SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family;
+-- How many of each proteome's proteins have an ortholog, a gene name and an EC number?
+SELECT run, count(*) AS proteins, count(best_ortholog) AS with_ortholog, count(gene) AS named, count(ec) AS enzymes
+FROM protein_summary GROUP BY run ORDER BY run;
 
 -- What are the confident orthologs of one protein?
-SELECT family, member, description, overlap_ortholog, ortholog
-FROM orthology
-WHERE run = 'demo-CAEEL' AND protein = 'sp|Q27888|LDH_CAEEL' AND overlap_ortholog >= 90
-ORDER BY overlap_ortholog DESC, distance;
+SELECT member_species_name, gene, member_protein, confidence, relation
+FROM protein_orthologs
+WHERE run = 'demo-CAEEL' AND protein = 'sp|Q27888|LDH_CAEEL' AND confidence >= 90
+ORDER BY rank;
 
--- What is each domain's best human ortholog?
-SELECT DISTINCT ON (run, protein, family, domain_start) run, protein, family, member, overlap_ortholog
-FROM orthology
-WHERE member_species = 'HUMAN' AND overlap_ortholog >= 50
-ORDER BY run, protein, family, domain_start, overlap_ortholog DESC, distance;
+-- Which proteins have a human ortholog, and is it one to one?
+SELECT run, protein, gene, confidence, relation
+FROM protein_orthologs
+WHERE member_species = 'HUMAN' AND confidence >= 50
+ORDER BY run, protein, rank;
+
+-- Which proteins are of a subfamily that the library lacks?
+SELECT * FROM new_subfamilies() ORDER BY novelty DESC;
+
+-- The paper's question: which domains have no ortholog at 5%, in any proteome?
+SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family;
 
 -- Across proteomes: which plant and worm proteins share an ortholog?
 SELECT plant.protein AS plant, worm.protein AS worm, count(DISTINCT member) AS shared_orthologs
@@ -36,7 +43,7 @@ SELECT family FROM domain_summary WHERE run = 'demo-CAEEL';
 -- Which domains have a likely ortholog among the bacteria?
 SELECT DISTINCT run, protein, family
 FROM orthology
-WHERE overlap_ortholog >= 70 AND member_species IN (SELECT clade_species('Bacteria'));
+WHERE confidence >= 70 AND member_species IN (SELECT clade_species('Bacteria'));
 
--- Which results should be read with care?
-SELECT run, protein, family, tree_support, warnings FROM domain_summary WHERE warnings <> '{}';
+-- Which domains have no confident ortholog?
+SELECT run, protein, family, top_confidence, warnings FROM domain_summary WHERE top_confidence < 90;

@@ -1,8 +1,23 @@
 -- The public functions.
 
 
--- The proteins and families whose every copy was analysed, and has a top_ortholog under `below`:
--- the candidates for new subfamilies.
+-- The proteins that are likely of a subfamily that the library lacks. A protein's copies of a family have the
+-- novelty of the least novel. Fragments have none, and do not count.
+CREATE OR REPLACE FUNCTION public.new_subfamilies(above double precision DEFAULT 50)
+RETURNS TABLE (run text, protein text, family text, novelty real)
+LANGUAGE sql STABLE AS $$
+    SELECT r.name, p.name, f.name, d.novelty
+    FROM store.run r
+    CROSS JOIN LATERAL (
+        SELECT protein_id, family_id, min(novelty) AS novelty FROM store.domain WHERE run_id = r.id
+        GROUP BY protein_id, family_id HAVING min(novelty) > above
+    ) d
+    JOIN store.protein p ON p.id = d.protein_id
+    JOIN store.family f ON f.id = d.family_id
+$$;
+
+
+-- The paper's list: the proteins and families whose every copy was analysed, and has a top_ortholog under `below`.
 CREATE OR REPLACE FUNCTION public.no_orthologs(below double precision DEFAULT 5)
 RETURNS TABLE (run text, protein text, family text, top_ortholog real, top_overlap_ortholog real)
 LANGUAGE sql STABLE AS $$

@@ -24,7 +24,11 @@ SELECT r.name AS run, n.code AS species,
        ARRAY(SELECT code FROM store.species_node WHERE id = ANY (r.excluded_species) ORDER BY code)
            AS excluded_species,
        r.evidence, r.excluded_evidence, r.file, r.checksum, r.versions, r.created_at,
-       r.hits_file AS domains_file  -- empty unless the user gave the domains
+       r.hits_file AS domains_file,  -- empty unless the user gave the domains
+       coalesce((SELECT (SELECT t.method > 1 FROM store.analysis a JOIN store.forest t ON t.id = a.forest_id
+                         WHERE a.id = d.analysis_id)
+                 FROM store.domain d WHERE run_id = r.id AND analysis_id IS NOT NULL LIMIT 1), true)
+           AS has_confidence  -- false if release 1.0.0 planned it
 FROM store.run r
 JOIN store.species_node n ON n.id = r.species_id
 CROSS JOIN LATERAL (
@@ -43,7 +47,8 @@ SELECT r.name AS run, j.kind::text AS stage, j.jobs, j.unfinished - j.running AS
        (100 * (1 - j.cost_left / j.cost))::real AS percent,
        (j.recent / j.seconds)::real AS jobs_per_second,
        CASE WHEN j.running > 0 THEN (j.cost_left * j.seconds / j.recent_cost)::real END AS seconds_left,
-       array_position(enum_range(j.kind), j.kind) AS stage_number
+       CASE j.kind::text WHEN 'scan' THEN 1 WHEN 'plan' THEN 2 WHEN 'precompute' THEN 3 WHEN 'call' THEN 5
+                         ELSE 4 END AS stage_number  -- summarise ends the fourth, after analyse
 FROM (
     SELECT run_id, kind, count(*) AS jobs,
            count(*) FILTER (WHERE status IN ('pending', 'running')) AS unfinished,

@@ -26,9 +26,11 @@ ALTER DEFAULT PRIVILEGES IN SCHEMA public, store GRANT SELECT ON TABLES TO rio_a
 -- A worker does the queued jobs too. It cannot load, or start or delete a run.
 GRANT INSERT, UPDATE, DELETE ON store.worker TO rio_worker;
 GRANT INSERT, UPDATE ON store.job TO rio_worker;
-GRANT INSERT, UPDATE, DELETE ON store.domain TO rio_worker;                        -- scan, plan
+GRANT INSERT, UPDATE, DELETE ON store.domain TO rio_worker;                        -- scan, plan, summarise
 GRANT INSERT, UPDATE ON store.forest, store.analysis TO rio_worker;                -- plan, analyse
 GRANT INSERT, DELETE ON store.matrix TO rio_worker;                                -- precompute, analyse
 GRANT INSERT ON store.guide TO rio_worker;                                         -- precompute, analyse
 GRANT INSERT ON store.support_page, store.query_support, store.ranking TO rio_worker;  -- analyse
+GRANT INSERT ON store.divergence TO rio_worker;                                    -- analyse
+GRANT INSERT, DELETE ON store.protein_pairs TO rio_worker;                         -- summarise
 GRANT INSERT, DELETE ON store.call TO rio_worker;                                  -- call

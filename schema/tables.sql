@@ -232,6 +232,7 @@ CREATE TABLE store.analysis (
     top_overlap_ortholog  real CHECK (top_overlap_ortholog BETWEEN 0 AND 100),
     warnings              text[] NOT NULL DEFAULT '{}',
     tree_support          real CHECK (tree_support BETWEEN 0 AND 100),
+    top_confidence        real CHECK (top_confidence BETWEEN 0 AND 100),  -- release 1.0.0's method gives none
     UNIQUE (forest_id, position)
 );
 
@@ -247,6 +248,7 @@ CREATE TABLE store.domain (
     evalue        double precision,
     analysis_id   bigint REFERENCES store.analysis,
     skip_reason   text,
+    novelty       real CHECK (novelty BETWEEN 0 AND 100),  -- it rests on the run's other domains too
     UNIQUE (protein_id, family_id, domain_start, domain_end),
     CHECK (analysis_id IS NULL OR skip_reason IS NULL)
 );
@@ -272,6 +274,7 @@ CREATE TABLE store.support_page (
     ultra_paralog     real[] NOT NULL CHECK (0 <= ALL (ultra_paralog) AND 100 >= ALL (ultra_paralog)),
     subtree_neighbor  real[] NOT NULL CHECK (0 <= ALL (subtree_neighbor) AND 100 >= ALL (subtree_neighbor)),
     overlap_ortholog  real[] NOT NULL CHECK (0 <= ALL (overlap_ortholog) AND 100 >= ALL (overlap_ortholog)),
+    confidences       real[] CHECK (0 <= ALL (confidences) AND 100 >= ALL (confidences)),  -- for each member
     PRIMARY KEY (analysis_id, page),
     FOREIGN KEY (family_id, first_position) REFERENCES store.member (family_id, position)
 ) WITH (toast_tuple_target = 8160);  -- or each subscript would unpack its array again
@@ -295,6 +298,29 @@ CREATE TABLE store.ranking (
     distances    real[] NOT NULL CHECK (cardinality(distances) = cardinality(member_ids))
 );
 ALTER TABLE store.ranking ALTER member_ids SET STORAGE EXTERNAL, ALTER distances SET STORAGE EXTERNAL;
+
+-- What an analysis tells of whether its query is of a new subfamily. Distances are logarithms, one for each fork
+-- of the species tree. A query that is a fragment has no row.
+CREATE TABLE store.divergence (
+    analysis_id      bigint PRIMARY KEY REFERENCES store.analysis ON DELETE CASCADE,
+    terms            real[] NOT NULL,  -- those of the model that need no other analysis
+    forks            integer[] NOT NULL,  -- between the query and its supposed orthologs, the youngest first
+    distances        real[] NOT NULL CHECK (cardinality(distances) = cardinality(forks)),
+    inner_forks      integer[] NOT NULL,  -- among those orthologs
+    inner_distances  real[] NOT NULL CHECK (cardinality(inner_distances) = cardinality(inner_forks))
+);
+
+-- A protein's orthologs among the library's proteins, the best first. Each is known by its best domain.
+CREATE TABLE store.protein_pairs (
+    protein_id   bigint PRIMARY KEY REFERENCES store.protein ON DELETE CASCADE,
+    member_ids   integer[] NOT NULL,
+    confidences  real[] NOT NULL CHECK (0 <= ALL (confidences) AND 100 >= ALL (confidences)),
+    distances    real[] NOT NULL,
+    relations    smallint[] NOT NULL,  -- 1:1, 1:n, n:1 or n:m, counted from 1
+    CHECK (cardinality(member_ids) = ALL (ARRAY[cardinality(confidences), cardinality(distances), cardinality(relations)]))
+);
+ALTER TABLE store.protein_pairs  -- to compress them would take longer than to compute them
+    ALTER member_ids SET STORAGE EXTERNAL, ALTER confidences SET STORAGE EXTERNAL, ALTER distances SET STORAGE EXTERNAL;
 
 -- A statement about a protein's function or, with a domain, about that domain's.
 CREATE TABLE store.call (
@@ -324,7 +350,7 @@ CREATE TABLE store.worker (
 );
 
 -- In the order that a run goes through them. Only release 1.0.0's runs have a stage of precomputing.
-CREATE TYPE store.job_kind AS ENUM ('scan', 'plan', 'precompute', 'analyse', 'call');
+CREATE TYPE store.job_kind AS ENUM ('scan', 'plan', 'precompute', 'analyse', 'summarise', 'call');
 
 CREATE TABLE store.job (
     id             bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

@@ -8,7 +8,7 @@ CREATE OR REPLACE VIEW store.support AS
 SELECT s.analysis_id, m.id AS member_id,
        s.ortholog[place], s.super_ortholog[place], s.ultra_paralog[place], s.subtree_neighbor[place],
        s.overlap_ortholog[place], s.distances[line] AS distance,
-       m.name AS member, m.accession, m.protein_key, m.species_id
+       m.name AS member, m.accession, m.protein_key, m.species_id, s.confidences[line] AS confidence
 FROM store.support_page s
 JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
 CROSS JOIN LATERAL (SELECT m.position - s.first_position + 1 AS line) l
@@ -34,7 +34,9 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.dom
        s.ultra_paralog,     -- the smallest subtree with both has only duplications
        s.subtree_neighbor,  -- the member descends from the query's k-th ancestor
        s.overlap_ortholog,  -- they part at a node whose two sides share next to no species
-       s.distance           -- substitutions a site
+       s.distance,          -- substitutions a site
+       s.confidence,        -- the estimated chance that they are orthologs; empty in release 1.0.0's runs
+       e.gene, n.name AS member_species_name
 FROM store.domain d
 JOIN store.run r ON r.id = d.run_id
 JOIN store.protein p ON p.id = d.protein_id
@@ -55,7 +57,8 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.dom
        a.top_ortholog, a.top_overlap_ortholog,
        a.tree_support,                          -- the mean bootstrap value of the consensus tree
        coalesce(a.warnings, '{}') AS warnings,  -- long_branch, short_branch, red_flag, fragment
-       f.accession AS family_accession, d.score, d.evalue
+       f.accession AS family_accession, d.score, d.evalue, a.top_confidence,
+       d.novelty                                -- the estimated chance that the library lacks its subfamily
 FROM store.domain d
 JOIN store.run r ON r.id = d.run_id
 JOIN store.protein p ON p.id = d.protein_id

@@ -36,7 +36,7 @@ def file(text, name="input"):
 
 def results(db, run):
     """Every result of a run, without the run's name, in a fixed order."""
-    views = "orthology", "domain_summary", "query_paralogy", "function_call"
+    views = "orthology", "domain_summary", "query_paralogy", "function_call", "protein_orthologs"
     tables = {view: db.sql(f"SELECT * FROM {view} WHERE run = %s", [run]).rows for view in views}
     return {view: sorted((row[1:] for row in rows), key=repr) for view, rows in tables.items()}
 

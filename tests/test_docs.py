@@ -11,6 +11,7 @@ from rio_db.cli.main import app
 from typer.main import get_command
 
 import rio_db
+from rio_db.orthology.models import COEFFICIENTS, percent
 from rio_db.store.admin.embedded import programs
 from tests.support import ROOT, rio
 
@@ -70,3 +71,12 @@ def test_the_commands_page_has_every_command_and_option():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_confidence_page_has_the_shipped_coefficients():
+    text = (ROOT / "docs" / "confidence.md").read_text()
+    shown = re.findall(r"^\| `(\w+)` \| ([-.\d]+) \|(?: ([-.\d]+) \|)?", text, re.MULTILINE)
+    listed = sorted((name, float(weight)) for name, *weights in shown for weight in weights if weight)
+    models = (terms for model, terms in COEFFICIENTS.items() if model != "no ortholog")
+    assert listed == sorted(item for terms in models for item in terms.items())
+    assert f"at least {percent('no ortholog', {}):g}," in text

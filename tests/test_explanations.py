@@ -24,7 +24,7 @@ def test_the_bottom_rung():
     assert explain_calls([]) == []
     assert explain_calls([call("family", "SH2"), call("family", "SH3", "new_subfamily")]) == [
         "A member of SH2 and SH3. No function could be transferred.",
-        "Note: it has no likely ortholog in SH3, so it may be of a new subfamily.",
+        "Note: it may be of a subfamily of SH3 that the library lacks.",
     ]
 
 

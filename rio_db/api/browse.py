@@ -11,6 +11,7 @@ from rio_db.listings import (
     Candidate,
     ListedFamily,
     ListedProtein,
+    NewSubfamily,
     Page,
     RunHits,
     RunProgress,
@@ -47,6 +48,7 @@ class Browser:
                 results.skip_reasons(connection, run),
                 results.top_support_counts(connection, run),
                 browse.histogram(connection, run_id),
+                results.overview(connection, run),
             )
 
     def proteins(
@@ -63,6 +65,14 @@ class Browser:
         """The run's rows of `no_orthologs`, those with the least overlap support first."""
         with self._snapshot() as connection:
             return browse.candidates(connection, runs.require(connection, run), below, _window(offset, limit))
+
+    def new_subfamilies(
+        self, run: str, above: float = 50, *, offset: int = 0, limit: int = 50
+    ) -> Page[NewSubfamily]:
+        """The run's rows of `new_subfamilies`, the most novel first."""
+        with self._snapshot() as connection:
+            runs.require(connection, run)
+            return browse.new_subfamilies(connection, run, above, _window(offset, limit))
 
     def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
         """The current ones, by name. The search looks at names, accessions, descriptions and clans."""

@@ -52,10 +52,19 @@ class Run:
     def protein(
         self, name: str, *, family: str | None = None, sort: choices.SortKey = "ortholog"
     ) -> ProteinResult:
-        """A protein's domains, each with its related members. An accession or entry name finds it too."""
+        """A protein's domains, each with its related members. An accession, entry or gene name finds it too.
+
+        Where there is no confidence, sorting by it goes by `overlap_ortholog`.
+        """
         choices.check(sort, choices.SortKey, "sort key")
 
         def rank(row: Orthology) -> tuple[float | str, ...]:
+            if sort == "confidence":
+                return (
+                    -(row.overlap_ortholog if row.confidence is None else row.confidence),
+                    row.distance,
+                    row.member,
+                )
             first = row.distance if sort == "distance" else -getattr(row, sort)
             return first, -row.ortholog, -row.subtree_neighbor, -row.super_ortholog, row.distance, row.member
 
@@ -72,11 +81,12 @@ class Run:
                 if family in (None, domain.family)
             ]
             calls = results.calls(connection, self.name, name)
+            orthologs = results.protein_orthologs(connection, self.name, name)
         if family and not domains:
             raise NotFoundError(
                 f"{name} has no domain of {family!r}. Leave the family out to see those it has."
             )
-        return ProteinResult(self.name, name, description, sequence, domains, calls)
+        return ProteinResult(self.name, name, description, sequence, domains, calls, orthologs)
 
     def gene_tree(self, protein: str, *, family: str | None = None, start: int | None = None) -> "GeneTree":
         """The reconciled tree of one domain: by default, the protein's first that was analysed."""
@@ -114,7 +124,7 @@ class Run:
         min_support: float = 50,
         relation: choices.Relation = "overlap_ortholog",
     ) -> None:
-        """Stream the results with at least `min_support`. `relation` says which support makes an ortholog."""
+        """Stream the results with at least `min_support`. `relation` says which value makes an ortholog."""
         from rio_db.export.run import export
 
         choices.check(format, choices.ExportFormat, "export format")
@@ -129,7 +139,7 @@ class Run:
             return results.totals(connection, self.name)
 
     def report(self, *, ignore_clade: str | None = None) -> Report:
-        """The paper's Tables 1, 4 and 5. The last ignores a clade: by default, the run's own species."""
+        """An overview, and the paper's Tables 1, 4 and 5. The last ignores a clade, or the run's species."""
         info = self.info()
         clade = ignore_clade or info.species
         with self._store.begin() as connection:
@@ -140,6 +150,7 @@ class Run:
                 top_support=results.top_support_counts(connection, self.name),
                 conflicts=[results.conflicts(connection, self.name, *row, clade) for row in _TABLE_5],
                 ignored_clade=clade,
+                overview=results.overview(connection, self.name),
             )
 
     def delete(self) -> None:

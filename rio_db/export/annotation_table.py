@@ -3,37 +3,33 @@
 from collections.abc import Iterable
 from typing import TextIO
 
-from rio_db.choices import Relation
 from rio_db.export.parts import AnnotatedProtein, flag_notes, joined
 from rio_db.formats.table import write_tsv
+from rio_db.store.reading.exported import BestOrtholog
 
 _HEADER = (
     "protein", "input_description", "length", "status",
     "gene", "description", "ec", "ec_support", "go", "go_names", "go_support", "basis", "donors", "flags",
     "domains", "best_ortholog", "best_ortholog_species", "best_ortholog_support", "warnings",
+    "best_ortholog_confidence",
 )  # fmt: skip
 _STATUSES = ("failed", "running", "pending", "done", "skipped")  # the first that any domain has is shown
 
 
 def write_annotation_table(
-    out: TextIO, proteins: Iterable[AnnotatedProtein], relation: Relation, finished: bool
+    out: TextIO, proteins: Iterable[tuple[AnnotatedProtein, BestOrtholog | None]], finished: bool
 ) -> None:
     """Until its run is `finished`, a protein without domains may just not have been scanned."""
     bare_status = "no_domain" if finished else "pending"
-    write_tsv(out, _HEADER, (_row(protein, relation, bare_status) for protein in proteins))
+    write_tsv(out, _HEADER, (_row(protein, best, bare_status) for protein, best in proteins))
 
 
-def _row(protein: AnnotatedProtein, relation: Relation, bare_status: str) -> list[object]:
+def _row(protein: AnnotatedProtein, best: BestOrtholog | None, bare_status: str) -> list[object]:
     domains = [hit.domain for hit in protein.hits]
     gene, description, ec, go = (
         [call for call in protein.calls if call.kind == kind] for kind in ("gene", "description", "ec", "go")
     )
     transferred = gene + description + ec + go
-    best = max(
-        (member for domain in domains for member in domain.members[:1]),
-        key=lambda member: (getattr(member, relation), -member.distance),
-        default=None,
-    )
     return [
         protein.name,
         protein.description,
@@ -50,8 +46,9 @@ def _row(protein: AnnotatedProtein, relation: Relation, bare_status: str) -> lis
         _distinct(donor for call in transferred for donor in call.donors),
         _cell(flag_notes(protein.calls)),
         _cell(f"{domain.family}/{domain.start}-{domain.end}" for domain in domains),
-        *((best.member, best.species, getattr(best, relation)) if best else (None, None, None)),
+        *((best.member, best.species, best.support) if best else (None, None, None)),
         _distinct(warning for domain in domains for warning in domain.warnings),
+        best.confidence if best else None,
     ]
 
 

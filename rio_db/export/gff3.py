@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import count
 from typing import TextIO
 from urllib.parse import quote
 
 from rio_db.choices import Relation
 from rio_db.export.parts import AnnotatedProtein, Provenance, flag_notes, percent_encode
-from rio_db.results import Domain
+from rio_db.results import SURE, Domain, Orthology
 from rio_db.store.reading.exported import Hit
 
 _PFAM = re.compile(r"PF\d{5}")
@@ -31,7 +32,7 @@ def write_gff3(out: TextIO, proteins: Iterable[AnnotatedProtein], provenance: Pr
 def _attributes(hit: Hit, relation: Relation) -> str:
     domain = hit.domain
     pfam = _PFAM.match(domain.accession or "")
-    best = domain.members[:1]
+    best = sorted(domain.members, key=partial(_merit, relation))[:1]
     attributes: dict[str, Sequence[str | float | None]] = {
         "Name": [domain.family],
         "Dbxref": [f"Pfam:{pfam[0]}"] if pfam else [],
@@ -48,9 +49,17 @@ def _attributes(hit: Hit, relation: Relation) -> str:
         "best_ortholog": [member.member for member in best],
         "best_ortholog_support": [getattr(member, relation) for member in best],
         "warnings": domain.warnings,
+        "best_ortholog_confidence": [member.confidence for member in best],
+        "novelty": [domain.novelty],
     }
     texts = {tag: ",".join(map(_value, values)) for tag, values in attributes.items()}
     return ";".join(f"{tag}={text}" for tag, text in texts.items() if text)
+
+
+def _merit(relation: Relation, member: Orthology) -> tuple[float, float]:
+    """The best has the least."""
+    value = getattr(member, relation) if member.confidence is None else min(member.confidence, SURE)
+    return -value, member.distance
 
 
 def _terms(domain: Domain, kind: str) -> list[str]:

@@ -20,6 +20,7 @@ _SCORES = {
     "overlap_ortholog": "Percentage of trees in which the two part where no species is on both sides",
     "distance": "Maximum likelihood distance, in substitutions a site",
 }
+_POOLED = {"confidence": "Estimated chance, in percent, that the two whole proteins are orthologs"}
 
 
 def write_orthoxml(
@@ -55,9 +56,10 @@ def _lines(
 
     yield from ("<taxonomy>", *_taxa(species_tree, taxon_ids, names), "</taxonomy>")
     yield "<scores>"
-    yield from (element("scoreDef", id=key, desc=meaning) for key, meaning in _SCORES.items())
+    scores = _SCORES | _POOLED if provenance.relation == "confidence" else _SCORES
+    yield from (element("scoreDef", id=key, desc=meaning) for key, meaning in scores.items())
     yield "</scores>\n<groups>"
-    yield from (_group(number, pair) for number, pair in enumerate(pairs, 1))
+    yield from (_group(number, pair, scores) for number, pair in enumerate(pairs, 1))
     yield "</groups>\n</orthoXML>"
 
 
@@ -75,9 +77,9 @@ def _taxa(root: Node, ids: dict[Node, int], names: dict[Node, str]) -> Iterator[
             yield opening("taxon", id=ids[node], name=name) if entering else "</taxon>"
 
 
-def _group(number: int, pair: ProteinPair) -> str:
+def _group(number: int, pair: ProteinPair, keys: Iterable[str]) -> str:
     # Only the family's name needs escaping, and there may be millions of groups.
-    scores = "".join(f'<score id="{key}" value="{_decimal(getattr(pair, key))}"/>' for key in _SCORES)
+    scores = "".join(f'<score id="{key}" value="{_decimal(getattr(pair, key))}"/>' for key in keys)
     domain = element("property", name="domain", value=f"{pair.family}/{pair.start}-{pair.end}")
     genes = f'<geneRef id="{pair.query.number}"/><geneRef id="{pair.member.number}"/>'
     return f'<orthologGroup id="{number}">{scores}{domain}{genes}</orthologGroup>'

@@ -30,6 +30,7 @@ class Provenance:
 
 @dataclass(frozen=True, slots=True)
 class AnnotatedProtein:
+    position: int
     name: str
     description: str
     length: int

@@ -22,7 +22,7 @@ from rio_db.export.parts import AnnotatedProtein, Provenance
 from rio_db.formats.trees.node import Node
 from rio_db.results import RunInfo
 from rio_db.store.library import species
-from rio_db.store.reading.exported import GoCall
+from rio_db.store.reading.exported import BestOrtholog, GoCall
 from rio_db.store.reading.exports import Part, RunReader, Span
 
 log = logging.getLogger(__name__)
@@ -41,6 +41,11 @@ def export(
     """Write a run. Whatever can be refused is refused before the first character."""
     if not 0 <= min_support <= 100:
         raise RioError(f"{min_support:g} is no support. Give a percentage from 0 to 100.")
+    if relation == "confidence" and not info.has_confidence:
+        raise RioError(
+            f"Run {info.name!r} is from release 1.0.0, and has no confidence. Choose another relation, "
+            "or annotate its proteins again."
+        )
     reader = RunReader(connection, run_id, info.name, relation, min_support)
     if (version := reader.version()) is None:
         raise deleted_run(info.name)
@@ -48,7 +53,7 @@ def export(
     provenance = Provenance(info.name, own, version, day, relation, min_support)
     match format:
         case "annotations":
-            write_annotation_table(out, _proteins(reader), relation, finished=info.status == "done")
+            write_annotation_table(out, _with_best_orthologs(reader), finished=info.status == "done")
         case "pairs":
             write_pair_table(out, _proteins(reader))
         case "jsonl":
@@ -60,7 +65,7 @@ def export(
         case "eggnog":
             write_eggnog(out, reader.pairs(own))
         case "orthoxml":
-            if not reader.has_orthologs():
+            if not reader.has_pairs():
                 raise RioError(
                     f"Run {info.name!r} has no {relation} with {min_support:g}% support, and OrthoXML "
                     "cannot be empty. Lower --min-support, or choose another format."
@@ -84,19 +89,22 @@ class _Parts(Generic[Record]):
         return found
 
 
-def _proteins(reader: RunReader) -> Iterator[AnnotatedProtein]:
-    all_hits, all_orthologs, all_calls = (
-        _Parts(reader.hits()),
-        _Parts(reader.orthologs()),
-        _Parts(reader.calls()),
-    )
+def _with_best_orthologs(reader: RunReader) -> Iterator[tuple[AnnotatedProtein, BestOrtholog | None]]:
+    best = _Parts(reader.best_orthologs())
+    for protein in _proteins(reader, with_orthologs=False):
+        yield protein, next(iter(best.of(protein.position)[None]), None)
+
+
+def _proteins(reader: RunReader, with_orthologs: bool = True) -> Iterator[AnnotatedProtein]:
+    all_hits, all_calls = _Parts(reader.hits()), _Parts(reader.calls())
+    all_orthologs = _Parts(reader.orthologs() if with_orthologs else iter(()))
     for row in reader.proteins():
         orthologs, calls = all_orthologs.of(row.position), all_calls.of(row.position)
         hits = [
             replace(hit, domain=replace(hit.domain, members=orthologs[span], calls=calls[span]))
             for span, [hit] in all_hits.of(row.position).items()
         ]
-        yield AnnotatedProtein(row.name, row.description, row.length, hits, calls[None])
+        yield AnnotatedProtein(row.position, row.name, row.description, row.length, hits, calls[None])
 
 
 def _go_calls(reader: RunReader) -> Iterator[GoCall]:

@@ -9,6 +9,11 @@ _VERSIONED = re.compile(rf"({_ACCESSION.pattern})(?:[.-]\d+){{1,2}}|([A-Z]+_?\d{
 _ORGANISM = re.compile(r"\[((?:\[\w+\])?[^\[\]=:]+)\]$")  # [[Candida] auris], but not [Source:HGNC]
 _RANGE = re.compile(r"/\d+-\d+$")
 _FIELD = re.compile(r"(?:^|\s)(OS|OX|GN|PE|SV)=")
+_GENE = re.compile(
+    r"(?:^|[\s\[;])(?:GN=|gene=|gene_symbol:|gene_name=|name=|locus=)([^\s\];]+)"  # UniProt, NCBI, Ensembl
+    r"|Symbols?: ([^|]+)"  # TAIR
+    r"|^([^\s|]+)\|"  # PomBase
+)
 
 
 def entry_of(name: str) -> str:
@@ -56,3 +61,8 @@ def parse_header(text: str) -> Header:
     if organism is None and (match := _ORGANISM.search(description.rstrip())):
         description, organism = description[: match.start()], match[1]
     return Header(description.strip(), organism, fields.get("OX"), fields.get("GN"))
+
+
+def gene_names(description: str) -> list[str]:
+    """The gene's symbols in a FASTA record's description, in any of the common databases' styles."""
+    return [name for match in _GENE.findall(description) for name in re.findall(r"[^\s,]+", "".join(match))]

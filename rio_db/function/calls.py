@@ -14,12 +14,14 @@ from rio_db.function.donors import LEAST_SUPPORT
 from rio_db.function.ontology import Hierarchy
 from rio_db.function.species_weights import Lineages
 from rio_db.function.transfer import Transfer
+from rio_db.function.voting import has_go
 from rio_db.jobs import Session, Write
+from rio_db.results import LIKELY
 from rio_db.store.library import donors, species
 from rio_db.store.library.donors import AnnotatedMember
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import calls
-from rio_db.store.runs.calls import CallScope
+from rio_db.store.runs.calls import CallScope, QueryDomain, Relative
 
 _MEMBERS_KEPT = 150_000  # from one block to the next; about 100 MB
 _FAMILIES_AT_ONCE = 50
@@ -45,14 +47,12 @@ def call(session: Session, jobs: Sequence[Job]) -> Write:
             return lambda _: None
         library = session.keep("calls", scope, partial(_Library, connection, scope))
         domains = calls.domains(connection, scope.run_id, job.first, job.end)
-        analyses = {domain.analysis_id for domain in domains if domain.analysis_id}
-        relatives = calls.relatives(connection, analyses, LEAST_SUPPORT)
-        member_ids = {relative.member_id for found in relatives.values() for relative in found}
-        library.prepare(connection, {domain.family_id for domain in domains}, member_ids)
+        relatives = library.relatives(connection, domains)
+        whole = calls.whole_orthologs(connection, scope.run_id, job.first, job.end, LIKELY)
     rows = [
         row
-        for _, own in groupby(domains, lambda domain: domain.protein_id)
-        for row in library.transfer.calls(list(own), relatives)
+        for protein_id, own in groupby(domains, lambda domain: domain.protein_id)
+        for row in library.transfer.calls(list(own), relatives, whole.get(protein_id))
     ]
     return lambda connection: calls.replace(connection, scope.run_id, job.first, job.end, rows)
 
@@ -76,14 +76,23 @@ class _Library:
             scope.species_id, lineages, self._hierarchy, self._members, self._repertoires, seen
         )
 
-    def prepare(self, connection: Connection, family_ids: set[int], member_ids: set[int]) -> None:
-        """Have these families, and the other families of these of their members."""
+    def relatives(self, connection: Connection, domains: Sequence[QueryDomain]) -> dict[int, list[Relative]]:
+        """Most domains' orthologs settle every vote, and their far more numerous neighbors are not read."""
         if len(self._members) > _MEMBERS_KEPT:
             self._members.clear()
             self._repertoires.clear()
-        self._read(connection, family_ids)
-        known = filter(None, map(self._members.get, member_ids))
+        self._read(connection, (domain.family_id for domain in domains))
+        analyses = {domain.analysis_id for domain in domains if domain.analysis_id}
+        found = calls.relatives(connection, analyses, LEAST_SUPPORT, by_confidence=True)
+        unsettled = [analysis for analysis, own in found.items() if not any(map(self._settles, own))]
+        found |= calls.relatives(connection, unsettled, LEAST_SUPPORT)
+        known = filter(None, map(self._members.get, {r.member_id for own in found.values() for r in own}))
         self._read(connection, (family_id for member in known for family_id in member.family_ids))
+        return found
+
+    def _settles(self, relative: Relative) -> bool:
+        member = self._members.get(relative.member_id)
+        return relative.confidence >= LIKELY and member is not None and has_go(member)
 
     def _read(self, connection: Connection, family_ids: Iterable[int]) -> None:
         new = sorted(set(family_ids) - self._repertoires.keys())

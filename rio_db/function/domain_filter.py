@@ -13,7 +13,7 @@ from rio_db.store.library.donors import AnnotatedMember
 
 _RARE = 0.02  # a term that fewer of a family's proteins have is not in its repertoire
 _MARGIN = 0.25  # by how much a term must be more common in another family to belong to that one
-_ENZYME_FAMILY = 0.15  # the share of enzymes from which a family can account for an activity
+_ENZYME_FAMILY = 0.05  # the share of enzymes from which a family can account for an activity
 _TYPICAL = 0.5
 
 

@@ -1,6 +1,6 @@
-"""The paper's ladder: which of a query's relatives are its donors, and how much each counts.
+"""The ladder: which of a query's relatives are its donors, and how much each counts.
 
-The order of the rungs and the numbers here were chosen by `benchmarks.function`, on C. elegans.
+The order of the rungs and the numbers here were chosen by `benchmarks.function`, on C. elegans and E. coli.
 """
 
 from collections.abc import Sequence
@@ -9,16 +9,17 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from rio_db.function.species_weights import Lineages
+from rio_db.results import LIKELY
 from rio_db.store.library.donors import AnnotatedMember
 from rio_db.store.runs.calls import Relative
 
-ORTHOLOGY = ("super_ortholog", "overlap_ortholog", "ortholog")
-LADDER = (*ORTHOLOGY, "ultra_paralog", "subtree_neighbor")
-_RED_FLAG_LADDER = ("subtree_neighbor", *ORTHOLOGY, "ultra_paralog")
+ORTHOLOGY = ("super_ortholog", "confidence", "overlap_ortholog", "ortholog")
+RUNGS = (*ORTHOLOGY, "ultra_paralog", "subtree_neighbor")
+_LADDER = ("confidence", "ultra_paralog", "subtree_neighbor")
+_WITHOUT_CONFIDENCE = tuple(rung for rung in RUNGS if rung != "confidence")
 
-LIKELY = 50  # the support from which a member puts a query on a rung
-LEAST_SUPPORT = 20  # from which another then has a say
-_HALVING = 0.2  # the further distance, in substitutions a site, that halves a donor's strength
+LEAST_SUPPORT = 20  # from which a member has a say, once a likely one has put the query on its rung
+_HALVING = 0.15  # the further distance, in substitutions a site, that halves a donor's strength
 _FAINTEST = 0.05  # of the strongest donor's strength
 
 
@@ -35,10 +36,13 @@ class Panel:
 
 
 def choose_panel(
-    relatives: Sequence[tuple[Relative, AnnotatedMember]], red_flag: bool, lineages: Lineages, species_id: int
+    relatives: Sequence[tuple[Relative, AnnotatedMember]],
+    has_confidence: bool,
+    lineages: Lineages,
+    species_id: int,
 ) -> Panel | None:
     """The donors on the highest rung that has a likely one."""
-    for basis in _RED_FLAG_LADDER if red_flag else LADDER:
+    for basis in _LADDER if has_confidence else _WITHOUT_CONFIDENCE:
         support_of = attrgetter(basis)
         votes = [
             Vote(donor, support * 0.5 ** (relative.distance / _HALVING), support)

@@ -20,7 +20,7 @@ class Hierarchy:
         self._terms = {old: term for term in ontology for old in term.alternatives}
         self._terms |= {term.id: term for term in ontology if not (term.obsolete and term.id in self._terms)}
         self._implied: dict[str, frozenset[str]] = dict.fromkeys(_ROOTS, frozenset())
-        self.implied_by_words = lru_cache(maxsize=1000)(self._implied_by_words)
+        self.implied_by_words = lru_cache(maxsize=4000)(self._implied_by_words)
 
     def _implied_by_words(self, terms: str, negated: str = "") -> frozenset[str]:
         """`closure`, remembered, for terms with spaces between them."""

@@ -25,6 +25,13 @@ class Lineages:
             self._shared[one, other] = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
         return self._shared[one, other]
 
+    def nearest_first(self, codes: Sequence[str], query: int) -> list[int]:
+        """Those of these species that the tree has. Equally near ones stay in their order."""
+        ids = {self._nodes[species].code: species for species in self._paths}
+        return sorted(
+            (ids[code] for code in codes if code in ids), key=lambda i: -self._shared_depth(i, query)
+        )
+
     def within(self, clades: Collection[int]) -> set[int]:
         """The species in any of these clades."""
         return {species for species, path in self._paths.items() if not set(path).isdisjoint(clades)}

@@ -1,22 +1,37 @@
 """From a protein's relatives to the calls of each of its domains, and of the whole. See docs/functions.md."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import get_args
 
 from rio_db.function.domain_filter import Architecture, Repertoire
-from rio_db.function.donors import LADDER, LIKELY, ORTHOLOGY, Panel, Vote, choose_panel
+from rio_db.function.donors import ORTHOLOGY, RUNGS, Panel, Vote, choose_panel
 from rio_db.function.ontology import Hierarchy
 from rio_db.function.species_weights import Lineages
-from rio_db.function.voting import Claims, Kind, agreed, agreed_name, agreement, folded, has_go, is_known
-from rio_db.results import Call
+from rio_db.function.voting import (
+    MOST_JOINED,
+    Ballot,
+    Claims,
+    Kind,
+    agreed,
+    agreed_name,
+    agreement,
+    folded,
+    has_go,
+    is_known,
+    joined,
+    joint_name,
+)
+from rio_db.highlights import MODEL_ORGANISMS
+from rio_db.results import LIKELY, Call
 from rio_db.store.library.donors import AnnotatedMember
 from rio_db.store.runs.calls import CallRow, QueryDomain, Relative
 
-_QUORUM = 2 / 3
+_QUORUM = 0.6
 _MOST_DONORS = 5
 _ARCHITECTURES_KEPT = 200
 _NAMES = ("gene", "description")
@@ -42,7 +57,10 @@ class _Poll:
         return agreement((vote.weight, statements) for vote, statements in self.ballots)
 
     def backers(self, term: str) -> list[Vote]:
-        if self.kind in _NAMES:
+        if self.kind == "gene":  # perhaps a joint name, of names that may have slashes of their own
+            parts = f"/{term.casefold()}/"
+            return [vote for vote, names in self.ballots if any(f"/{n}/" in parts for n in folded(names))]
+        if self.kind == "description":
             return [vote for vote, names in self.ballots if term.casefold() in folded(names)]
         return [vote for vote, terms in self.ballots if term in terms]
 
@@ -63,30 +81,38 @@ class Transfer:
         return lru_cache(_ARCHITECTURES_KEPT)(lambda ids: Architecture(ids, self.repertoires, self.hierarchy))
 
     def calls(
-        self, domains: Sequence[QueryDomain], relatives: Mapping[int, Sequence[Relative]]
+        self,
+        domains: Sequence[QueryDomain],
+        relatives: Mapping[int, Sequence[Relative]],
+        whole: Container[str] | None = None,
     ) -> list[CallRow]:
-        """The calls of the protein with these domains, given the relatives of each analysis."""
+        """The calls of the protein with these domains, given the relatives of each analysis.
+
+        `whole` has the keys of the whole protein's likely orthologs, if the run has confidence.
+        """
         architecture = self._architecture(frozenset(domain.family_id for domain in domains))
-        memberships: list[Call] = []
         polls: list[_Poll] = []
         rows: list[CallRow] = []
         for domain in domains:
             related = relatives[domain.analysis_id] if domain.analysis_id else []
-            own = list(self._polls(domain, related, architecture))
-            calls = [_membership(domain, related), *(call for poll in own for call in self._decide([poll]))]
+            own = list(self._polls(domain, related, architecture, whole))
+            calls = [_membership(domain), *(call for poll in own for call in self._decide([poll]))]
             rows += [CallRow(domain.protein_id, domain.id, call) for call in calls]
-            memberships.append(calls[0])
             polls += own
-        whole = [row.call for row in rows] if len(domains) == 1 else self._combine(memberships, polls)
-        return rows + [CallRow(domains[0].protein_id, None, call) for call in whole]
+        of_protein = [row.call for row in rows] if len(domains) == 1 else self._combine(domains, polls)
+        return rows + [CallRow(domains[0].protein_id, None, call) for call in of_protein]
 
     def _polls(
-        self, domain: QueryDomain, relatives: Sequence[Relative], architecture: Architecture
+        self,
+        domain: QueryDomain,
+        relatives: Sequence[Relative],
+        architecture: Architecture,
+        whole: Container[str] | None,
     ) -> Iterator[_Poll]:
         """Members of which nothing is known have no vote. On GO terms, nor have those without any."""
 
         def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
-            panel = choose_panel(voters, "red_flag" in domain.warnings, self.lineages, self.species_id)
+            panel = choose_panel(voters, domain.has_confidence, self.lineages, self.species_id)
             return (panel, architecture.admit([vote.donor for vote in panel.votes])) if panel else None
 
         known = [
@@ -97,13 +123,14 @@ class Transfer:
             yield _Poll(domain, "ec", *general)
             yield _Poll(domain, "description", *general)
             if general[0].basis in ORTHOLOGY:  # a paralog is another gene
-                yield _Poll(domain, "gene", *general)
+                yield _Poll(domain, "gene", *(general if whole is None else _namesakes(general[0], whole)))
         if on_go := general if len(with_go) == len(known) else convene(with_go):
             yield _Poll(domain, "go", *on_go)
 
-    def _combine(self, memberships: Sequence[Call], polls: Sequence[_Poll]) -> list[Call]:
-        """The calls of a protein with several domains. A family is flagged only if all of its copies are."""
-        calls = list({call.term: call for call in sorted(memberships, key=lambda c: not c.flags)}.values())
+    def _combine(self, domains: Sequence[QueryDomain], polls: Sequence[_Poll]) -> list[Call]:
+        """The calls of a protein with several domains. A family has the flag of its least novel copy."""
+        least_last = sorted(domains, key=lambda d: -math.inf if d.novelty is None else -d.novelty)
+        calls = list({domain.family: _membership(domain) for domain in least_last}.values())
         by_kind = {kind: _strongest([poll for poll in polls if poll.kind == kind]) for kind in get_args(Kind)}
         calls += [call for found in by_kind.values() if found for call in self._decide(found)]
         if _disagree(by_kind["ec"]):
@@ -116,11 +143,29 @@ class Transfer:
         says = [(1 / copies[poll.domain.family_id], poll) for poll in polls]
         if polls[0].kind in _NAMES:
             ballots = [(say * vote.weight, names) for say, poll in says for vote, names in poll.ballots]
-            name = agreed_name(ballots, _QUORUM)
+            name = self._gene(ballots, polls) if polls[0].kind == "gene" else agreed_name(ballots, _QUORUM)
             return [self._call(*name, polls)] if name else []
         shares = polls[0].shares if len(polls) == 1 else self._pooled(says)
         terms = self.hierarchy.most_specific(agreed(shares, _QUORUM))
         return [self._call(term, shares[term], polls) for term in terms]
+
+    def _gene(self, ballots: Sequence[Ballot], polls: Sequence[_Poll]) -> tuple[str, float] | None:
+        """Each clade has its own symbols, so without a quorum the nearest model organism's serves."""
+        groups = [own for poll in polls if (own := _co_orthologs(poll))]
+        single = agreed_name(ballots, _QUORUM)
+        joint = joint_name(
+            ballots, (n for own in groups for n in own.values()), single[1] if single else _QUORUM
+        )
+        if joint or single:
+            return joint or single
+        for species in self._models if groups else ():
+            if names := groups[0].get(species):
+                return (joined(names), 1) if len(names) <= MOST_JOINED else None
+        return None
+
+    @cached_property
+    def _models(self) -> list[int]:
+        return self.lineages.nearest_first(MODEL_ORGANISMS, self.species_id)
 
     def _pooled(self, says: Sequence[tuple[float, _Poll]]) -> dict[str, float]:
         """A family has no say on a term that is foreign to it, so a fusion keeps both of its functions."""
@@ -137,19 +182,32 @@ class Transfer:
     def _call(self, term: str, share: float, polls: Sequence[_Poll]) -> Call:
         """A call with the evidence of the domain that backs it from the highest rung."""
         backed = ((poll, backers) for poll in polls if (backers := poll.backers(term)))
-        poll, backers = min(backed, key=lambda pair: LADDER.index(pair[0].panel.basis))
-        flags = ["red_flag"] if "red_flag" in poll.domain.warnings else []
-        if poll.kind not in _NAMES and term not in self.seen_in_kingdom:
-            flags.append("other_kingdom")
+        poll, backers = min(backed, key=lambda pair: RUNGS.index(pair[0].panel.basis))
+        flags = ["other_kingdom"] if poll.kind not in _NAMES and term not in self.seen_in_kingdom else []
         support = round(share * max([vote.support for vote in backers]), 1)
         donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
         return Call(poll.kind, term, None, support, poll.panel.basis, donors, flags)
 
 
-def _membership(domain: QueryDomain, relatives: Sequence[Relative]) -> Call:
+def _namesakes(panel: Panel, whole: Container[str]) -> tuple[Panel, list[Claims]]:
+    """A gene's name is the whole gene's, so only the whole protein's orthologs give one."""
+    votes = [vote for vote in panel.votes if vote.donor.gene and vote.donor.protein_key in whole]
+    claims = [Claims(frozenset(), frozenset(), frozenset([vote.donor.gene or ""])) for vote in votes]
+    return Panel(panel.basis, votes), claims
+
+
+def _co_orthologs(poll: _Poll) -> dict[int, frozenset[str]]:
+    """For each species, the gene names of its likely donors."""
+    by_species: dict[int, frozenset[str]] = defaultdict(frozenset)
+    for vote, names in poll.ballots:
+        if vote.support >= LIKELY:
+            by_species[vote.donor.species_id] |= names
+    return by_species
+
+
+def _membership(domain: QueryDomain) -> Call:
     """The bottom rung, which every domain reaches."""
-    has_ortholog = any(max(r.ortholog, r.overlap_ortholog) >= LIKELY for r in relatives)
-    flags = ["new_subfamily"] if domain.analysis_id and not has_ortholog else []
+    flags = ["new_subfamily"] if (domain.novelty or 0) > LIKELY else []
     return Call("family", domain.family, None, 100, "family", [], flags)
 
 

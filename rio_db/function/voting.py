@@ -13,6 +13,8 @@ from rio_db.store.library.donors import AnnotatedMember
 Kind = Literal["ec", "go", "gene", "description"]
 Ballot = tuple[float, frozenset[str]]  # a weight, and all the statements that it is cast for
 
+MOST_JOINED = 4  # names of co-orthologs
+
 _UNINFORMATIVE = re.compile(r"(?i)\b(uncharacteri[sz]ed|hypothetical|predicted|unknown|unnamed) protein\b")
 _HEDGE = re.compile(r"(?i)^(probable|putative) ")
 # What tells isozymes apart: "L-lactate dehydrogenase A chain", "Malate dehydrogenase 2, cytosolic".
@@ -71,7 +73,7 @@ def agreement(ballots: Iterable[Ballot]) -> dict[str, float]:
 
 
 def agreed(shares: Mapping[str, float], quorum: float) -> list[str]:
-    least = quorum - 1e-9  # so that two of three equal votes are two thirds, however they round
+    least = quorum - 1e-9  # so that three of five equal votes are three fifths, however they round
     return [statement for statement, share in shares.items() if share >= least]
 
 
@@ -88,3 +90,22 @@ def agreed_name(ballots: Collection[Ballot], quorum: float) -> tuple[str, float]
     best = max(names, key=lambda name: (len(name), name))
     spellings = ((share, name) for name, share in agreement(ballots).items() if name.casefold() == best)
     return max(spellings)[1], shares[best]
+
+
+def joint_name(
+    ballots: Collection[Ballot], co_orthologs: Iterable[frozenset[str]], least: float
+) -> tuple[str, float] | None:
+    """One species' names for a few co-orthologs, such as RAB8A/RAB8B, and their share, if it is enough."""
+    groups = {names for names in co_orthologs if 1 < len(folded(names)) <= MOST_JOINED}
+    shares = agreement(
+        (weight, frozenset(joined(group) for group in groups if folded(group) & folded(names)))
+        for weight, names in ballots
+    )
+    best = min(
+        agreed(shares, least), key=lambda name: (-round(shares[name], 6), len(name), name), default=None
+    )
+    return (best, shares[best]) if best else None
+
+
+def joined(names: frozenset[str]) -> str:
+    return "/".join(sorted(names, key=lambda name: (name.casefold(), name)))

@@ -1,17 +1,29 @@
 """The job that analyses a batch of one family's forests."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
+import numpy as np
 from sqlalchemy import Connection
 
+from rio_db.choices import SUPPORTS
 from rio_db.jobs import Session, Write
-from rio_db.orthology.counting import findings
-from rio_db.orthology.reference import Reference
+from rio_db.library.members import is_fragment
+from rio_db.orthology.confidence import confidences
+from rio_db.orthology.counting import relatives
+from rio_db.orthology.novelty import divergence
+from rio_db.orthology.reference import Reference, Trees
+from rio_db.phylo.compiled import Floats
+from rio_db.phylo.consensus import tree_support
+from rio_db.phylo.warnings import LIKELY, RootedTree, red_flag
 from rio_db.species.tree import species_tree
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import findings as stored
 from rio_db.store.runs import forests
+from rio_db.store.runs.findings import Finding
+
+_BRANCH_WARNINGS = {1: ["long_branch"], 0: [], -1: ["short_branch"]}
+_ORTHOLOG, _, _ULTRA_PARALOG, _NEIGHBOR, _ = range(len(SUPPORTS))
 
 
 def analyse(session: Session, jobs: Sequence[Job]) -> Write:
@@ -31,3 +43,46 @@ def analyse(session: Session, jobs: Sequence[Job]) -> Write:
         reference.matrices.save(connection)  # last, because others must wait for it
 
     return write
+
+
+def findings(reference: Reference, trees: Trees) -> Iterator[Finding]:
+    grove, first_query = trees.grove, len(trees.leaves.tips)
+    analysis_ids = [grove.forest.analysis_ids[query] for query in grove.queries]
+    agreement = round(tree_support(trees.paper.children[1:]), 2)
+    plain = RootedTree(trees.paper.children[0], trees.paper.lengths[0])
+    related = relatives(reference, trees)
+    estimates = confidences(reference, trees, related) if reference.estimates_confidence else iter(())
+    for row, found in enumerate(related):
+        confidence = next(estimates, None)
+        among = np.column_stack([found.by_leaf[:, [_ULTRA_PARALOG, _NEIGHBOR]], trees.distance[row]])
+        yield Finding(
+            grove.forest.id,
+            analysis_ids[row],
+            found.members,
+            found.supports,
+            found.distances,
+            confidence,
+            None if confidence is None else divergence(reference, trees, row, found, confidence),
+            reference.member_ids[reference.outline.rows[found.outsiders]],
+            found.tip_distances[found.outsiders],
+            [
+                (other, paralog, neighbor, distance)
+                for other, (paralog, neighbor, distance) in zip(
+                    analysis_ids, among[first_query:].tolist(), strict=True
+                )
+                if paralog or neighbor
+            ],
+            _warnings(trees, plain, row, found.by_leaf),
+            agreement,
+        )
+
+
+def _warnings(trees: Trees, plain: RootedTree, row: int, by_leaf: Floats) -> list[str]:
+    query, species = len(trees.leaves.tips) + row, trees.species.of_gene
+    likely = np.flatnonzero(by_leaf[:, _ORTHOLOG] >= LIKELY).astype(np.int32)
+    found = list(_BRANCH_WARNINGS[plain.unusual_branch(query, likely)])
+    if red_flag(by_leaf[:, _ORTHOLOG], by_leaf[:, _NEIGHBOR], species != species[query]):
+        found.append("red_flag")
+    if is_fragment(trees.grove.aligned[row]):
+        found.append("fragment")
+    return found

@@ -1,23 +1,31 @@
 """Reading grown trees: each leaf's supports, and from those each member's."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from rio_db.choices import SUPPORTS
-from rio_db.library.members import is_fragment
 from rio_db.orthology.reference import Reference, Trees, in_substitutions
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, Residues
-from rio_db.phylo.consensus import tree_support
 from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Reconciled
 from rio_db.phylo.similarity import nearest_of_each, remoteness
-from rio_db.phylo.warnings import LIKELY, RootedTree, red_flag
-from rio_db.store.runs.findings import Finding
 
-_BRANCH_WARNINGS = {1: ["long_branch"], 0: [], -1: ["short_branch"]}
-_ORTHOLOG, _SUPER_ORTHOLOG, _ULTRA_PARALOG, _NEIGHBOR, _ = range(len(SUPPORTS))
+_SUPER_ORTHOLOG, _ULTRA_PARALOG = SUPPORTS.index("super_ortholog"), SUPPORTS.index("ultra_paralog")
 _BETWEEN_SPECIES = np.array([name.endswith("ortholog") for name in SUPPORTS])
+
+
+@dataclass(frozen=True)
+class Relatives:
+    """The members with any support in one query's trees."""
+
+    by_leaf: Floats  # (leaves, SUPPORTS)
+    members: Indices  # their positions, ascending
+    tips: Ints  # (members,)
+    supports: Floats  # (members, SUPPORTS)
+    distances: Floats  # (members,)
+    tip_distances: Floats  # (all tips,) infinite where it was not needed
+    outsiders: Indices  # each species' nearest tip without support, the nearest first
 
 
 def leaf_supports(trees: Trees) -> Floats:
@@ -33,32 +41,15 @@ def _resampled(trees: Reconciled) -> Reconciled:
     return Reconciled(trees.children[1:], trees.lengths[1:], trees.duplication[1:])
 
 
-def findings(reference: Reference, trees: Trees) -> Iterator[Finding]:
-    grove, first_query = trees.grove, len(trees.leaves.tips)
-    analysis_ids = [grove.forest.analysis_ids[query] for query in grove.queries]
-    agreement = round(tree_support(trees.paper.children[1:]), 2)
-    plain = RootedTree(trees.paper.children[0], trees.paper.lengths[0])
+def relatives(reference: Reference, trees: Trees) -> list[Relatives]:
+    """Those of each query."""
+    found = []
     for row, by_leaf in enumerate(leaf_supports(trees)):
         members, supports = _member_supports(reference, trees, by_leaf)
         tips = trees.grove.attendance.tip_of[members]
         distances, outsiders = _measure(reference, trees, row, tips)
-        among = np.column_stack([by_leaf[:, [_ULTRA_PARALOG, _NEIGHBOR]], trees.distance[row]])[first_query:]
-        yield Finding(
-            grove.forest.id,
-            analysis_ids[row],
-            members,
-            supports,
-            distances[tips],
-            reference.member_ids[reference.outline.rows[outsiders]],
-            distances[outsiders],
-            [
-                (other, paralog, neighbor, distance)
-                for other, (paralog, neighbor, distance) in zip(analysis_ids, among.tolist(), strict=True)
-                if paralog or neighbor
-            ],
-            _warnings(trees, plain, row, by_leaf),
-            agreement,
-        )
+        found.append(Relatives(by_leaf, members, tips, supports, distances[tips], distances, outsiders))
+    return found
 
 
 def _member_supports(reference: Reference, trees: Trees, by_leaf: Floats) -> tuple[Indices, Floats]:
@@ -100,14 +91,3 @@ def _wanted(reference: Reference, query: Residues, supported: Ints, outside: Boo
     away = np.where(outside, remoteness(reference.outline.tips, query), np.inf)
     wanted[nearest_of_each(reference.tip_species, away)] = True
     return wanted
-
-
-def _warnings(trees: Trees, plain: RootedTree, row: int, by_leaf: Floats) -> list[str]:
-    query, species = len(trees.leaves.tips) + row, trees.species.of_gene
-    likely = np.flatnonzero(by_leaf[:, _ORTHOLOG] >= LIKELY).astype(np.int32)
-    found = list(_BRANCH_WARNINGS[plain.unusual_branch(query, likely)])
-    if red_flag(by_leaf[:, _ORTHOLOG], by_leaf[:, _NEIGHBOR], species != species[query]):
-        found.append("red_flag")
-    if is_fragment(trees.grove.aligned[row]):
-        found.append("fragment")
-    return found

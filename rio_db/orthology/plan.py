@@ -161,4 +161,4 @@ def _queue(
         for forest in forests
         if (forest_id := unfinished.get(forest.key))
     ]
-    queue.add(connection, jobs)
+    queue.add(connection, [*jobs, Job("summarise", run_id, 1)])

@@ -19,7 +19,7 @@ from rio_db.phylo.joining import neighbor_join
 from rio_db.phylo.rooting import Reconciled, reconcile
 from rio_db.phylo.similarity import leaders, remoteness
 from rio_db.phylo.species import SpeciesIndex, index_species, merge_genes
-from rio_db.phylo.substitution import encode
+from rio_db.phylo.substitution import GAP, encode
 from rio_db.species.tree import SpeciesTree
 from rio_db.store.library import families
 from rio_db.store.library.matrices import Matrix
@@ -27,7 +27,7 @@ from rio_db.store.runs.forests import Forest
 
 Connect = Callable[[], AbstractContextManager[Connection]]
 
-METHOD = 2  # raise it with any change to what an analysis finds, so that no run reuses the old rows
+METHOD = 3  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 _EVERY_MEMBER_A_LEAF = 1  # the method of release 1.0.0, whose runs must still resume and be drawn
 _STRAYS = 1 / 6  # in a graded tree: see `reconcile`. A third makes LDH an ortholog of cytosolic MDH.
 
@@ -50,6 +50,7 @@ class Trees:
 
     grove: Grove
     leaves: Leaves
+    species_tree: SpeciesTree
     species: SpeciesIndex
     alone: Bools  # (tips,) whether its leaf has no other tip of its species
     distance: Floats  # (queries, leaves), plain
@@ -67,6 +68,8 @@ class Reference:
             self.outline = Outline.of_every_member(encode(members.rows))
         else:
             self.outline = read_outline(connection, self.family, members)
+        self.estimates_confidence = method != _EVERY_MEMBER_A_LEAF
+        self.filled = np.packbits(self.outline.sequences != GAP, axis=1)
         self.matrices = Matrices(self.family, self.outline)
         self.member_ids = np.array(members.ids, np.int32)
         self.species_ids = np.array(members.species_ids, np.int32)
@@ -135,7 +138,7 @@ class Reference:
         species, alone = self._species(grove, leaves, tree)
         paper, overlap = reconcile(children, lengths, species, strays=_STRAYS if self.outline.guide else 0.0)
         distance = _square(added[0], len(leaves.tips), len(grove.queries))
-        return Trees(grove, leaves, species, alone, distance, paper, overlap)
+        return Trees(grove, leaves, tree, species, alone, distance, paper, overlap)
 
     def _species(self, grove: Grove, leaves: Leaves, tree: SpeciesTree) -> tuple[SpeciesIndex, Bools]:
         """A leaf has the species of all of its tips."""

@@ -7,8 +7,9 @@ from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.consensus import tree_support
 from rio_db.phylo.distances import Estimator
 from rio_db.phylo.joining import neighbor_join
+from rio_db.phylo.partings import partings
 from rio_db.phylo.relations import count_relations
-from rio_db.phylo.rooting import reconcile
+from rio_db.phylo.rooting import reconcile, rootings
 from rio_db.phylo.similarity import nearest_of_each, remoteness
 from rio_db.phylo.species import index_species, merge_genes
 from rio_db.phylo.substitution import encode
@@ -29,4 +30,5 @@ def warm_up() -> None:
     index, _ = merge_genes(index_species(np.array([-1, 0, 0], np.int32), species), rows, rows, len(rows))
     paper, _ = reconcile(children, lengths, index)
     count_relations(paper, rows[-1:], k=2)
+    partings(rootings(children, lengths, index), rows[-1:])
     tree_support(paper.children)

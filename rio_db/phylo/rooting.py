@@ -42,6 +42,17 @@ class Reconciled(NamedTuple):
     duplication: Bools  # (trees, n - 1)
 
 
+class Rootings(NamedTuple):
+    """Every side of some trees, as in `_Sides`, with the overlap reading's costs. Each is (trees, sides)."""
+
+    parts: Ints  # (trees, sides, 2)
+    branch: Floats
+    mean_depth: Floats
+    spread: Floats
+    species_count: Ints
+    cost: Ints
+
+
 class _Sides(NamedTuple):
     """The leaves, then the other sides, then the roots, of one tree."""
 
@@ -67,8 +78,36 @@ def reconcile(
     if both have many.
     """
     trees, leaves = len(children), len(index.of_gene)
-    count = 6 * leaves - 9
-    sides = _Sides(
+    paper, overlap = (
+        Reconciled(np.empty_like(children), np.zeros_like(lengths), np.empty((trees, leaves - 1), np.bool_))
+        for _ in range(2)
+    )
+    _reconcile_all(children, lengths, index, int(root), strays, _leaf_sides(index), paper, overlap)
+    return paper, overlap
+
+
+def balance(children: Ints, lengths: Floats) -> Ints:
+    """Root each tree where the leaves' depths vary least, as the overlap reading does in a single species."""
+    index = index_species(np.full(1, -1, np.int32), np.zeros(children.shape[1] + 1, np.int32))
+    return reconcile(children, lengths, index)[1].children
+
+
+def rootings(children: Ints, lengths: Floats, index: SpeciesIndex) -> Rootings:
+    sides = _leaf_sides(index)
+    parts, species_count, cost = (
+        np.empty((len(children), *like.shape), np.int32)
+        for like in (sides.parts, sides.species_count, sides.cost[1])
+    )
+    branch, mean_depth, spread = np.empty((3, *cost.shape))
+    found = Rootings(parts, branch, mean_depth, spread, species_count, cost)
+    _keep_all(children, lengths, index, sides, found)
+    return found
+
+
+def _leaf_sides(index: SpeciesIndex) -> _Sides:
+    """Room for one tree's sides, with the leaves filled in."""
+    count = 6 * len(index.of_gene) - 9
+    return _Sides(
         parts=np.zeros((count, 2), np.int32),
         branch=np.zeros(count),
         height=np.zeros(count),
@@ -81,18 +120,20 @@ def reconcile(
         duplication=np.zeros((2, count), np.bool_),
         cost=np.zeros((2, count), np.int32),
     )
-    paper, overlap = (
-        Reconciled(np.empty_like(children), np.zeros_like(lengths), np.empty((trees, leaves - 1), np.bool_))
-        for _ in range(2)
-    )
-    _reconcile_all(children, lengths, index, int(root), strays, sides, paper, overlap)
-    return paper, overlap
 
 
-def balance(children: Ints, lengths: Floats) -> Ints:
-    """Root each tree where the leaves' depths vary least, as the overlap reading does in a single species."""
-    index = index_species(np.full(1, -1, np.int32), np.zeros(children.shape[1] + 1, np.int32))
-    return reconcile(children, lengths, index)[1].children
+@kernel
+def _keep_all(children: Ints, lengths: Floats, index: SpeciesIndex, sides: _Sides, out: Rootings) -> None:
+    scratch = np.empty(lengths.shape[1], np.int32)
+    for tree in range(len(children)):
+        _list_sides(children[tree], lengths[tree], sides.parts, sides.branch, scratch)
+        _measure_spread(sides, len(index.of_gene))
+        _label(sides, index, 0.0)
+        for side in range(len(sides.parts)):
+            out.parts[tree, side, 0], out.parts[tree, side, 1] = sides.parts[side, 0], sides.parts[side, 1]
+            out.branch[tree, side], out.mean_depth[tree, side] = sides.branch[side], sides.mean_depth[side]
+            out.spread[tree, side], out.cost[tree, side] = sides.spread[side], sides.cost[1, side]
+            out.species_count[tree, side] = sides.species_count[side]
 
 
 @kernel

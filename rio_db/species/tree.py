@@ -13,9 +13,11 @@ from sqlalchemy import Connection
 from rio_db.errors import NotFoundError, RioError
 from rio_db.formats.species.species_tree import folded, master_tree
 from rio_db.formats.trees.node import Node
-from rio_db.phylo.compiled import Ints
+from rio_db.phylo.compiled import Floats, Ints
 from rio_db.store.library import species as stored
 from rio_db.store.library.species import SpeciesNode
+
+_FORKS_KEPT = 500
 
 
 class SpeciesTree:
@@ -32,6 +34,7 @@ class SpeciesTree:
             stack += reversed(children[stack.pop()])
         self.parents = np.array([self._place[self.nodes[i].parent_id] for i in self._place if i], np.int32)
         """The tree as the kernels take it: each node's parent, in preorder."""
+        self._forks: dict[int, Ints] = {}
 
     def places(self, ids: Iterable[int]) -> Ints:
         """Where these nodes are in `parents`."""
@@ -44,6 +47,43 @@ class SpeciesTree:
             line.append(node_id)
             node_id = self.nodes[node_id].parent_id
         return line[::-1]
+
+    def forks(self, species_id: int) -> Ints:
+        """By the id of any node: the place where its line parts from this species'. Older ones are lower."""
+        if species_id not in self._forks:
+            if len(self._forks) > _FORKS_KEPT:
+                self._forks.clear()
+            line = self.places(self.lineage(species_id))
+            forks = self.parents.copy()
+            forks[line] = line
+            while (forks[forks] != forks).any():
+                forks = forks[forks]
+            self._forks[species_id] = forks[self._place_by_id]
+        return self._forks[species_id]
+
+    @cached_property
+    def ids(self) -> Ints:
+        """The id of the node at each place."""
+        return np.array([node_id for node_id in self._place if node_id], np.int32)
+
+    @cached_property
+    def ages(self) -> Floats:
+        """A stand-in for the age of the node at each place: 0 for a species, and 1 for the root.
+
+        It goes by the log of the clade's species. Those placed later do not count, so they change no result.
+        """
+        sizes = np.zeros(len(self.parents))
+        sizes[self.places(leaf.id for leaf in self.leaves if not leaf.placement)] = 1
+        for place in range(len(sizes) - 1, 0, -1):
+            sizes[self.parents[place]] += sizes[place]
+        ages: Floats = np.log(np.maximum(sizes, 1)) / np.log(max(sizes[0], 2))
+        return ages
+
+    @cached_property
+    def _place_by_id(self) -> Ints:
+        places = np.zeros(max(self.nodes) + 1, np.int32)
+        places[self.ids] = range(len(self.ids))
+        return places
 
     def common_ancestor(self, ids: Iterable[int]) -> SpeciesNode:
         levels = zip(*map(self.lineage, ids), strict=False)

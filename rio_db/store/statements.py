@@ -60,6 +60,11 @@ def copy_rows(connection: Connection, target: str, rows: Iterable[Sequence[objec
             copy.write_row(row)
 
 
+def read_one_snapshot(connection: Connection) -> None:
+    """Have all of a transaction's queries agree, even while workers add results. It must come first."""
+    execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+
+
 def lock(connection: Connection, key: Lock, shared: bool = False) -> None:
     """Hold a lock until the transaction ends."""
     execute(connection, f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}({key:d}, 0)")

@@ -15,6 +15,7 @@ from rio_db.listings import (
     Candidate,
     ListedFamily,
     ListedProtein,
+    NewSubfamily,
     Page,
     RunHits,
     RunProgress,
@@ -25,6 +26,7 @@ from rio_db.results import ProteinResult, Species
 from rio_db.web.downloads import Download
 from rio_db.web.failures import Problem
 from rio_db.web.parameters import (
+    Above,
     Below,
     FamilyName,
     Limit,
@@ -109,7 +111,7 @@ def progress(site: TheSite, run: TheRun) -> RunProgress:
 
 @router.get("/summary")
 def summary(site: TheSite, run: TheRun) -> RunSummary:
-    """A run's totals, its counts by top support, and their histogram."""
+    """A run's overview and totals, its counts by top support, and their histogram."""
     return site.db.browse.summary(run.name)
 
 
@@ -126,17 +128,25 @@ def proteins(
     return site.db.browse.proteins(run.name, search, family=family, offset=offset, limit=limit)
 
 
+@router.get("/new_subfamilies")
+def new_subfamilies(
+    site: TheSite, run: TheRun, above: Above = 50, offset: Offset = 0, limit: Limit = 50
+) -> Page[NewSubfamily]:
+    """A run's proteins whose subfamily the library likely lacks, the most novel first."""
+    return site.db.browse.new_subfamilies(run.name, above, offset=offset, limit=limit)
+
+
 @router.get("/candidates")
 def candidates(
     site: TheSite, run: TheRun, below: Below = 5, offset: Offset = 0, limit: Limit = 50
 ) -> Page[Candidate]:
-    """A run's domains with no orthologs: the candidates for new subfamilies."""
+    """A run's domains with no orthologs, as the paper defines them."""
     return site.db.browse.candidates(run.name, below, offset=offset, limit=limit)
 
 
 @router.get("/protein")
 def protein(run: TheRun, protein: ProteinName, sort: choices.SortKey = "ortholog") -> ProteinResult:
-    """A protein's function calls and domains, each domain with every member that has any support."""
+    """A protein's function calls, orthologs and domains, each domain with every member that has support."""
     with looking_up("protein"):
         return run.protein(protein, sort=sort)
 

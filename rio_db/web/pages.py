@@ -9,6 +9,7 @@ from rio_db.listings import RunProgress, RunSummary
 from rio_db.results import Domain
 from rio_db.web.downloads import Download
 from rio_db.web.parameters import (
+    Above,
     Below,
     FamilyName,
     Offset,
@@ -21,7 +22,7 @@ from rio_db.web.parameters import (
 )
 from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page
-from rio_db.web.report import render_report
+from rio_db.web.report import candidates, render_report
 from rio_db.web.vocabulary import FileKind
 
 router = APIRouter(include_in_schema=False)
@@ -37,25 +38,25 @@ def run(
     search: Search = "",
     family: OnlyFamily = "",
     offset: Offset = 0,
-    below: Below = 5,
+    below: Below | None = None,
     candidate_offset: Offset = 0,
+    above: Above = 50,
 ) -> Response:
     browse = site.db.browse
-    progress = browse.progress(run.name)
+    progress, info = browse.progress(run.name), run.info()
     return page(
         request,
         "run",
         progress=progress,
         idle=progress.unfinished and not browse.backlog().workers,
-        info=run.info(),
+        info=info,
         failures=run.failures(),
         set_aside=run.set_aside(),
         summary=_final_summary(site.db, progress) if progress.status == "done" else browse.summary(run.name),
         proteins=browse.proteins(run.name, search, family=family, offset=offset, limit=25),
-        candidates=browse.candidates(run.name, below, offset=candidate_offset, limit=10),
         search=search,
         family=family,
-        below=below,
+        **candidates(site.db, info, above, below, offset=candidate_offset, limit=10),
     )
 
 
@@ -87,11 +88,11 @@ def protein(
     protein: ProteinName,
     family: OnlyFamily = "",
     start: Start = 0,
-    sort: choices.SortKey = "ortholog",
+    sort: choices.SortKey = "confidence",
     every: bool = False,
 ) -> Response:
     progress = site.db.browse.progress(run.name)  # first, so that a page that says "done" has everything
-    result = run.protein(protein, sort=sort)
+    result, has_confidence = run.protein(protein, sort=sort), run.info().has_confidence
     return page(
         request,
         "protein",
@@ -99,7 +100,8 @@ def protein(
         idle=progress.unfinished and not site.db.browse.backlog().workers,
         protein=result,
         domain=_chosen(result.domains, family, start),
-        sort=sort,
+        sort="overlap_ortholog" if sort == "confidence" and not has_confidence else sort,
+        has_confidence=has_confidence,
         most=None if every else 10,
     )
 

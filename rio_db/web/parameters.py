@@ -53,11 +53,12 @@ def _run(site: TheSite, run: Annotated[str, text("The run's name.")]) -> Run:
 
 
 TheRun = Annotated[Run, Depends(_run)]
-ProteinName = Annotated[str, text("Its name in the FASTA file, or its accession or entry name.")]
+ProteinName = Annotated[str, text("Its name in the FASTA file, or its accession, entry or gene name.")]
 FamilyName = Annotated[str, text("The family's name.")]
 OnlyFamily = Annotated[str, text("Only this family.")]
 Search = Annotated[str, text("Text to look for, in any case.")]
 Start = Annotated[int, Query(ge=0, description="The residue at which the domain starts; 0 for any.")]
 Below = Annotated[float, Query(ge=0, le=100, description="Top ortholog support must be under this.")]
+Above = Annotated[float, Query(ge=0, le=100, description="Novelty must be over this.")]
 Offset = Annotated[int, Query(ge=0, le=10**9, description="How many items to skip.")]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items to return.")]

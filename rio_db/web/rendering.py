@@ -16,8 +16,7 @@ from markupsafe import Markup, escape
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from rio_db import explain_calls
-from rio_db.results import WARNINGS
+from rio_db import explain_calls, highlights
 from rio_db.web import diagrams, vocabulary
 
 _UNIPROT = re.compile(r"([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(-\d+)?(?=\.\d+$|$)")
@@ -93,7 +92,12 @@ templates.filters.update(
     with_code=_with_code,
 )
 templates.globals.update(
-    url=url, here=_here, explain_calls=explain_calls, WARNINGS=WARNINGS, diagrams=diagrams, words=vocabulary
+    url=url,
+    here=_here,
+    explain_calls=explain_calls,
+    highlights=highlights,
+    diagrams=diagrams,
+    words=vocabulary,
 )
 
 

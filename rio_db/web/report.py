@@ -7,10 +7,22 @@ from importlib.resources import files
 from markupsafe import Markup
 
 from rio_db import Database
+from rio_db.results import RunInfo
 from rio_db.web.rendering import templates
 
 _BELOW = 5
 _CANDIDATES = 1000
+
+
+def candidates(
+    db: Database, run: RunInfo, above: float = 50, below: float | None = None, *, offset: int = 0, limit: int
+) -> dict[str, object]:
+    """For a template: the new subfamilies or, if it is asked for or there is no other, the paper's list."""
+    if below is None and run.has_confidence:
+        novel = db.browse.new_subfamilies(run.name, above, offset=offset, limit=limit)
+        return {"candidates": novel, "above": above, "below": None}
+    below = _BELOW if below is None else below
+    return {"candidates": db.browse.candidates(run.name, below, offset=offset, limit=limit), "below": below}
 
 
 def render_report(db: Database, run_name: str, *, ignore_clade: str | None = None) -> str:
@@ -22,8 +34,7 @@ def render_report(db: Database, run_name: str, *, ignore_clade: str | None = Non
         progress=db.browse.progress(run_name),
         report=run.report(ignore_clade=ignore_clade),
         summary=db.browse.summary(run_name),
-        candidates=db.browse.candidates(run_name, _BELOW, limit=_CANDIDATES),
-        below=_BELOW,
         failures=run.failures(),
         set_aside=run.set_aside(),
+        **candidates(db, run.info(), limit=_CANDIDATES),
     )

@@ -19,6 +19,19 @@ class FileKind:
 
 
 TERMS = {
+    "confidence": Term(
+        "Confidence",
+        "The estimated chance, in percent, that the two are orthologs. It weighs the supports, how firm the "
+        "tree's root is, and the distances.",
+    ),
+    "relation": Term(
+        "Relation",
+        "1:1 if neither has another likely ortholog in the other's species. 1:n if that species has several, "
+        "n:1 if this run has, and n:m if both have.",
+    ),
+    "novelty": Term(
+        "Novelty", "The estimated chance, in percent, that the library lacks the protein's subfamily."
+    ),
     "ortholog": Term(
         "Ortholog",
         "The member and the query part at a speciation. This is RIO's strict rule: it is seldom wrong, but a "
@@ -62,9 +75,11 @@ STAGES = {
     "plan": "Planning the analyses",
     "precompute": "Computing distances",
     "analyse": "Building trees",
+    "summarise": "Pooling domains",
     "call": "Calling functions",
 }
 
+BASES = {key: f"{term.label}s" for key, term in TERMS.items()} | {"confidence": "Orthologs"}
 CALL_KINDS = {"description": "Name", "gene": "Gene", "ec": "EC number", "go": "GO term", "family": "Family"}
 CALL_SUPPORT = (
     "A call's support is the weighted share of its donors that agree on it, times the best of their supports."

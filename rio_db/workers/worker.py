@@ -17,6 +17,7 @@ from rio_db.library import precompute
 from rio_db.orthology.analyse import analyse
 from rio_db.orthology.plan import plan
 from rio_db.orthology.scan import scan
+from rio_db.orthology.summarise import summarise
 from rio_db.orthology.warm_up import warm_up
 from rio_db.store.queue import queue, workers
 from rio_db.store.queue.queue import Job, Kind
@@ -29,6 +30,7 @@ HANDLERS: dict[Kind, Handler] = {
     "plan": plan,
     "precompute": precompute.precompute,
     "analyse": analyse,
+    "summarise": summarise,
     "call": call,
 }
 

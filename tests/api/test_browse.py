@@ -31,7 +31,7 @@ def test_a_listed_protein_agrees_with_its_full_result(demo):
     assert listed.top_overlap_ortholog == max(domain.top_overlap_ortholog for domain in full.domains)
     assert listed.function == "L-malate dehydrogenase"
     [unrelated] = demo.browse.proteins(RUN, "ERF71").items
-    assert astuple(unrelated)[3:] == ([], None, None, None)
+    assert astuple(unrelated)[3:] == ([], *[None] * 5)
 
 
 def test_a_search_finds_headers_families_and_calls_and_has_no_wildcards(demo):

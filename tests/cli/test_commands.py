@@ -1,10 +1,11 @@
 """The commands, as a user types them."""
 
 import json
+import re
 import subprocess
 import sys
 
-from tests.support import DEMO, rio
+from tests.support import DEMO, demo_protein, rio
 
 
 def table(text):
@@ -33,11 +34,29 @@ def test_the_whole_job(empty_url):
 
 
 def test_show_prints_figure_7_with_the_ultra_paralogs(demo_url):
-    shown = rio(demo_url, "show", "demo-ARATH", "sp|P93819|MDHC1_ARATH").stdout
+    shown = rio(demo_url, "show", "demo-ARATH", "sp|P93819|MDHC1_ARATH", "--sort", "ortholog").stdout
     assert shown.count("o[%]  n[%]  s[%]") == shown.count("Ultra-paralogs:") == 2
     assert "MDHC2_ARATH" in shown.partition("Ultra-paralogs:")[2]
     orthologs = [row[0] for row in table(shown)]
     assert orthologs == sorted(orthologs, reverse=True)
+
+
+def test_show_leads_with_confidence_and_the_model_organisms(demo_url):
+    shown = rio(demo_url, "show", "demo-ARATH", "MDHM1_ARATH", "--min-confidence", 60, "--limit", 0).stdout
+    whole, _, domain = shown.partition("Ldh_1_N (")
+    assert re.search(r"Homo sapiens +MDH2 +MDHM_HUMAN +\d+ +n:1", whole)
+    rows = [line.split()[-2:] for line in domain.partition("--------\n")[2].partition("\n\n")[0].splitlines()]
+    keys = [(-int(confidence), float(distance)) for confidence, distance in rows]
+    assert keys == sorted(keys) and len(keys) > 10 and keys[-1][0] <= -60
+    assert "o[%]" not in shown
+
+
+def test_show_finds_a_gene_name(library_url):
+    fasta = f">p1 GN=ldh-1\n{demo_protein('LDH_CAEEL')}\n"
+    fasta += ">p2 GN=ldh-10\nMKV\n>p3 [gene=twin]\nMKV\n>p4 [gene=twin]\nMKI\n"
+    rio(library_url, "annotate", "-", "--name", "r", "--species", "CAEEL", "--workers", 0, input=fasta)
+    assert rio(library_url, "show", "r", "LDH-1").stdout.startswith("p1 ")
+    assert "Did you mean p3, p4?" in rio(library_url, "show", "r", "twin", status=1).stderr
 
 
 def test_show_sorts_and_takes_thresholds(demo_url):
@@ -55,7 +74,8 @@ def test_show_helps_with_a_wrong_name(demo_url):
 
 def test_report_prints_the_papers_tables(demo_url):
     printed = rio(demo_url, "report", "demo-ARATH", "--ignore-clade", "rosids").stdout
-    assert all(part in printed for part in ("Table 1", "Table 4", ">= 95%", "Table 5", "ignoring rosids"))
+    assert all(part in printed for part in ("Table 1", "Table 4", ">= 95%", "Table 5", "outside rosids"))
+    assert printed.index("with an ortholog") < printed.index("Table 1")
 
 
 def test_sql_formats(demo_url):

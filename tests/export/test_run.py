@@ -3,6 +3,7 @@ import io
 import json
 import re
 from collections import Counter, defaultdict
+from dataclasses import astuple
 from typing import get_args
 from urllib.parse import unquote
 
@@ -79,7 +80,7 @@ def test_pairs_are_the_views_rows_in_the_proteomes_order(demo):
     run = demo.run("demo-ARATH")
     order = [row["protein"] for row in table(run, "annotations")]
     assert order == re.findall(r">(\S+)", (DEMO / "ARATH.fasta").read_text())
-    for relation, least in zip(get_args(Relation), (50, 0, 20), strict=True):
+    for relation, least in zip(get_args(Relation), (50, 0, 20, 90), strict=True):
         rows = table(run, "pairs", relation=relation, min_support=least)
         sql = f"SELECT * FROM orthology WHERE run = 'demo-ARATH' AND {relation} >= %s AND {relation} > 0"
         view = demo.sql(sql, [least])
@@ -105,12 +106,58 @@ def test_table_json_and_gff3_say_what_show_says(demo):
             assert sorted(map(str, found["orthologs"])) == sorted(map(str, orthologs))
             assert len(found["calls"]) == sum(call.support >= 50 for call in domain.calls)
             spans.append((protein.name, str(domain.start), str(domain.end), domain.family))
-        tops = [d.top_overlap_ortholog for d in protein.domains if d.top_overlap_ortholog >= 50]
-        assert row["best_ortholog_support"] == (f"{max(tops):g}" if tops else "")
+        supported = {
+            m.member.partition("/")[0] for d in protein.domains for m in d.members if m.overlap_ortholog >= 50
+        }
+        sure = [
+            (o.distance, o.protein)
+            for o in protein.orthologs
+            if o.confidence >= 90 and o.protein in supported
+        ]
+        assert not sure or row["best_ortholog"].startswith(min(sure)[1])
+        assert (
+            not row["best_ortholog"]
+            or min(float(row[f"best_ortholog_{v}"]) for v in ("support", "confidence")) >= 50
+        )
     found = features(run)
     assert [(row[0], row[3], row[4], row[8]["Name"]) for row in found] == spans
     assert len({row[8]["ID"] for row in found}) == len(found)
     assert (found[0][8]["Dbxref"], found[0][8]["ec_number"]) == ("Pfam:PF00056", "1.1.1.27")
+
+
+@pytest.mark.parametrize("name", ["demo-ARATH", "demo-CAEEL"])
+def test_the_summary_view_is_the_annotation_table_and_the_report_counts_it(demo, name):
+    view, rows = (
+        demo.sql("SELECT * FROM protein_summary WHERE run = %s", [name]),
+        table(demo.run(name), "annotations"),
+    )
+    assert view.columns == ["run", *rows[0]]
+    found = {row[1]: dict(zip(view.columns, row, strict=True)) for row in view.rows}
+    for row in rows:
+        for column, cell in row.items():
+            value = found[row["protein"]][column]
+            text = f"{value:g}" if isinstance(value, float) else str(value or "")
+            if column in ("basis", "donors", "flags", "warnings"):
+                cell = "; ".join(sorted(re.sub(r" \(.*?\)", "", cell).split("; ")))
+                text = "; ".join(sorted(text.split("; ")))
+            assert text == cell, column
+    sql = """SELECT count(*), count(domains), count(best_ortholog), count(coalesce(gene, description)),
+                    count(ec), count(go)
+             FROM protein_summary WHERE run = %s"""
+    assert demo.sql(sql, [name]).rows == [astuple(demo.run(name).report().overview)[:6]]
+
+
+def test_by_confidence_the_pairs_of_proteins_are_the_views(demo):
+    sql = """SELECT protein, member_protein, confidence FROM protein_orthologs
+             WHERE run = 'demo-CAEEL' AND confidence >= 70"""
+    expected, run = sorted(demo.sql(sql).rows), demo.run("demo-CAEEL")
+    rows = table(run, "eggnog", relation="confidence", min_support=70)
+    assert sorted((row["#query"], m) for row in rows for m in row["orthologs"].split(",")) == [
+        e[:2] for e in expected
+    ]
+    root = etree.fromstring(exported(run, "orthoxml", relation="confidence", min_support=70).encode())
+    scores = [float(score.get("value")) for score in root.iterfind(".//{*}score[@id='confidence']")]
+    assert sorted(scores) == sorted(e[2] for e in expected) != []
 
 
 def test_orthoxml_tools_reads_the_same_pairs(demo, tmp_path):

@@ -28,6 +28,7 @@ WRITES = {
     "scan": "domain",
     "plan": "forest",
     "analyse": "ranking",
+    "summarise": "protein_pairs",
     "call": "call",
 }
 

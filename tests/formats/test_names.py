@@ -1,7 +1,7 @@
 import pytest
 
 from rio_db.formats import names
-from rio_db.formats.names import Header
+from rio_db.formats.names import Header, gene_names
 
 
 @pytest.mark.parametrize(
@@ -43,3 +43,26 @@ def test_numbers_that_tell_genes_apart_stay(name):
 )
 def test_headers(text, header):
     assert names.parse_header(text) == header
+
+
+@pytest.mark.parametrize(
+    ("description", "names"),
+    [
+        ("Cyclin-dependent kinase 2 OS=Homo sapiens OX=9606 GN=CDK2 PE=1 SV=2", ["CDK2"]),
+        (
+            "pep chromosome:GRCh38:12:1:9:1 gene:ENSG00000123374.11 gene_symbol:CDK2 description:kinase",
+            ["CDK2"],
+        ),
+        ("[gene=dnaA] [locus_tag=b3702] [protein=initiator]", ["dnaA"]),
+        (
+            "| Symbols: ANAC001, NAC001 | NAC domain containing protein 1 | chr1:3760-5630",
+            ["ANAC001", "NAC001"],
+        ),
+        ("mrx11|mitochondrial expression network component", ["mrx11"]),
+        ("wormpep=CE32090 gene=WBGene00007064 locus=rga-9 status=Confirmed", ["WBGene00007064", "rga-9"]),
+        ("type=polypeptide; name=Nep3-PA; parent=FBgn0031081", ["Nep3-PA"]),
+        ("a kinase, like CDK2", []),
+    ],
+)
+def test_gene_names(description, names):
+    assert gene_names(description) == names

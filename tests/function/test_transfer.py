@@ -16,7 +16,8 @@ from rio_db.store.runs.calls import QueryDomain, Relative
 # ((((twenty mammals), QUERY), YEAST), PLANT)
 QUERY, YEAST, PLANT, *MAMMALS = range(10, 33)
 PARENTS = {0: None, 1: 0, 2: 1, 3: 2, QUERY: 2, YEAST: 1, PLANT: 0} | dict.fromkeys(MAMMALS, 3)
-LINEAGES = Lineages(SpeciesNode(i, up, str(i) if i >= 10 else None, None, None) for i, up in PARENTS.items())
+CODES = {i: str(i) for i in range(10, 33)} | {MAMMALS[-1]: "HUMAN", PLANT: "ARATH"}
+LINEAGES = Lineages(SpeciesNode(i, up, CODES.get(i), None, None) for i, up in PARENTS.items())
 IS_A = {"GO:enzyme": [], "GO:kinase": ["GO:enzyme"], "GO:lyase": ["GO:enzyme"], "GO:binding": []}
 HIERARCHY = Hierarchy([GoTerm(term, term, "molecular_function", False, up, []) for term, up in IS_A.items()])
 FIRST, SECOND = 1, 2  # families
@@ -31,18 +32,17 @@ class Donor:
     gene: str | None = None
     species: int = YEAST
     families: tuple = (FIRST,)  # it is a member of the first of them
-    rung: str | None = "overlap_ortholog"  # None for a member that is no relative
+    rung: str | None = "confidence"  # None for a member that is no relative
     support: float = 100
     distance: float = 0.5
 
 
-def domain(family=FIRST, start=1, score=100, warnings=()):
-    return QueryDomain(
-        family, 1, family, f"family {family}", start, start + 99, score, family, list(warnings)
-    )
+def domain(family=FIRST, start=1, score=100, has_confidence=True, novelty=None):
+    span = start, start + 99
+    return QueryDomain(family, 1, family, f"family {family}", *span, score, family, has_confidence, novelty)
 
 
-def rows(*donors, domains=None, seen=()):
+def rows(*donors, domains=None, seen=(), whole=None):
     members, relatives = {}, {FIRST: [], SECOND: []}
     for n, d in enumerate(donors):
         facts = d.species, list(d.families), d.description, d.gene, d.ec, d.go, d.negated
@@ -55,7 +55,7 @@ def rows(*donors, domains=None, seen=()):
         i: Repertoire.of([m for m in members.values() if m.family_id == i], HIERARCHY) for i in relatives
     }
     return Transfer(QUERY, LINEAGES, HIERARCHY, members, repertoires, seen).calls(
-        domains or [domain()], relatives
+        domains or [domain()], relatives, whole
     )
 
 
@@ -73,31 +73,62 @@ def test_consensus_is_the_most_specific_statement_agreed_on():
     assert terms("go", *donors) == ["GO:binding", "GO:enzyme"]
 
 
-RUNGS = ["super_ortholog", "overlap_ortholog", "ortholog", "ultra_paralog", "subtree_neighbor"]
-
-
-@pytest.mark.parametrize("top", range(len(RUNGS)))
-def test_the_highest_rung_with_a_likely_donor_decides(top):
-    donors = [Donor(f"1.1.1.{n}", gene="g", rung=r, support=50 - (n < top)) for n, r in enumerate(RUNGS)]
-    [call] = calls("ec", *donors)
-    assert (call.term, call.basis, call.support, call.donors) == (f"1.1.1.{top}", RUNGS[top], 50, [f"m{top}"])
-    assert terms("gene", *donors) == (["g"] if top < 3 else [])
+@pytest.mark.parametrize("orthology", [["confidence"], ["super_ortholog", "overlap_ortholog", "ortholog"]])
+def test_the_highest_rung_with_a_likely_donor_decides(orthology):
+    rungs = [*orthology, "ultra_paralog", "subtree_neighbor"]
+    domains = [domain(has_confidence="confidence" in rungs)]
+    for top, rung in enumerate(rungs):
+        donors = [Donor(f"1.1.1.{n}", gene="g", rung=r, support=50 - (n < top)) for n, r in enumerate(rungs)]
+        [call] = calls("ec", *donors, domains=domains)
+        assert (call.term, call.basis, call.support, call.donors) == (f"1.1.1.{top}", rung, 50, [f"m{top}"])
+        assert terms("gene", *donors, domains=domains) == (
+            ["g"] if rung.endswith(("ortholog", "confidence")) else []
+        )
 
 
 def test_without_a_likely_donor_there_is_only_the_family():
-    [_, row] = rows(Donor("1.1.1.1", support=49))
-    assert (row.call.kind, row.call.term, row.call.flags) == ("family", "family 1", ["new_subfamily"])
+    [_, row] = rows(Donor("1.1.1.1", support=49), Donor("1.1.1.1", rung="overlap_ortholog", support=55))
+    assert (row.call.kind, row.call.term) == ("family", "family 1")
 
 
-def test_a_domain_with_an_unannotated_ortholog_or_no_analysis_is_no_new_subfamily():
-    assert calls("family", Donor())[0].flags == []
-    assert calls("family", domains=[replace(domain(), analysis_id=None)])[0].flags == []
+@pytest.mark.parametrize(
+    ("novelties", "flags"),
+    [([51], ["new_subfamily"]), ([50], []), ([None], []), ([90, 10], []), ([90, None], ["new_subfamily"])],
+)
+def test_the_flag_follows_the_least_novel_copy(novelties, flags):
+    domains = [domain(start=200 * n + 1, novelty=novelty) for n, novelty in enumerate(novelties)]
+    assert calls("family", Donor(), domains=domains)[0].flags == flags
 
 
-def test_the_red_flag_puts_neighbors_first():
-    donors = Donor("2.1.1.1", rung="super_ortholog"), Donor("2.1.1.2", rung="subtree_neighbor")
-    [call] = calls("ec", *donors, domains=[domain(warnings=["red_flag"])], seen={"2.1.1.2"})
-    assert (call.term, call.basis, call.flags) == ("2.1.1.2", "subtree_neighbor", ["red_flag"])
+def named(gene, **facts):
+    return Donor(go="GO:binding", gene=gene, **facts)
+
+
+def test_co_orthologs_give_a_joint_name():
+    human = named("RAB8B", species=MAMMALS[0], support=93), named("RAB8A", species=MAMMALS[0])
+    mouse = named("Rab8a", species=MAMMALS[1]), named("Rab8b", species=MAMMALS[1])
+    [call] = calls("gene", *human)
+    assert (call.term, call.support, call.donors) == ("RAB8A/RAB8B", 100, ["m1", "m0"])
+    assert terms("gene", *mouse, *human) == ["RAB8A/RAB8B"]
+    assert terms("gene", replace(human[0], support=30), human[1]) == ["RAB8A"]
+
+
+def test_names_with_slashes_are_joined_too():
+    assert terms("gene", named("hip1/2"), named("a/b")) == ["a/b/hip1/2"]
+
+
+def test_where_species_disagree_the_nearest_model_organism_names_the_gene():
+    yeast, plant = named("SEC4"), named("RABE1", species=PLANT)
+    human = [named(gene, species=MAMMALS[-1], support=90) for gene in ("RAB8A", "RAB8B")]
+    assert [(call.term, call.support) for call in calls("gene", yeast, plant, *human)] == [
+        ("RAB8A/RAB8B", 90)
+    ]
+    assert terms("gene", yeast, plant) == ["RABE1"]
+    assert terms("gene", yeast, named("Rab8a", species=MAMMALS[0])) == []
+
+
+def test_a_large_expansion_gives_no_name():
+    assert terms("gene", *(named(f"OR{n}") for n in range(5))) == []
 
 
 def test_twenty_mammals_do_not_outvote_a_yeast_and_a_plant():
@@ -118,7 +149,7 @@ def test_donors_are_few_and_the_best_first():
 
 def test_the_unknown_abstain_and_the_known_vote_against():
     enzyme = Donor("1.1.1.1", "GO:enzyme", description="Reductase")
-    unknown = Donor(description="Uncharacterized protein", rung="super_ortholog")
+    unknown = Donor(description="Uncharacterized protein", distance=0.1)
     assert terms("ec", enzyme, unknown) == ["1.1.1.1"]
     crystallin = Donor(description="Crystallin", species=PLANT)
     assert terms("ec", enzyme, crystallin) == terms("description", enzyme, crystallin) == []
@@ -156,12 +187,17 @@ KINASE = Donor("2.7.10.2", "GO:kinase", families=(SECOND,), rung=None)
     "donors",
     [
         pytest.param([SRC, ADAPTOR, KINASE], id="its kinase domain is a member"),
-        pytest.param([replace(SRC, families=(FIRST,)), *[ADAPTOR] * 9], id="its kinase domain was pruned"),
+        pytest.param([replace(SRC, families=(FIRST,)), *[ADAPTOR] * 29], id="its kinase domain was pruned"),
     ],
 )
 def test_a_shared_sh3_domain_makes_no_kinase(donors):
     assert {row.call.term for row in rows(*donors)} == {"family 1", "GO:binding"}
     assert terms("ec", *donors, KINASE, domains=[domain(), domain(SECOND, 200)]) == ["2.7.10.2"]
+
+
+def test_a_gene_name_is_that_of_the_whole_proteins_ortholog():
+    donors = replace(SRC, gene="SRC"), named("GRB2", species=PLANT), KINASE
+    assert [terms("gene", *donors, whole=keys) for keys in ({"P0"}, {"P1"}, set())] == [["SRC"], ["GRB2"], []]
 
 
 def test_a_bare_name_needs_all_of_the_donors_domains():
@@ -172,7 +208,7 @@ def test_a_bare_name_needs_all_of_the_donors_domains():
 
 def test_domains_that_disagree_fall_back_on_what_they_share_and_say_so():
     donors = [
-        Donor(f"1.1.1.{n}", families=(family,), rung="ortholog" if n == family else None)
+        Donor(f"1.1.1.{n}", families=(family,), rung="confidence" if n == family else None)
         for family in (FIRST, SECOND)
         for n in (1, 2)
     ]

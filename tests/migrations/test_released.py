@@ -17,7 +17,8 @@ import pytest
 
 import rio_db
 from tests.faults.harness import sql
-from tests.support import DEMO, demo_protein, file, results
+from tests.support import DEMO, demo_protein, file, results, rio
+from tests.web.serving import serving
 
 HERE = Path(__file__).parent
 CALLS = [
@@ -74,7 +75,7 @@ def test_a_released_family_is_recognised(first_release):
 
 @pytest.mark.parametrize("matrices", ["kept", "dropped"])
 def test_analyses_that_were_waiting_get_the_rows_that_the_release_gave(first_release, matrices):
-    """The expected rows are from the code of 1.0.0, working on this same database."""
+    """The expected rows are from the code of 1.0.0, on this same database. Calls follow today's rules."""
     waiting = """DELETE FROM store.support; DELETE FROM store.query_support; DELETE FROM store.ranking;
                  UPDATE store.forest SET tree_support = NULL;
                  UPDATE store.analysis SET top_ortholog = NULL, top_overlap_ortholog = NULL, warnings = '{}';
@@ -85,6 +86,7 @@ def test_analyses_that_were_waiting_get_the_rows_that_the_release_gave(first_rel
     assert db.work() == []
     for source, then in json.loads((HERE / "resumed-by-1.0.0.json").read_text()).items():
         assert digest(db, source, then["columns"]) == then, source
+    assert db.sql("SELECT ec FROM protein_summary WHERE protein LIKE '%|LDH_CAEEL'").rows == [("1.1.1.27",)]
 
 
 def test_a_released_family_too_large_for_a_tree_is_graded_in_new_runs(first_release):
@@ -100,6 +102,29 @@ def test_a_released_family_too_large_for_a_tree_is_graded_in_new_runs(first_rele
         if name == "without":
             assert db.precompute() == [] and db.status().library.precomputed == 5
     assert rows[0] == rows[1] == rows[2] and rows[0]["orthology"]
+
+
+def test_a_released_run_reads_sensibly_with_no_invented_confidence(first_release):
+    db = upgraded(first_release)
+    assert db.work() == []
+    db.run("demo-CAEEL").call_functions()
+    for source in "orthology WHERE confidence", "domain_summary WHERE coalesce(top_confidence, novelty)":
+        assert db.sql(f"SELECT DISTINCT run FROM {source} IS NOT NULL").rows == [
+            ("queued",)
+        ]  # not planned by then
+    assert db.sql("SELECT DISTINCT run FROM protein_orthologs").rows == [("queued",)]
+    sql = """SELECT ec, best_ortholog_support, best_ortholog_confidence FROM protein_summary
+             WHERE run = 'demo-CAEEL' AND protein LIKE '%LDH_CAEEL'"""
+    assert db.sql(sql).rows == [("1.1.1.27", 100, None)]
+    shown = rio(first_release, "show", "demo-CAEEL", "LDH_CAEEL").stdout
+    assert "v[%]" in shown and "has no confidence" in shown and "None" not in shown
+    assert "of a new subfamily" not in rio(first_release, "report", "demo-ARATH").stdout
+    options = "--format", "eggnog", "--relation", "confidence"
+    assert "has no confidence" in rio(first_release, "export", "demo-CAEEL", *options, status=1).stderr
+    with serving(db) as client:
+        for path in "/run?", "/report?", "/protein?protein=LDH_CAEEL&":
+            page = client.get(f"{path}run=demo-CAEEL").text
+            assert "has no confidence" in page and ">Confidence<" not in page and ">None<" not in page
 
 
 def test_an_upgrade_keeps_users_views_and_grants(first_release):

@@ -6,43 +6,8 @@ import random
 import dendropy
 import pytest
 
+from tests.orthology.subfamilies import COLUMNS, HUMANS, ROWS, SPECIES, SUBFAMILIES, fasta, mutated
 from tests.support import DEMO, file, results
-
-SPECIES = [
-    "HUMAN",
-    "MOUSE",
-    "CHICK",
-    "XENLA",
-    "DANRE",
-    "DROME",
-    "YEAST",
-    "ARATH",
-]  # each is the next outgroup
-SUBFAMILIES, COLUMNS = 12, 150
-
-
-def mutated(draw, row, share):
-    return "".join(draw.choice("ARNDCQEGHILKMFPSTWYV") if draw.random() < share else a for a in row)
-
-
-def paralogous_rows():
-    """Subfamilies that are older than all species, with one gene in each: S3_MOUSE is S3_HUMAN's ortholog."""
-    draw, rows = random.Random(1), {}
-    root = mutated(draw, "A" * COLUMNS, 1)
-    for subfamily in range(SUBFAMILIES):
-        line = mutated(draw, root, 0.3)
-        for age, species in reversed(list(enumerate(SPECIES, 1))):
-            rows[f"S{subfamily}_{species}"] = mutated(draw, line, 0.02 * age)
-            line = mutated(draw, line, 0.03)
-    return rows
-
-
-ROWS = paralogous_rows()
-HUMANS = {name: row for name, row in ROWS.items() if name.endswith("HUMAN")}
-
-
-def fasta(rows):
-    return file("".join(f">{name}\n{row}\n" for name, row in rows.items()), "Family.fasta")
 
 
 def orthologs(db, run="r"):

@@ -12,7 +12,8 @@ CATALOG = """
     UNION ALL SELECT format('%s %s', conrelid::regclass, pg_get_constraintdef(oid))
     FROM pg_constraint WHERE connamespace = 'store'::regnamespace
     UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'store'
-    UNION ALL SELECT format('%s %s %s', enumtypid::regtype, enumsortorder, enumlabel) FROM pg_enum
+    UNION ALL SELECT format('%s %s', enumtypid::regtype, array_agg(enumlabel ORDER BY enumsortorder))
+    FROM pg_enum GROUP BY enumtypid
 """
 
 

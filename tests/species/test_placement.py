@@ -3,6 +3,8 @@
 import pytest
 
 from rio_db import InputError, NotFoundError, RioError
+from rio_db.species.tree import SpeciesTree
+from rio_db.store.library.species import SpeciesNode
 from tests.support import DEMO, demo_protein, file, results, toy_family
 
 LDH = demo_protein("LDH_CAEEL")
@@ -177,3 +179,14 @@ def test_any_kind_of_label_finds_a_leaf_of_any_kind(empty, tree):
 def test_placing_again_under_a_merged_taxid_changes_nothing(taxonomic):
     placed = [taxonomic.place_species("998", within="Mammalia") for _ in range(2)]
     assert placed == taxonomic.species("PANTR") * 2
+
+
+def test_forks_and_ages():
+    parents = {1: None, 2: 1, 3: 2, 4: 2, 9: 1, 5: 9, 8: 9}  # ((3, 4), (5, and 8, which was placed later))
+    nodes = (
+        SpeciesNode(i, up, None if i in parents.values() else str(i), None, None, "there" if i > 5 else None)
+        for i, up in parents.items()
+    )
+    tree = SpeciesTree(nodes)
+    assert tree.ids[tree.forks(3)[[3, 4, 5, 8]]].tolist() == [3, 2, 1, 1]
+    assert tree.ages[tree.places([1, 2, 9, 3])].round(2).tolist() == [1, 0.63, 0, 0]

@@ -31,6 +31,29 @@ def test_the_run_s_page_has_the_report_s_figures(client, shown):
     assert page.xpath("//*[@id='support']//td[1]/text()") == [str(row.domains) for row in report.top_support]
 
 
+def test_the_run_s_page_opens_with_what_was_found_and_lists_new_subfamilies(client, shown):
+    page, overview = read(client.get("/run?run=demo-ARATH")), shown.run("demo-ARATH").report().overview
+    assert page.xpath("//section[1]//dd/text()") == [str(count) for _, count in overview.rows()]
+    for query, source in ("above=50", "new_subfamilies()"), ("below=5", "no_orthologs(5)"):
+        listed = read(client.get(f"/run?run=demo-ARATH&{query}")).xpath(
+            "//*[@id='candidates']//tbody/tr/th/a/text()"
+        )
+        assert (
+            sorted((name,) for name in listed)
+            == sorted(shown.sql(f"SELECT protein FROM {source} WHERE run = 'demo-ARATH'").rows)
+            != []
+        )
+
+
+def test_a_protein_s_page_leads_with_confidence_and_model_organisms(client):
+    address = "/protein?run=demo-ARATH&protein=MDHM1_ARATH"
+    page = read(client.get(address))
+    assert "Homo sapiens MDH2 MDHM_HUMAN" in words(page.get_element_by_id("orthologs"))
+    assert [words(th) for th in page.xpath("//th[@aria-sort]")] == ["Confidence"]
+    assert "Super-ortholog" not in words(page)
+    assert "Super-ortholog" in words(read(client.get(f"{address}&sort=ortholog")))
+
+
 def test_the_run_s_page_follows_its_run_and_a_new_one_of_that_name(library):
     def totals():
         return read(client.get("/run?run=r")).xpath("//*[@id='totals']//dd/text()")

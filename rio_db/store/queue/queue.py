@@ -1,7 +1,7 @@
 """The queue of jobs: adding, claiming, finishing and failing them.
 
-Each run has a queue of its own, and goes through its stages in order: scan, plan, analyse and call.
-Within a stage the costliest jobs go first, so that no core idles at the end.
+Each run has a queue of its own, and goes through its stages in order: scan, plan, analyse, summarise and
+call. Within a stage the costliest jobs go first, so that no core idles at the end.
 """
 
 from collections.abc import Collection, Iterable
@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock
 
-Kind = Literal["scan", "plan", "precompute", "analyse", "call"]
+Kind = Literal["scan", "plan", "precompute", "analyse", "summarise", "call"]
 
 MAX_FAILURES = 3
 NO_RUN = 0  # the queue of `rio-db precompute`
@@ -155,20 +155,25 @@ def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str)
 
 
 def retry(connection: Connection, queue: int | None) -> int:
-    """Queue the failed jobs again, of one queue or of all, and the function calls that went without them."""
+    """Queue the failed jobs again, of one queue or of all, and the later stages that went without them."""
     lock(connection, Lock.RESULTS, shared=True)
     sql = """UPDATE store.job SET status = 'pending', failures = 0, error = NULL
              WHERE status = 'failed' AND queue = coalesce(:queue, queue) RETURNING queue"""
     queues = list(execute(connection, sql, queue=queue).scalars())
-    reopen_calls(connection, set(queues))
+    _reopen(connection, "summarise", set(queues))
     return len(queues)
 
 
 def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None) -> None:
     """Have the function calls of these runs, or of all, made again. Those under way are taken back."""
+    _reopen(connection, "call", run_ids)
+
+
+def _reopen(connection: Connection, first: Kind, run_ids: Collection[int] | None) -> None:
     sql = f"""UPDATE store.job SET {RELEASE}, failures = 0, error = NULL
-              WHERE kind = 'call' AND (:every OR run_id = ANY (CAST(:runs AS integer[])))"""
-    execute(connection, sql, every=run_ids is None, runs=list(run_ids or ()))
+              WHERE kind >= CAST(:first AS store.job_kind)
+                AND (:every OR run_id = ANY (CAST(:runs AS integer[])))"""
+    execute(connection, sql, first=first, every=run_ids is None, runs=list(run_ids or ()))
 
 
 def forget_precomputing(connection: Connection, family_ids: Collection[int]) -> set[tuple[int, int, int]]:

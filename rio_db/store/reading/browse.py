@@ -14,6 +14,7 @@ from rio_db.listings import (
     ListedFamily,
     ListedProtein,
     Member,
+    NewSubfamily,
     Page,
     RunHits,
     RunProgress,
@@ -125,8 +126,10 @@ def proteins(
         SELECT p.name, p.description, length(p.sequence), coalesce(own.families, '{}'), paper, overlap,
                (SELECT CASE kind WHEN 'ec' THEN 'EC ' ELSE '' END || term FROM store.call
                 WHERE protein_id = p.id AND domain_id IS NULL AND kind IN ('description', 'ec', 'gene')
-                ORDER BY kind, support DESC, term LIMIT 1)
+                ORDER BY kind, support DESC, term LIMIT 1),
+               best.member, best.confidence
         FROM page JOIN store.protein p USING (id)
+        LEFT JOIN LATERAL store.best_ortholog(p.id, 'overlap_ortholog', 50) best ON true
         CROSS JOIN LATERAL (
             SELECT array_agg(name ORDER BY start, name) AS families,
                    max(paper) AS paper, max(overlap) AS overlap
@@ -148,6 +151,13 @@ def candidates(connection: Connection, run_id: int, below: float, window: Window
     shown = f"""SELECT p.name, f.name, paper, overlap FROM page JOIN store.protein p ON p.id = protein_id
                 JOIN store.family f ON f.id = family_id ORDER BY {order}"""
     return _page(connection, Candidate, window, listed, order, shown, run=run_id, below=below)
+
+
+def new_subfamilies(connection: Connection, run: str, above: float, window: Window) -> Page[NewSubfamily]:
+    listed = "SELECT protein, family, novelty FROM public.new_subfamilies(:above) WHERE run = :run"
+    order = 'novelty DESC, protein COLLATE "C", family COLLATE "C"'
+    shown = f"SELECT * FROM page ORDER BY {order}"
+    return _page(connection, NewSubfamily, window, listed, order, shown, run=run, above=above)
 
 
 def families(connection: Connection, search: str, window: Window) -> Page[ListedFamily]:

@@ -22,6 +22,14 @@ class Hit:
 
 
 @dataclass(frozen=True, slots=True)
+class BestOrtholog:
+    member: str
+    species: str
+    support: float  # in the export's relation
+    confidence: float | None
+
+
+@dataclass(frozen=True, slots=True)
 class Gene:
     """A whole protein, of the run or of the library, with a number that no other in the export has."""
 
@@ -45,6 +53,7 @@ class ProteinPair:
     subtree_neighbor: float
     overlap_ortholog: float
     distance: float
+    confidence: float | None  # of the whole proteins, if that is what makes them orthologs
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,9 +7,10 @@ from typing import Any, Generic, TypeVar
 from sqlalchemy import Connection
 
 from rio_db import choices
-from rio_db.results import Call, Domain, Orthology
-from rio_db.store.reading.exported import Gene, GoCall, Hit, Organism, ProteinPair
-from rio_db.store.statements import execute, scalar, stream
+from rio_db.results import Call, Orthology
+from rio_db.store.reading.exported import BestOrtholog, Gene, GoCall, Hit, Organism, ProteinPair
+from rio_db.store.reading.results import DOMAIN_COLUMNS, MEMBER_COLUMNS, to_domain
+from rio_db.store.statements import execute, read_one_snapshot, scalar, stream
 
 Record = TypeVar("Record")
 Span = tuple[str, int, int]
@@ -20,6 +21,34 @@ _SPAN = "v.family, v.domain_start, v.domain_end"
 _CALL = "v.kind, v.term, v.name, v.support, v.basis, v.donors, v.flags"
 _CALL_ORDER = 'v.kind, v.support DESC, v.term COLLATE "C"'
 _ASPECTS = "('molecular_function', 'biological_process', 'cellular_component')"
+# Two ways to tell which proteins with orthologous domains are orthologs as wholes.
+_POOLED = """
+    SELECT best.*, pair.confidence FROM ({}) best
+    JOIN (SELECT s.protein_id, m.protein_key COLLATE "C" AS key, own.confidence
+          FROM store.protein p
+          JOIN store.protein_pairs s ON s.protein_id = p.id
+          CROSS JOIN LATERAL unnest(member_ids, confidences) AS own (member_id, confidence)
+          JOIN store.member m ON m.id = own.member_id
+          WHERE p.run_id = :run_id AND own.confidence >= CAST(:least AS real)) pair USING (protein_id, key)"""
+# The families that they share must be a third of each one's domains. Release 1.0.0 pruned too many to tell.
+_ALIKE = """
+    WITH whole AS MATERIALIZED (
+        SELECT id FROM store.family
+        WHERE id IN (SELECT unnest(family_ids) FROM store.run WHERE id = :run_id) AND skip_reason IS NULL
+          AND (SELECT has_confidence FROM public.runs WHERE run = :run)
+    ), ours AS (
+        SELECT protein_id, array_agg(family_id) AS families, array_agg(domain_end - domain_start + 1) AS sizes
+        FROM store.domain WHERE run_id = :run_id AND family_id IN (TABLE whole) GROUP BY protein_id
+    ), theirs AS (
+        SELECT protein_key COLLATE "C" AS key, array_agg(family_id) AS families,
+               array_agg(octet_length(residues)) AS sizes
+        FROM store.member WHERE family_id IN (TABLE whole) GROUP BY protein_key
+    )
+    SELECT best.*, CAST(NULL AS real) AS confidence
+    FROM ({}) best LEFT JOIN ours USING (protein_id) LEFT JOIN theirs USING (key)
+    WHERE ours IS NULL OR ours.families <@ theirs.families AND theirs.families <@ ours.families
+       OR store.shared(ours.families, ours.sizes, theirs.families) >= 1.0 / 3
+          AND store.shared(theirs.families, theirs.sizes, ours.families) >= 1.0 / 3"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +75,11 @@ class RunReader:
         self, connection: Connection, run_id: int, run: str, relation: choices.Relation, min_support: float
     ) -> None:
         choices.check(relation, choices.Relation, "relation")  # it becomes a column's name
-        # The streams must agree with one another, even while workers add results.
-        execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        read_one_snapshot(connection)
         execute(connection, "SET LOCAL cursor_tuple_fraction = 1")  # plan for all rows, not for the first
         self._connection = connection
-        self._values = {"run_id": run_id, "run": run, "least": min_support}
+        self._relation = relation
+        self._values = {"run_id": run_id, "run": run, "least": min_support, "relation": relation}
         self._is_ortholog = f"v.{relation} > 0 AND v.{relation} >= CAST(:least AS real)"
         self._is_called = "v.support >= CAST(:least AS real)"
         self._best_first = f"v.{relation} DESC, v.ortholog DESC, v.distance"
@@ -73,20 +102,22 @@ class RunReader:
         return self._stream(ProteinRow, sql)
 
     def hits(self) -> Iterator[Part[Hit]]:
-        sql = f"""SELECT p.position, {_SPAN}, v.score, v.evalue,
-                         v.family, v.family_accession, v.domain_start, v.domain_end, v.status, v.reason,
-                         v.top_ortholog, v.top_overlap_ortholog, v.tree_support, v.warnings
+        sql = f"""SELECT p.position, {_SPAN}, v.score, v.evalue, {DOMAIN_COLUMNS}
                   FROM public.domain_summary v {_OWN}
                   ORDER BY p.position, v.domain_start, v.domain_end, v.family COLLATE "C" """
-        return self._parts(lambda score, evalue, *domain: Hit(Domain(*domain), score, evalue), sql)
+        return self._parts(lambda score, evalue, *domain: Hit(to_domain(*domain), score, evalue), sql)
 
     def orthologs(self) -> Iterator[Part[Orthology]]:
-        sql = f"""SELECT p.position, {_SPAN}, v.member, v.member_accession, v.member_species, v.description,
-                         v.ortholog, v.super_ortholog, v.ultra_paralog, v.subtree_neighbor,
-                         v.overlap_ortholog, v.distance
+        sql = f"""SELECT p.position, {_SPAN}, {MEMBER_COLUMNS}
                   FROM public.orthology v {_OWN} WHERE {self._is_ortholog}
                   ORDER BY p.position, {self._best_first}, v.member COLLATE "C" """
         return self._parts(Orthology, sql)
+
+    def best_orthologs(self) -> Iterator[Part[BestOrtholog]]:
+        sql = """SELECT position, NULL, NULL, NULL, best.*
+                 FROM store.protein, store.best_ortholog(id, :relation, CAST(:least AS real)) best
+                 WHERE run_id = :run_id ORDER BY position"""
+        return self._parts(BestOrtholog, sql)
 
     def calls(self) -> Iterator[Part[Call]]:
         """Those of whole proteins, and those of domains."""
@@ -134,9 +165,8 @@ class RunReader:
 
     # Whole proteins in pairs
 
-    def has_orthologs(self) -> bool:
-        sql = f"SELECT EXISTS (SELECT FROM public.orthology v WHERE v.run = :run AND {self._is_ortholog})"
-        return bool(self._scalar(sql))
+    def has_pairs(self) -> bool:
+        return bool(self._scalar(f"SELECT EXISTS ({self._best_domains()})"))
 
     def genes(self, own: Organism) -> Iterator[Gene]:
         """Every protein of the run, and then the members that are in `pairs`, by species."""
@@ -155,31 +185,35 @@ class RunReader:
         return self._stream(pair, f"{self._pairs()} ORDER BY p.position, number")
 
     def _pairs(self) -> str:
-        """Two proteins are orthologs if any two of their domains are. A member protein has one number."""
+        """A member protein has one number."""
         return f"""
             SELECT p.position, p.name AS protein,
                    (SELECT max(position) + 1 FROM store.protein WHERE run_id = :run_id)
                        + dense_rank() OVER (ORDER BY n.code COLLATE "C", best.key) AS number,
                    min(regexp_replace(best.member, '/[0-9]+-[0-9]+$', '')) OVER same AS member,
                    n.code AS species, count(*) OVER same AS sharers, best.family, domain_start, domain_end,
-                   ortholog, super_ortholog, subtree_neighbor, overlap_ortholog, distance
-            FROM (
-                SELECT DISTINCT ON (d.protein_id, v.species_id, key)
-                       d.protein_id, v.species_id, v.protein_key COLLATE "C" AS key,
-                       v.member COLLATE "C" AS member, f.name COLLATE "C" AS family,
-                       d.domain_start, d.domain_end,
-                       v.ortholog, v.super_ortholog, v.subtree_neighbor, v.overlap_ortholog, v.distance
-                FROM store.domain d
-                JOIN store.support v USING (analysis_id)
-                JOIN store.family f ON f.id = d.family_id
-                WHERE d.run_id = :run_id AND {self._is_ortholog}
-                ORDER BY d.protein_id, v.species_id, key, {self._best_first},
-                         d.domain_start, d.domain_end, family, member
-            ) best
+                   ortholog, super_ortholog, subtree_neighbor, overlap_ortholog, distance, confidence
+            FROM ({self._best_domains()}) best
             JOIN store.protein p ON p.id = best.protein_id
             JOIN store.species_node n ON n.id = best.species_id
             WINDOW same AS (PARTITION BY n.code COLLATE "C", best.key)
         """
+
+    def _best_domains(self) -> str:
+        """For each pair of orthologous proteins, their best pair of domains."""
+        pooled = self._relation == "confidence"
+        best = f"""
+            SELECT DISTINCT ON (d.protein_id, v.species_id, key)
+                   d.protein_id, v.species_id, v.protein_key COLLATE "C" AS key,
+                   v.member COLLATE "C" AS member, f.name COLLATE "C" AS family, d.domain_start, d.domain_end,
+                   v.ortholog, v.super_ortholog, v.subtree_neighbor, v.overlap_ortholog, v.distance
+            FROM store.domain d
+            JOIN store.support v USING (analysis_id)
+            JOIN store.family f ON f.id = d.family_id
+            WHERE d.run_id = :run_id AND {"v.confidence > 0" if pooled else self._is_ortholog}
+            ORDER BY d.protein_id, v.species_id, key, {self._best_first},
+                     d.domain_start, d.domain_end, family, member"""
+        return (_POOLED if pooled else _ALIKE).format(best)
 
     def _parts(self, record: Callable[..., Record], sql: str) -> Iterator[Part[Record]]:
         def part(position: int, family: str | None, start: int, end: int, *fields: object) -> Part[Record]:

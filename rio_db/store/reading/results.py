@@ -1,25 +1,56 @@
 """Reading results: one protein's, and a run's summary."""
 
+from dataclasses import replace
+from typing import Any
+
 from sqlalchemy import Connection
 
 from rio_db.errors import NotFoundError
-from rio_db.results import Call, Conflicts, Domain, Orthology, QueryParalogy, SetAside, SupportCount, Totals
+from rio_db.formats.names import gene_names
+from rio_db.results import (
+    Call,
+    Conflicts,
+    Domain,
+    Orthology,
+    Overview,
+    ProteinOrtholog,
+    QueryParalogy,
+    SetAside,
+    SupportCount,
+    Totals,
+)
 from rio_db.store.statements import execute, fetch, scalar
 
+DOMAIN_COLUMNS = """
+    v.family, v.family_accession, v.domain_start, v.domain_end, v.status, v.reason, v.top_ortholog,
+    v.top_overlap_ortholog, v.tree_support, v.warnings, v.top_confidence, v.novelty"""
+MEMBER_COLUMNS = """
+    v.member, v.member_accession, v.member_species, v.description, v.ortholog, v.super_ortholog,
+    v.ultra_paralog, v.subtree_neighbor, v.overlap_ortholog, v.distance, v.confidence, v.gene,
+    v.member_species_name"""
+
+_SUGGESTIONS = 4
 _PROTEIN = "run = :run AND protein = :protein"
 _DOMAIN = f"{_PROTEIN} AND family = :family AND domain_start = :start AND domain_end = :end"
 
 
 def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str, str]:
-    """The full name, description and sequence of the protein with this name, accession or entry name."""
+    """The name, description and sequence of the protein with this name, accession, entry or gene name."""
 
-    def matching(test: str) -> list[tuple[str, str, str]]:
+    def matching(test: str, limit: int | None = _SUGGESTIONS) -> list[tuple[str, str, str]]:
         sql = f"""SELECT p.name, description, sequence FROM store.protein p JOIN store.run r ON r.id = run_id
-                  WHERE r.name = :run AND {test} LIMIT 4"""
-        return sorted(map(tuple, execute(connection, sql, run=run, name=name.replace("\0", ""))))
+                  WHERE r.name = :run AND {test} LIMIT :limit"""
+        return sorted(map(tuple, execute(connection, sql, run=run, name=name.replace("\0", ""), limit=limit)))
 
-    found = matching("p.name = :name") or matching(
-        "(upper(entry) = upper(:name) OR accession = upper(:name))"
+    def of_gene() -> list[tuple[str, str, str]]:
+        rows = matching("strpos(upper(description), upper(:name)) > 0", limit=None)
+        exact = [row for row in rows if name in gene_names(row[1])]
+        return exact or [row for row in rows if name.upper() in map(str.upper, gene_names(row[1]))]
+
+    found = (
+        matching("p.name = :name")
+        or matching("(upper(entry) = upper(:name) OR accession = upper(:name))")
+        or of_gene()[:_SUGGESTIONS]
     )
     if len(found) == 1:
         return found[0]
@@ -29,18 +60,28 @@ def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str,
     raise NotFoundError(f"Run {run!r} has {count} called {name!r}. {remedy}")
 
 
+def to_domain(*columns: Any) -> Domain:
+    """From the `DOMAIN_COLUMNS`."""
+    *released, top_confidence, novelty = columns
+    return replace(Domain(*released), top_confidence=top_confidence, novelty=novelty)
+
+
 def domains(connection: Connection, run: str, protein: str) -> list[Domain]:
-    sql = f"""SELECT family, family_accession, domain_start, domain_end, status, reason, top_ortholog,
-                     top_overlap_ortholog, tree_support, warnings
-              FROM public.domain_summary WHERE {_PROTEIN} ORDER BY domain_start, domain_end, family"""
-    return fetch(connection, Domain, sql, run=run, protein=protein)
+    sql = f"""SELECT {DOMAIN_COLUMNS} FROM public.domain_summary v
+              WHERE {_PROTEIN} ORDER BY domain_start, domain_end, family"""
+    return fetch(connection, to_domain, sql, run=run, protein=protein)
 
 
 def orthology(connection: Connection, run: str, protein: str, domain: Domain) -> list[Orthology]:
-    sql = f"""SELECT member, member_accession, member_species, description, ortholog, super_ortholog,
-                     ultra_paralog, subtree_neighbor, overlap_ortholog, distance
-              FROM public.orthology WHERE {_DOMAIN}"""
+    sql = f"SELECT {MEMBER_COLUMNS} FROM public.orthology v WHERE {_DOMAIN}"
     return fetch(connection, Orthology, sql, run=run, protein=protein, **vars(domain))
+
+
+def protein_orthologs(connection: Connection, run: str, protein: str) -> list[ProteinOrtholog]:
+    sql = f"""SELECT member_protein, member_accession, member_species, member_species_name, gene, description,
+                     confidence, relation, distance
+              FROM public.protein_orthologs WHERE {_PROTEIN} ORDER BY rank"""
+    return fetch(connection, ProteinOrtholog, sql, run=run, protein=protein)
 
 
 def query_paralogy(connection: Connection, run: str, protein: str, domain: Domain) -> list[QueryParalogy]:
@@ -61,6 +102,26 @@ def calls(connection: Connection, run: str, protein: str, domain: Domain | None 
 def set_aside(connection: Connection, run: str) -> list[SetAside]:
     sql = "SELECT file, line, name, reason FROM public.set_aside WHERE run = :run ORDER BY file, line"
     return fetch(connection, SetAside, sql, run=run)
+
+
+def overview(connection: Connection, run: str) -> Overview:
+    """What counting the view `protein_summary` gives, without putting its cells together."""
+    sql = """
+        WITH own AS MATERIALIZED (
+            SELECT p.id FROM store.run r JOIN store.domain d ON d.run_id = r.id
+            JOIN store.protein p ON p.id = d.protein_id WHERE r.name = :run GROUP BY p.id
+        ), called AS (
+            SELECT DISTINCT protein_id, CASE kind WHEN 'gene' THEN 'description' ELSE kind END AS kind
+            FROM store.call WHERE protein_id IN (TABLE own) AND domain_id IS NULL AND support >= 50
+        )
+        SELECT (SELECT count(*) FROM public.proteins WHERE run = :run), (SELECT count(*) FROM own),
+               (SELECT count(*) FROM own, store.best_ortholog(id, 'overlap_ortholog', 50)),
+               count(*) FILTER (WHERE kind = 'description'), count(*) FILTER (WHERE kind = 'ec'),
+               count(*) FILTER (WHERE kind = 'go'),
+               (SELECT (SELECT count(DISTINCT protein) FROM public.new_subfamilies() WHERE run = :run)
+                FROM public.runs WHERE run = :run AND has_confidence)
+        FROM called"""
+    return fetch(connection, Overview, sql, run=run)[0]
 
 
 def totals(connection: Connection, run: str) -> Totals:

@@ -8,14 +8,14 @@ from rio_db.store.statements import fetch
 
 
 def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
-    sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at FROM public.runs
-             WHERE CAST(:name AS text) IS NULL OR run = :name ORDER BY created_at, run"""
+    sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at, has_confidence
+             FROM public.runs WHERE CAST(:name AS text) IS NULL OR run = :name ORDER BY created_at, run"""
     return fetch(connection, RunInfo, sql, name=name)
 
 
 def stages(connection: Connection) -> list[Stage]:
     sql = """SELECT run, stage, jobs, pending, running, done, failed, percent, jobs_per_second, seconds_left
-             FROM public.progress ORDER BY run NULLS FIRST, stage_number"""
+             FROM public.progress ORDER BY run NULLS FIRST, stage_number, stage"""
     return fetch(connection, Stage, sql)
 
 

@@ -9,6 +9,9 @@ from sqlalchemy import Connection
 from rio_db.results import Call
 from rio_db.store.statements import copy_rows, driver, execute, fetch
 
+STRENGTH = "coalesce(d.score, -ln(greatest(d.evalue, 1e-300)) / ln(2))"
+"""A domain's bit score or, where the user's scan gave none, the bits of its E-value."""
+
 _BLOCK = "p.run_id = :run AND p.position >= :first AND p.position < :end"
 
 
@@ -32,9 +35,10 @@ class QueryDomain:
     family: str
     start: int
     end: int
-    strength: float  # its bit score or, where the user's scan gave none, the bits of its E-value
+    strength: float
     analysis_id: int | None  # only once it is done
-    warnings: list[str]
+    has_confidence: bool
+    novelty: float | None
 
 
 class Relative(NamedTuple):
@@ -47,6 +51,7 @@ class Relative(NamedTuple):
     subtree_neighbor: float
     overlap_ortholog: float
     distance: float
+    confidence: float = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +71,8 @@ def scope(connection: Connection, run_id: int | None) -> CallScope | None:
 def domains(connection: Connection, run_id: int, first: int, end: int) -> list[QueryDomain]:
     """The domains of a slice of the run's file, in order."""
     sql = f"""SELECT d.id, p.id, f.id, f.name, d.domain_start, d.domain_end,
-                     coalesce(d.score, -ln(greatest(d.evalue, 1e-300)) / ln(2)),
-                     a.id, coalesce(a.warnings, '{{}}')
+                     {STRENGTH},
+                     a.id, a.top_confidence IS NOT NULL, d.novelty
               FROM store.protein p
               JOIN store.domain d ON d.protein_id = p.id
               JOIN store.family f ON f.id = d.family_id
@@ -77,26 +82,40 @@ def domains(connection: Connection, run_id: int, first: int, end: int) -> list[Q
 
 
 def relatives(
-    connection: Connection, analysis_ids: Collection[int], least: float
+    connection: Connection, analysis_ids: Collection[int], least: float, by_confidence: bool = False
 ) -> dict[int, list[Relative]]:
-    """For each analysis, the members with at least this support in some relation."""
+    """For each analysis, the members with at least this much in some relation, or in confidence alone."""
+    supports = () if by_confidence else ("ortholog", "ultra_paralog", "subtree_neighbor", "overlap_ortholog")
     # Not through the view store.support, which would unpack the many pages that have only weak supports.
-    sql = """
+    sql = f"""
         SELECT analysis_id,
                (SELECT id FROM store.member
                 WHERE family_id = s.family_id AND position = first_position + line - 1),
                ortholog[place], super_ortholog[place], ultra_paralog[place], subtree_neighbor[place],
-               overlap_ortholog[place], distance
-        FROM store.support_page s, unnest(places, distances) WITH ORDINALITY AS lines (place, distance, line)
+               overlap_ortholog[place], distance, coalesce(confidence, 0)
+        FROM store.support_page s,
+             unnest(places, distances, confidences)
+                 WITH ORDINALITY AS lines (place, distance, confidence, line)
         WHERE analysis_id = ANY (%(ids)s::bigint[])
-          AND %(least)s <= ANY (ortholog || ultra_paralog || subtree_neighbor || overlap_ortholog)
-          AND %(least)s <= greatest(ortholog[place], ultra_paralog[place], subtree_neighbor[place],
-                                    overlap_ortholog[place])"""
+          AND %(least)s <= ANY ({" || ".join(["confidences", *supports])})
+          AND %(least)s <= greatest({", ".join(["confidence", *(f"{s}[place]" for s in supports)])})"""
     rows = driver(connection).execute(sql, {"ids": list(analysis_ids), "least": least}, binary=True)
     found: dict[int, list[Relative]] = {analysis_id: [] for analysis_id in analysis_ids}
     for row in rows.fetchall():
         found[row[0]].append(Relative._make(row[1:]))
     return found
+
+
+def whole_orthologs(
+    connection: Connection, run_id: int, first: int, end: int, least: float
+) -> dict[int, set[str]]:
+    """By protein, in a slice of the run's file: the keys of the library proteins with this confidence."""
+    sql = f"""SELECT p.id, ARRAY(SELECT (SELECT protein_key FROM store.member WHERE id = member_id)
+                                 FROM unnest(member_ids, confidences) AS pair (member_id, confidence)
+                                 WHERE confidence >= :least)
+              FROM store.protein p JOIN store.protein_pairs ON protein_id = p.id WHERE {_BLOCK}"""
+    rows = execute(connection, sql, run=run_id, first=first, end=end, least=least)
+    return {protein_id: set(keys) for protein_id, keys in rows}
 
 
 def replace(connection: Connection, run_id: int, first: int, end: int, rows: Iterable[CallRow]) -> None:

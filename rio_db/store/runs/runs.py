@@ -134,4 +134,6 @@ def delete(connection: Connection, run_id: int) -> None:
 
 def refresh_result_statistics(connection: Connection) -> None:
     tables = "run", "protein", "domain", "forest", "analysis", "call", "job"
-    refresh_statistics(connection, *tables, "support_page (analysis_id, family_id, page)")
+    refresh_statistics(
+        connection, *tables, "protein_pairs (protein_id)", "support_page (analysis_id, family_id, page)"
+    )

@@ -1,0 +1,45 @@
+"""The logistic models behind confidence and novelty. `benchmarks/fit.py` fits their coefficients."""
+
+import json
+from collections.abc import Mapping
+from importlib.resources import files
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rio_db.phylo.compiled import Floats
+
+Model = Literal["domain", "protein", "novelty", "lone novelty", "no ortholog"]
+Terms = Mapping[str, Floats | float]
+
+COEFFICIENTS: dict[Model, dict[str, float]] = json.loads(
+    files("rio_db.data").joinpath("coefficients.json").read_text()
+)
+
+_CERTAIN = 99  # no truth that the models were fitted to is surer than this
+_EDGE = 0.02  # keeps the log odds of a share of 0 or 1 finite
+_NOISE = 0.05  # substitutions a site, added to a distance so that two tiny ones do not differ manyfold
+_TWOFOLD = 0.7
+
+
+def percent(model: Model, terms: Terms) -> Floats:
+    """The model's chance, as a whole percentage."""
+    score = sum(
+        weight * (terms[name] if name != "constant" else 1) for name, weight in COEFFICIENTS[model].items()
+    )
+    chance: Floats = 50 * (1 + np.tanh(np.asarray(score) / 2))
+    return np.minimum(chance.round(), _CERTAIN)
+
+
+def log_odds(share: ArrayLike) -> Floats:
+    return np.log(np.add(share, _EDGE) / np.subtract(1 + _EDGE, share))
+
+
+def log_distance(distance: ArrayLike) -> Floats:
+    return np.log(np.add(distance, _NOISE))
+
+
+def excess(distance: ArrayLike, other: ArrayLike) -> Floats:
+    """The log of how many times farther a distance is than another: from 0 if it is not, up to twofold."""
+    return np.clip(log_distance(distance) - log_distance(other), 0, _TWOFOLD)

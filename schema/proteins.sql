@@ -1,0 +1,108 @@
+-- The views of whole proteins. docs/confidence.md says how their domains are pooled.
+
+
+-- One row for each query protein and library protein that are orthologs with a confidence of 5 or more.
+CREATE OR REPLACE VIEW public.protein_orthologs AS
+SELECT r.name AS run, p.name AS protein,
+       m.entry AS member_protein, m.accession AS member_accession, n.code AS member_species, e.gene, e.description,
+       pair.confidence,
+       (ARRAY['1:1', '1:n', 'n:1', 'n:m'])[pair.relation] AS relation,  -- the run's proteins to that species'
+       pair.distance, n.name AS member_species_name,
+       pair.rank  -- by confidence up to 90, and then by distance
+FROM store.protein_pairs s
+JOIN store.protein p ON p.id = s.protein_id
+JOIN store.run r ON r.id = p.run_id
+CROSS JOIN LATERAL unnest(s.member_ids, s.confidences, s.distances, s.relations) WITH ORDINALITY
+    AS pair (member_id, confidence, distance, relation, rank)
+JOIN store.member m ON m.id = pair.member_id
+JOIN store.species_node n ON n.id = m.species_id
+LEFT JOIN store.annotation e ON e.protein_key = m.protein_key;
+
+
+-- Not public: the share of a protein's domains, by their sizes, that are of families that another has too.
+CREATE OR REPLACE FUNCTION store.shared(families integer[], sizes integer[], others integer[]) RETURNS real
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT sum(size * (family = ANY (others))::integer)::real / sum(size) FROM unnest(families, sizes) AS own (family, size)
+$$;
+
+
+-- Not public: a protein's best ortholog, of those with enough confidence and enough of the support `relation`.
+-- Where there is no confidence, it is the best supported, and then the nearest.
+CREATE OR REPLACE FUNCTION store.best_ortholog(of_protein bigint, relation text, enough real)
+RETURNS TABLE (member text, species text, support real, confidence real)
+LANGUAGE plpgsql STABLE ROWS 1 SET jit = off SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    pairs store.protein_pairs := (SELECT s FROM store.protein_pairs s WHERE s.protein_id = of_protein);
+BEGIN
+    IF pairs IS NULL THEN
+        RETURN QUERY
+        SELECT s.member, n.code, own.value, NULL::real
+        FROM store.domain d
+        JOIN store.support s USING (analysis_id)
+        JOIN store.species_node n ON n.id = s.species_id
+        CROSS JOIN LATERAL (
+            SELECT CASE relation WHEN 'overlap_ortholog' THEN s.overlap_ortholog WHEN 'ortholog' THEN s.ortholog
+                                 WHEN 'super_ortholog' THEN s.super_ortholog END AS value
+        ) own
+        WHERE d.protein_id = of_protein AND own.value > 0 AND own.value >= enough
+        ORDER BY own.value DESC, s.distance, s.member COLLATE "C" LIMIT 1;
+        RETURN;
+    END IF;
+    FOR place IN 1 .. cardinality(pairs.member_ids) LOOP
+        confidence := pairs.confidences[place];
+        CONTINUE WHEN confidence < enough;
+        SELECT s.member, (SELECT code FROM store.species_node WHERE id = s.species_id),
+               CASE relation WHEN 'overlap_ortholog' THEN s.overlap_ortholog WHEN 'ortholog' THEN s.ortholog
+                             WHEN 'super_ortholog' THEN s.super_ortholog ELSE pairs.confidences[place] END
+        INTO member, species, support
+        FROM store.domain d JOIN store.support s USING (analysis_id)
+        WHERE d.protein_id = of_protein AND s.member_id = pairs.member_ids[place] ORDER BY 3 DESC LIMIT 1;
+        IF support > 0 AND support >= enough THEN
+            RETURN NEXT;
+            RETURN;
+        END IF;
+    END LOOP;
+END
+$$;
+
+
+-- One row for each protein of each run, as in the export `annotations` with its defaults. Lists are joined by
+-- semicolons, and a cell with nothing to say is NULL, so count(ec) is the number of proteins with an EC number.
+CREATE OR REPLACE VIEW public.protein_summary AS
+SELECT r.name AS run, p.name AS protein, p.description AS input_description, length(p.sequence) AS length,
+       coalesce(d.status, CASE (SELECT status FROM public.runs WHERE run = r.name)
+                              WHEN 'done' THEN 'no_domain' ELSE 'pending' END) AS status,
+       c.gene, c.description, c.ec, c.ec_support, c.go, c.go_names, c.go_support,
+       (SELECT string_agg(DISTINCT basis, '; ') FROM store.call
+        WHERE protein_id = p.id AND domain_id IS NULL AND support >= 50 AND (kind <> 'family' OR c.bare)) AS basis,
+       (SELECT string_agg(DISTINCT donor, '; ') FROM store.call, unnest(donors) donor
+        WHERE protein_id = p.id AND domain_id IS NULL AND support >= 50) AS donors,
+       (SELECT string_agg(DISTINCT flag, '; ') FROM store.call, unnest(flags) flag
+        WHERE protein_id = p.id AND domain_id IS NULL AND support >= 50) AS flags,
+       d.domains, b.member AS best_ortholog, b.species AS best_ortholog_species, b.support AS best_ortholog_support,
+       (SELECT string_agg(DISTINCT warning, '; ')
+        FROM store.domain JOIN store.analysis a ON a.id = analysis_id, unnest(a.warnings) warning
+        WHERE protein_id = p.id) AS warnings,
+       b.confidence AS best_ortholog_confidence
+FROM store.run r
+JOIN store.protein p ON p.run_id = r.id
+CROSS JOIN LATERAL (
+    SELECT (array_agg(status ORDER BY array_position('{failed,running,pending,done,skipped}', status)))[1] AS status,
+           string_agg(family || '/' || domain_start || '-' || domain_end, '; '
+                      ORDER BY domain_start, domain_end, family COLLATE "C") AS domains
+    FROM public.domain_summary WHERE run = r.name AND protein = p.name
+) d
+CROSS JOIN LATERAL (
+    SELECT string_agg(term, '; ') FILTER (WHERE kind = 'gene') AS gene,
+           string_agg(term, '; ') FILTER (WHERE kind = 'description') AS description,
+           string_agg(term, '; ') FILTER (WHERE kind = 'ec') AS ec,
+           string_agg(rounded, '; ') FILTER (WHERE kind = 'ec') AS ec_support,
+           string_agg(term, '; ') FILTER (WHERE kind = 'go') AS go,
+           CASE WHEN count(name) > 0 THEN string_agg(coalesce(name, term), '; ') FILTER (WHERE kind = 'go') END AS go_names,
+           string_agg(rounded, '; ') FILTER (WHERE kind = 'go') AS go_support,
+           bool_and(kind = 'family') AS bare
+    FROM (SELECT kind, term, round(support)::text AS rounded, (SELECT name FROM store.go_term WHERE id = term)
+          FROM store.call WHERE protein_id = p.id AND domain_id IS NULL AND support >= 50
+          ORDER BY support DESC, term COLLATE "C") called
+) c
+LEFT JOIN LATERAL store.best_ortholog(p.id, 'overlap_ortholog', 50) b ON true;
