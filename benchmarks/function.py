@@ -23,8 +23,9 @@ from rio_db.formats.annotations.reader import read_annotations
 from rio_db.formats.names import accession_of
 from rio_db.formats.proteome import read_proteome
 from rio_db.function.ontology import Hierarchy, is_go
+from rio_db.results import WARNINGS
 
-SPECIES = ("CAEEL", "ARATH", "YEAST")  # the settings were chosen on the first
+SPECIES = ("CAEEL", "ECOLI", "ARATH", "YEAST")  # the settings were chosen on the first two
 AMINO = Alphabet.amino()
 
 Terms = Mapping[str, Collection[str]]  # for each accession
@@ -53,6 +54,9 @@ _CALLS = """
     JOIN store.run r ON r.name = c.run
     JOIN store.protein p ON p.run_id = r.id AND p.name = c.protein
     WHERE c.run = %s AND c.kind IN ('ec', 'go') GROUP BY 1"""
+_WARNINGS = """
+    SELECT protein, regexp_split_to_array(concat_ws(' ', warnings, flags), '[; ]+')
+    FROM protein_summary WHERE run = %s"""
 
 
 @dataclass(frozen=True)
@@ -162,8 +166,7 @@ def accuracy_rows(species: str, truth: Truth, ours: Terms, theirs: Terms) -> lis
         (proteins, rio), (_, hit) = total(score, ours), total(score, theirs)
         fewer, kept = 1 - rio.wrong / hit.wrong, rio.recall / hit.recall
         cells = [f"{s.precision:.3f} / {s.recall:.3f} / {s.wrong:,}" for s in (rio, hit)]
-        verdict = "met" if fewer >= 1 / 3 and kept >= 0.9 else "missed"
-        rows.append(_row(species, kind, f"{proteins:,}", *cells, f"{fewer:.0%}", f"{kept:.1%}", verdict))
+        rows.append(_row(species, kind, f"{proteins:,}", *cells, f"{fewer:.0%}", f"{kept:.1%}"))
     return rows
 
 
@@ -171,6 +174,17 @@ def no_ec_row(species: str, truth: Truth, ours: Terms, theirs: Terms) -> str:
     without = [accession for accession in ours if not truth.ec(truth.terms[accession])]
     given = (sum(bool(truth.ec(calls[accession])) for accession in without) for calls in (ours, theirs))
     return _row(species, f"{len(without):,}", *map(str, given))
+
+
+def warning_rows(truth: Truth, ours: Terms, warned: Mapping[str, Collection[str]]) -> Iterable[str]:
+    """`warned` has each protein's warnings, and whether it is of a new subfamily."""
+    for warning in (*WARNINGS, "new_subfamily"):
+        sides = [
+            {key: terms for key, terms in ours.items() if (warning in warned[key]) == has}
+            for has in (True, False)
+        ]
+        wrong = (1 - total(truth.score_function, side)[1].precision for side in sides)
+        yield _row(f"`{warning}`", *(f"{share:.1%}" for share in (len(sides[0]) / len(ours), *wrong)))
 
 
 def _row(*cells: str) -> str:
@@ -190,8 +204,8 @@ def main() -> None:
         "--nearest", type=int, default=20, help="the donors of each domain that phmmer scores"
     )
     options = parser.parse_args()
-    accuracy, no_ec = [], []
-    with reference_database() as db:
+    accuracy, no_ec, everyone, warned = [], [], {}, {}
+    with reference_database(on_paper_tree=False) as db:
         truth = reference_truth()
         for species in options.species:
             fasta = sampled(species, truth, options.sample)
@@ -200,17 +214,23 @@ def main() -> None:
             )
             hits = best_hits(db, run.name, truth, options.nearest)
             called = dict(db.sql(_CALLS, [run.name]).rows)
+            warned |= {accession_of(name): own for name, own in db.sql(_WARNINGS, [run.name]).rows}
             run.delete()
             ours = {accession: called.get(accession, []) for accession in hits}
             theirs = {accession: truth.terms[hit] if hit else [] for accession, hit in hits.items()}
+            everyone |= ours
             accuracy += accuracy_rows(species, truth, ours, theirs)
             no_ec.append(no_ec_row(species, truth, ours, theirs))
     _print_table(
         "left out|terms|proteins|rio-db: precision / recall / wrong|best hit: precision / recall / wrong"
-        "|fewer wrong|of its recall|target",
+        "|fewer wrong|of its recall",
         accuracy,
     )
     _print_table("left out|proteins with no EC number|given one by rio-db|by the best hit", no_ec)
+    _print_table(
+        "warning|proteins that have it|their GO calls that are wrong|other proteins'",
+        warning_rows(truth, everyone, warned),
+    )
 
 
 if __name__ == "__main__":

@@ -4,29 +4,28 @@ Swiss-Prot's curators give vertebrate orthologs one mnemonic, so CDK2_CHICK and 
 CDK2_CHICK and CDK1_HUMAN are paralogs if there is a CDK1_CHICK too.
 """
 
-import argparse
 import io
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
-from uuid import uuid4
 
 import rio_db
-from benchmarks.setting import REFERENCE, WORKERS, scratch_database
+from benchmarks.setting import WORKERS, reference_database, run_names
 from benchmarks.tables import Row, print_table
+from benchmarks.truth import LARGE_FAMILIES
 
 SPECIES = ("CHICK", "DANRE", "XENLA")
-FAMILIES = ("Pkinase", "7tm_1", "Ras", "DEAD", "p450", "Mito_carr", "ABC_tran", "MFS_1", "AAA", "Ion_trans")
+COLUMNS = ("overlap_ortholog", "confidence")
 
 _LARGE = 600  # rows
 _ONE_WHOLE_COPY = """
     SELECT f.name, split_part(entry, '_', 1), split_part(entry, '_', 2), min(residues)
     FROM store.family f JOIN store.member m ON m.family_id = f.id
     WHERE is_current AND source_rows > %s AND NOT is_fragment GROUP BY f.name, entry HAVING count(*) = 1"""
-_HUMAN_ORTHOLOGS = """
-    SELECT protein, family, split_part(member, '_', 1) FROM orthology
-    WHERE run = %s AND member_species = 'HUMAN' AND overlap_ortholog >= 50"""
+_HUMANS = """
+    SELECT protein, family, member, overlap_ortholog, confidence FROM orthology
+    WHERE run = %s AND member_species = 'HUMAN'"""
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,24 @@ class Query:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    ortholog: bool
-    paralog: bool
+class Namesakes:
+    """One species' run. Its queries are renamed to their numbers, and the species is left out."""
+
+    run: str
+    queries: list[Query]
+    mnemonics: set[str]  # all that the species has in the library
+
+    def truth(self, protein: str, family: str, member: str) -> bool | None:
+        """Whether a pair are orthologs, if that is known."""
+        query, (mnemonic, _, species) = self.queries[int(protein)], member.partition("/")[0].partition("_")
+        known = family == query.family and species == "HUMAN" and mnemonic in self.mnemonics
+        return mnemonic == query.mnemonic if known else None
+
+    def pairs(self, db: rio_db.Database) -> Iterator[tuple[Query, bool, dict[str, float]]]:
+        """The known pairs that have any support, with their `COLUMNS`."""
+        for protein, family, member, *values in db.sql(_HUMANS, [self.run]).rows:
+            if (truth := self.truth(protein, family, member)) is not None:
+                yield self.queries[int(protein)], truth, dict(zip(COLUMNS, values, strict=True))
 
 
 def queries(db: rio_db.Database) -> list[Query]:
@@ -50,51 +64,41 @@ def queries(db: rio_db.Database) -> list[Query]:
     return [copy for copy in copies if copy.species in SPECIES and (copy.family, copy.mnemonic) in human]
 
 
-def outcomes(db: rio_db.Database, species: str, own: list[Query]) -> Iterator[tuple[Query, Outcome]]:
-    """The queries are renamed, and their species is left out."""
-    fasta = "".join(f">{number}\n{query.residues}\n" for number, query in enumerate(own))
-    run = db.annotate(
-        io.BytesIO(fasta.encode()),
-        name=uuid4().hex,
-        species=species,
-        exclude_species=[species],
-        workers=WORKERS,
-    )
-    called = defaultdict(set)
-    for protein, family, mnemonic in db.sql(_HUMAN_ORTHOLOGS, [run.name]).rows:
-        called[int(protein), family].add(mnemonic)
-    run.delete()
-    sql = "SELECT split_part(member, '_', 1) FROM members WHERE member_species = %s"
-    present = {mnemonic for (mnemonic,) in db.sql(sql, [species]).rows}
-    for number, query in enumerate(own):
-        found = called[number, query.family]
-        yield query, Outcome(query.mnemonic in found, bool(found & present - {query.mnemonic}))
+def annotated(db: rio_db.Database) -> Iterator[Namesakes]:
+    """The library must be on the built-in tree, as the paper's has no code DANRE."""
+    every = queries(db)
+    for species in SPECIES:
+        own = [query for query in every if query.species == species]
+        if species not in run_names(db):
+            fasta = "".join(f">{number}\n{query.residues}\n" for number, query in enumerate(own))
+            options = {"name": species, "species": species, "exclude_species": [species], "workers": WORKERS}
+            db.annotate(io.BytesIO(fasta.encode()), **options)
+        sql = "SELECT split_part(member, '_', 1) FROM members WHERE member_species = %s"
+        yield Namesakes(species, own, {mnemonic for (mnemonic,) in db.sql(sql, [species]).rows})
 
 
 def table(db: rio_db.Database) -> Iterator[Row]:
-    every, found = queries(db), []
-    for species in SPECIES:
-        found += outcomes(db, species, [query for query in every if query.species == species])
-    groups = defaultdict(list)
-    for query, outcome in sorted(found, key=lambda pair: pair[0].family):
-        if query.family in FAMILIES:
-            labels = (0, query.family), (1, "**these ten**"), (2, f"these ten, {query.species}")
-        else:
-            labels = (3, query.family), (4, "**the others**")
-        for label in labels:
-            groups[label].append(outcome)
-    yield "family", "queries", "get their human ortholog", "get a human paralog"
+    groups, called = defaultdict(list), set()
+    for run in annotated(db):
+        for query, truth, values in run.pairs(db):
+            called |= {(query, column, truth) for column in COLUMNS if values[column] >= 50}
+        for query in run.queries:
+            if query.family in LARGE_FAMILIES:
+                labels = (0, query.family), (1, "**these ten**"), (2, f"these ten, {query.species}")
+            else:
+                labels = (3, query.family), (4, "**the others**")
+            for label in labels:
+                groups[label].append(query)
+    yield "family", "queries", *(cell for column in COLUMNS for cell in (f"`{column}`: ortholog", "paralog"))
     for (_, label), own in sorted(groups.items()):
-        shares = fmean(outcome.ortholog for outcome in own), fmean(outcome.paralog for outcome in own)
+        shares = (
+            fmean((query, c, truth) in called for query in own) for c in COLUMNS for truth in (True, False)
+        )
         yield label, len(own), *(f"{share:.1%}" for share in shares)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tree-size", type=int, default=argparse.SUPPRESS)
-    settings = vars(parser.parse_args())
-    with scratch_database() as db:  # on the built-in tree, as the paper's has no code DANRE
-        db.load_families(REFERENCE / "families.sto.gz", hmm=REFERENCE / "families.h3m.gz", **settings)
+    with reference_database(on_paper_tree=False) as db:
         print_table("Namesakes", table(db))
 
 

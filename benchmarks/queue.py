@@ -34,7 +34,7 @@ JOBS = 40_000
 ROWS = 200  # of an analysis, in the second case
 
 # What one real worker asks for in a second. docs/operations.md says where these are from.
-WORKER_CLAIMS, WORKER_ROWS = 6.5, 3100
+WORKER_CLAIMS, WORKER_ROWS = 6.5, 26_000
 
 # Each job costs more than a batch may, so it is claimed alone.
 _QUEUE = """
@@ -123,7 +123,8 @@ def _sample(session: psycopg.Connection[tuple[float, ...]]) -> NDArray[np.float6
 def _client(url: str, members: list[int], ready: Barrier) -> None:
     half, none = np.full((len(members), len(SUPPORTS)), 50.0), np.zeros(0)
     half[::2] = 25  # so that no two successive members share their supports
-    found = np.array(members, np.intp), half, half[:, 0], none.astype(np.int32), none, [], [], 50
+    pairs = np.array(members, np.intp), half, half[:, 0], half[:, 0]
+    found = *pairs, None, none.astype(np.int32), none, [], [], 50
 
     def analyse(session: Session, jobs: Sequence[Job]) -> Write:
         if not members:

@@ -28,13 +28,25 @@ def scratch_database() -> Iterator[rio_db.Database]:
 
 
 @contextmanager
-def reference_database() -> Iterator[rio_db.Database]:
-    """The reference library on the paper's tree. RIO_DB_BENCHMARK names a folder to keep it in."""
+def kept_database(name: str) -> Iterator[rio_db.Database]:
+    """A scratch one, unless RIO_DB_BENCHMARK names a folder in which to keep it, with its runs."""
     require_data()
     kept = os.environ.get("RIO_DB_BENCHMARK")
-    with rio_db.connect(kept) if kept else scratch_database() as db:
+    with rio_db.connect(Path(kept, name)) if kept else scratch_database() as db:
+        yield db
+
+
+@contextmanager
+def reference_database(on_paper_tree: bool = True) -> Iterator[rio_db.Database]:
+    """The reference library. The paper's tree has fewer of its species than the built-in one."""
+    with kept_database("paper-tree" if on_paper_tree else "built-in-tree") as db:
         if not db.status().library.families:
-            db.init(PAPER_TREE)
+            if on_paper_tree:
+                db.init(PAPER_TREE)
             db.load_families(REFERENCE / "families.sto.gz", hmm=REFERENCE / "families.h3m.gz")
             db.load_annotations([REFERENCE / "annotations.tsv.gz", REFERENCE / "go.obo.gz"])
         yield db
+
+
+def run_names(db: rio_db.Database) -> set[str]:
+    return {name for (name,) in db.sql("SELECT run FROM runs WHERE status = 'done'").rows}

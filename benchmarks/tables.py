@@ -1,8 +1,17 @@
-"""Printing a benchmark's table as Markdown."""
+"""A benchmark's tables: reading one from the database, and printing one as Markdown."""
 
 from collections.abc import Iterable
 
+import pandas as pd
+
+import rio_db
+
 Row = tuple[str | float, ...]
+
+
+def frame(db: rio_db.Database, sql: str, *values: object) -> pd.DataFrame:
+    table = db.sql(sql, values)
+    return pd.DataFrame(table.rows, columns=table.columns)
 
 
 def print_table(title: str, rows: Iterable[Row]) -> None:

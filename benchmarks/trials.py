@@ -3,19 +3,20 @@
 import io
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from uuid import uuid4
 
 import rio_db
-from benchmarks.truth import Family, Pair, species_of
+from benchmarks.setting import run_names
+from benchmarks.truth import Family, Pair, TruthSet, species_of
 
-COLUMNS = ("ortholog", "overlap_ortholog")
+COLUMNS = ("ortholog", "overlap_ortholog", "confidence")
 NEAREST = "nearest of each species"
 
 # A gene's name starts with its family's, which leaves out hits to the other families.
 _OWN = "run = %s AND starts_with(protein, family)"
 _SUPPORTS = f"""
-    SELECT protein, member, max(ortholog), max(overlap_ortholog) FROM orthology WHERE {_OWN} GROUP BY 1, 2"""
-_TOPS = f"SELECT protein, max_top_ortholog, max_top_overlap_ortholog FROM protein_families WHERE {_OWN}"
+    SELECT protein, member, max(ortholog), max(overlap_ortholog), max(confidence)
+    FROM orthology WHERE {_OWN} GROUP BY 1, 2"""
+_ANALYSED = f"SELECT protein FROM protein_families WHERE {_OWN} AND analysed = copies"
 # The members whose distance from the domain `d` is known: those with support, and each species' next nearest.
 MEASURED = """
     SELECT member_id, distance FROM store.support WHERE analysis_id = d.analysis_id
@@ -39,7 +40,7 @@ class Answers:
     supports: dict[str, dict[Pair, float]] = field(
         default_factory=lambda: {call: {} for call in (NEAREST, *COLUMNS)}
     )
-    tops: dict[str, dict[str, float]] = field(default_factory=lambda: {column: {} for column in COLUMNS})
+    analysed: set[str] = field(default_factory=set)
 
 
 def load(
@@ -53,27 +54,49 @@ def load(
 
 
 def annotate(
-    db: rio_db.Database, rows: dict[str, str], answers: Answers, *, exclude: bool = False, joint: bool = False
-) -> None:
-    """Annotate genes of one species, from their unaligned sequences, and add to `answers`."""
+    db: rio_db.Database, name: str, rows: dict[str, str], *, exclude: bool = False, joint: bool = False
+) -> str:
+    """Annotate genes of one species, from their unaligned sequences. Returns the run's name."""
     [species] = set(map(species_of, rows))
     run = db.annotate(
         _fasta("queries", ((gene, row.replace("-", "")) for gene, row in rows.items())),
-        name=uuid4().hex,
+        name=name,
         species=species,
         exclude_species=[species] if exclude else [],
         joint=joint,
     )
     if failures := run.failures():
         raise RuntimeError(failures)
-    for query, member, *supports in db.sql(_SUPPORTS, [run.name]).rows:
-        for column, support in zip(COLUMNS, supports, strict=True):
-            answers.supports[column][query, member] = support
-    for query, *tops in db.sql(_TOPS, [run.name]).rows:
-        for column, top in zip(COLUMNS, tops, strict=True):
-            if top is not None:
-                answers.tops[column][query] = top
-    answers.supports[NEAREST] |= dict.fromkeys(db.sql(_NEAREST, [run.name]).rows, 100)
+    return name
+
+
+def every_species(db: rio_db.Database, truth: TruthSet, joint: bool = False, **settings: int) -> list[str]:
+    """A run for each species, which is left out of its trees. Those that the database has are kept."""
+    label = "".join(f" {value}" for value in settings.values()) + "-j" * joint
+    names = {species_of(gene) + label: species_of(gene) for f in truth.families for gene in f.rows}
+    if missing := names.keys() - run_names(db):
+        load_all(db, truth, **settings)
+        for name in sorted(missing):
+            annotate(db, name, genes_of(names[name], truth.families), exclude=True, joint=joint)
+    return sorted(names)
+
+
+def load_all(db: rio_db.Database, truth: TruthSet, **settings: int) -> set[str]:
+    """Returns the genes that became whole members."""
+    db.init(truth.species_tree)
+    loaded = (load(db, f, f.rows, alone=f is truth.families[0], **settings) for f in truth.families)
+    return set[str]().union(*loaded)
+
+
+def read_answers(db: rio_db.Database, runs: Iterable[str]) -> Answers:
+    answers = Answers()
+    for run in runs:
+        for query, member, *supports in db.sql(_SUPPORTS, [run]).rows:
+            for column, support in zip(COLUMNS, supports, strict=True):
+                answers.supports[column][query, member] = support
+        answers.analysed.update(query for (query,) in db.sql(_ANALYSED, [run]).rows)
+        answers.supports[NEAREST] |= dict.fromkeys(db.sql(_NEAREST, [run]).rows, 100)
+    return answers
 
 
 def genes_of(species: str, families: Iterable[Family]) -> dict[str, str]:

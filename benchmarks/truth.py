@@ -1,12 +1,27 @@
 """The families whose orthologs are known, and scoring calls against them."""
 
 import re
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
 from benchmarks.setting import DATA
+
+SETS = ("swisstree", "orthobench")
+LARGE_FAMILIES = (
+    "Pkinase",
+    "7tm_1",
+    "Ras",
+    "DEAD",
+    "p450",
+    "Mito_carr",
+    "ABC_tran",
+    "MFS_1",
+    "AAA",
+    "Ion_trans",
+)
 
 Pair = tuple[str, str]  # a query and a member
 Supports = Mapping[Pair, float]
@@ -28,6 +43,11 @@ class TruthSet:
     species_tree: Path
     families: list[Family]
 
+    @property
+    def judged(self) -> list[Family]:
+        """The 1st, 3rd... families. Settings are chosen, and models fitted, on the others alone."""
+        return self.families[::2]
+
 
 @dataclass(frozen=True)
 class Score:
@@ -37,6 +57,11 @@ class Score:
     @property
     def f(self) -> float:
         return 2 * self.precision * self.recall / (self.precision + self.recall or 1)
+
+
+def is_judged(family: str) -> bool:
+    """Whether a family of the reference library is kept from fitting: ten large ones, and half the rest."""
+    return family in LARGE_FAMILIES or zlib.crc32(family.encode()) % 2 == 0
 
 
 def species_of(gene: str) -> str:

@@ -1,0 +1,83 @@
+"""The terms of the models, which no view shows, worked out again from finished runs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from contextlib import nullcontext
+
+import pandas as pd
+
+import rio_db
+from benchmarks.tables import frame
+from rio_db.orthology import confidence, novelty, pooling
+from rio_db.orthology.counting import relatives
+from rio_db.orthology.models import Terms
+from rio_db.orthology.reference import METHOD, Reference
+from rio_db.species.tree import species_tree
+from rio_db.store.runs import forests, runs, summaries
+
+_DOMAINS = """
+    SELECT d.id, r.name AS run, p.name AS protein, f.name AS family, f.id AS family_id,
+           forest_id, analysis_id, count(*) OVER (PARTITION BY p.id, f.id) AS query_copies
+    FROM store.run r
+    JOIN store.domain d ON d.run_id = r.id
+    JOIN store.protein p ON p.id = d.protein_id
+    JOIN store.family f ON f.id = d.family_id
+    JOIN store.analysis a ON a.id = d.analysis_id
+    WHERE r.name = ANY (%s) ORDER BY r.name, p.position, d.domain_start, f.name"""
+_MEMBERS = """SELECT name AS member, count(*) OVER (PARTITION BY entry) AS member_copies
+              FROM store.member WHERE family_id = %s ORDER BY position"""
+
+
+def domain_terms(
+    db: rio_db.Database, run_names: Collection[str], wanted: Callable[[str, str], bool], members: str = ""
+) -> Iterator[pd.DataFrame]:
+    """For each `wanted` protein and family, its pairs with the members whose names hold this text."""
+    domains = frame(db, _DOMAINS, list(run_names))
+    domains = domains[list(map(wanted, domains.protein, domains.family))]
+    with db._backend.store.begin() as connection:
+        tree = species_tree(connection)
+        for family_id, own in domains.groupby("family_id"):
+            reference, known = Reference(connection, family_id, METHOD), frame(db, _MEMBERS, family_id)
+            chosen, found = known.member.str.contains(members).to_numpy(), []
+            batch = forests.read(connection, own.forest_id.tolist()).values()
+            groves = [grove for forest in batch for grove in reference.groves(forest)]
+            for trees in reference.grow_all(groves, tree, lambda: nullcontext(connection)):
+                related = relatives(reference, trees)
+                evidence = confidence.evidence(reference, trees, related)
+                for query, kin, terms in zip(trees.grove.queries, related, evidence, strict=True):
+                    keys = {"analysis_id": trees.grove.forest.analysis_ids[query], "position": kin.members}
+                    found.append(pd.DataFrame({**keys, **terms})[chosen[kin.members]])
+            yield pd.concat(found).join(known, on="position").merge(own)
+
+
+def protein_terms(db: rio_db.Database, run: str, members: str = "") -> pd.DataFrame:
+    """A run's candidate pairs of proteins, with the members whose names hold this text."""
+    with db._backend.store.begin() as connection:
+        run_id = runs.require(connection, run)
+        known = summaries.members(connection, run_id)
+        domain_pairs = summaries.domain_pairs(connection, run_id, known, pooling.LEAST)
+        blocks = [pooling.candidates(block, known) for block in domain_pairs]
+    if not blocks:
+        return pd.DataFrame()
+    pairs = pd.concat(
+        pd.DataFrame(
+            {**terms, "protein_id": found.protein_ids[found.query], "member_id": known.ids[found.member]}
+        )
+        for found, terms in zip(blocks, pooling.evidence(blocks, known), strict=True)
+    )
+    sql = "SELECT id AS member_id, name AS member FROM store.member WHERE strpos(name, %s) > 0"
+    return pairs.merge(frame(db, sql, members)).merge(
+        frame(db, "SELECT id AS protein_id, name AS protein FROM store.protein WHERE run_id = %s", run_id)
+    )
+
+
+def novelty_terms(db: rio_db.Database, run_names: Collection[str]) -> dict[tuple[str, str, str], list[Terms]]:
+    """By run, protein and family: those of each copy that is no fragment."""
+    keys = {row[0]: row[1:4] for row in db.sql(_DOMAINS, [list(run_names)]).rows}
+    found = defaultdict(list)
+    with db._backend.store.begin() as connection:
+        for run in sorted(run_names):
+            domains = summaries.diverged_domains(connection, runs.require(connection, run))
+            for domain, terms in zip(domains, novelty.evidence(domains), strict=True):
+                found[keys[domain.id]].append(terms)
+    return found
