@@ -43,7 +43,12 @@ def test_hmmers_table_gives_the_rows_of_our_own_scan(library, demo, program):
     assert theirs["orthology"] == ours["orthology"]
     assert theirs["function_call"] == ours["function_call"]
     assert run.set_aside() == []
-    assert [stage.stage for stage in library.status().stages if stage.run] == ["plan", "analyse", "call"]
+    assert [stage.stage for stage in library.status().stages if stage.run] == [
+        "plan",
+        "analyse",
+        "summarise",
+        "call",
+    ]
 
 
 def test_interproscan_gives_no_bit_score_and_none_is_made_up(library):

@@ -60,7 +60,7 @@ def test_stages_come_in_order_and_batches_are_of_one_family(hire, reopen):
         if jobs[0].kind in ("scan", "plan"):
             assert second.claim() == []
         assert first.finish(jobs) == {job.id for job in jobs}
-    assert list(dict.fromkeys(kinds)) == ["scan", "plan", "analyse", "call"]
+    assert list(dict.fromkeys(kinds)) == ["scan", "plan", "analyse", "summarise", "call"]
     assert kinds.count("analyse") < 20
     assert queue.open_queues(first.session, Scope()) == []
 
