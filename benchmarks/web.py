@@ -39,7 +39,7 @@ _FILL = f"""
     FROM store.protein p JOIN store.domain d ON d.protein_id::text = p.entry WHERE p.run_id = {_LARGE};
 
     INSERT INTO store.forest OVERRIDING SYSTEM VALUE
-    SELECT -d.id, int8send(d.id), family_id, species_id, k, ARRAY[]::integer[], 50
+    SELECT -d.id, int8send(d.id), family_id, species_id, k, '{{}}', '{{}}', 3, true
     FROM store.domain d JOIN store.run r ON r.id = run_id AND r.name = 'large';
 
     INSERT INTO store.analysis OVERRIDING SYSTEM VALUE

@@ -127,7 +127,8 @@ class _Child:
         # The child inherits the mask, and so cannot be hit by Ctrl-C while it is still importing.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
-            self.process.start()
+            with _interrupt_deferred():
+                self.process.start()
         finally:
             self._theirs.close()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
@@ -139,6 +140,22 @@ class _Child:
             while self._ours.poll():
                 messages.append(self._ours.recv())
         return messages
+
+
+@contextmanager
+def _interrupt_deferred() -> Iterator[None]:
+    """Another thread can take the signal despite the mask, which would leave a child half started."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if caught:
+            signal.raise_signal(signal.SIGINT)
 
 
 @contextmanager

@@ -92,6 +92,7 @@ def test_the_roles(shared_url, start, undisturbed):
         "scan",
         "plan",
         "precompute",
+        "summarise",
         "analyse",
         "call",
     }

@@ -110,7 +110,7 @@ def test_the_example_by_keyboard_alone_fills_in_as_its_run_ends(chromium, librar
         expect(page.locator(".drawing svg")).to_contain_text("MDHM1_ARATH")
         tab_to(page, "Distance")
         press_enter(page)
-        distances = column(page, "Related members", 8)
+        distances = column(page, "Related members", 6)
         assert len(distances) == 10 and distances == sorted(distances, key=float)
 
 
@@ -136,9 +136,9 @@ def test_paging_searching_sorting_and_downloads_need_no_javascript(chromium, cli
         page.goto("/run?run=demo-ARATH")
         page.get_by_label("Pages of proteins").get_by_text("Next").click()
         expect(page.get_by_label("Pages of proteins")).to_contain_text("35 of 35")
-        page.get_by_label("Top ortholog under").fill("50")
+        page.get_by_label("Novelty over").fill("5")
         page.get_by_role("button", name="Apply").click()
-        wider = str(shown.browse.candidates("demo-ARATH", 50).total)
+        wider = str(shown.browse.new_subfamilies("demo-ARATH", 5).total)
         expect(page.locator("#candidates .count")).to_have_text(wider)
         page.get_by_role("searchbox").fill("mdhm1")
         page.get_by_role("button", name="Search").click()
@@ -152,8 +152,9 @@ def test_paging_searching_sorting_and_downloads_need_no_javascript(chromium, cli
 
         page.locator("#proteins tbody th a").click()
         page.locator(".tabs").get_by_text("Ldh_1_C").click()
+        page.get_by_role("link", name="Show the trees' supports").click()
         page.get_by_role("link", name="Subtree-neighbor").click()
-        page.get_by_role("link", name="Show all").click()
+        page.locator("#domains").get_by_role("link", name="Show all").click()
         page.wait_for_url("**every=true**")
         [domain] = (
             shown.run("demo-ARATH").protein("Q9ZP06", family="Ldh_1_C", sort="subtree_neighbor").domains
