@@ -12,10 +12,7 @@ NO_CONFIDENCE = (
 )
 
 _OF_EACH = 3  # co-orthologs in one species
-_TELLING = (
-    "long_branch",
-    "fragment",
-)  # the warnings that predict a wrong call; docs/accuracy.md has the rates
+_TELLING = "long_branch", "fragment"  # the warnings that predict a wrong call; see docs/accuracy.md
 
 
 def likely_orthologs(protein: ProteinResult) -> list[ProteinOrtholog]:

@@ -22,6 +22,7 @@ from rio_db.store.connection import Store
 from rio_db.store.reading import browse, results
 from rio_db.store.reading.browse import Window
 from rio_db.store.runs import runs
+from rio_db.store.statements import read_one_snapshot
 
 
 class Browser:
@@ -102,7 +103,7 @@ class Browser:
     def _snapshot(self) -> Iterator[Connection]:
         """One view of the database, so that a page and its total agree while workers write."""
         with self._store.connect() as connection:
-            connection.execution_options(isolation_level="REPEATABLE READ")
+            read_one_snapshot(connection)
             browse.answer_at_once(connection)
             yield connection
 

@@ -27,14 +27,15 @@ def candidates(
 
 def render_report(db: Database, run_name: str, *, ignore_clade: str | None = None) -> str:
     run = db.run(run_name)
+    report = run.report(ignore_clade=ignore_clade)
     style = files("rio_db.web").joinpath("static/style.css").read_text(encoding="utf-8")
     return templates.get_template("report.html").render(
         style=Markup(style),
         style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
         progress=db.browse.progress(run_name),
-        report=run.report(ignore_clade=ignore_clade),
+        report=report,
         summary=db.browse.summary(run_name),
         failures=run.failures(),
         set_aside=run.set_aside(),
-        **candidates(db, run.info(), limit=_CANDIDATES),
+        **candidates(db, report.run, limit=_CANDIDATES),
     )
