@@ -1,15 +1,16 @@
 """Fit the logistic models of docs/confidence.md, and write `rio_db/data/coefficients.json`.
 
-    python -m benchmarks.fit domain
-    python -m benchmarks.fit protein novelty
+    python -m benchmarks.fit domain genes
+    python -m benchmarks.fit protein novelty library
 
-The last two rest on the first, so they need runs that were made after it: empty RIO_DB_BENCHMARK's folder
-between the two commands, if it is set. No judged family is read. Raise `METHOD` along with new coefficients.
+The second line rests on the first, and needs runs that were made after it: empty RIO_DB_BENCHMARK's folder
+between the two, if it is set. No judged family or gene is read. Raise `METHOD` along with a run's
+coefficients.
 """
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +20,18 @@ from scipy.special import expit, log_expit
 
 import rio_db
 from benchmarks import fungi, namesakes, novelty
-from benchmarks.internals import domain_terms, novelty_terms, protein_terms
+from benchmarks.comparisons import compare_families, compare_yeasts, yeast_database
+from benchmarks.internals import domain_terms, gene_terms, novelty_terms, protein_terms
 from benchmarks.setting import kept_database, reference_database
 from benchmarks.trials import every_species
 from benchmarks.truth import SETS, Pair, TruthSet, is_judged, read_truth
+from benchmarks.yeasts import FIVE, Curated, is_fitted, old_name
 from rio_db.orthology.models import COEFFICIENTS, Model
 
 FILE = Path(rio_db.__file__).parent / "data" / "coefficients.json"
 
 _RIDGE = 3e-4  # on the coefficients of standardised terms, beside weights that add up to 1
+_WITHOUT = 4  # the weight of a gene that has no ortholog, since to give it one misleads the most
 _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside those without
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
 
@@ -130,14 +134,66 @@ def novelty_examples() -> Iterator[pd.DataFrame]:
             yield _weighed(examples(db, trials), _ORDINARY_IN_LIBRARY, 0.5)
 
 
+def gene_examples() -> Iterator[pd.DataFrame]:
+    with yeast_database() as db:
+        yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 3, "LACTC-YEAST": 2})
+        yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1.5})
+        yield from _yeast_pairs(db, ("LACTC", "YEAST"), {"LACTC-YEAST": 1})
+    for truth in map(read_truth, SETS):
+        pairs = _fitted_pairs(truth)
+        with kept_database(f"{truth.name}-fitted") as db:
+            name = compare_families(db, [family for family in truth.families if family not in truth.judged])
+            found = gene_terms(db, name, lambda *_: True)
+        truths = list(map(pairs.get, zip(found.protein, found.other, strict=True)))
+        yield _weighed(found.assign(truth=truths, family=found.protein.str.partition(".")[0]), 0.4, 1.0)
+
+
+def library_examples() -> Iterator[pd.DataFrame]:
+    with yeast_database(with_library=True) as db:
+        yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 3, "LACTC-YEAST": 2})
+        yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1.5})
+
+
+def _yeast_pairs(
+    db: rio_db.Database, species: Sequence[str], totals: dict[str, float]
+) -> Iterator[pd.DataFrame]:
+    """PomBase lists all of a gene's orthologs, so any other partner of a gene in its table is wrong."""
+    firsts = {name.partition("-")[0] for name in totals}
+    every = gene_terms(
+        db, compare_yeasts(db, species), lambda run, name: run in firsts and is_fitted(old_name(run, name))
+    )
+    for table in map(Curated, totals):
+        found = every[(every.run == table.species[0]) & (every.other_run == table.species[1])]
+        pairs = list(map(table.old_pair, found.protein, found.other))
+        genes = pd.Series([gene for gene, _ in pairs], found.index)
+        truths = [
+            p in table.pairs if table.without and p[0] in table.listed else table.truth(p) for p in pairs
+        ]
+        found = _weighed(
+            found.assign(truth=truths, family=genes)[genes.map(is_fitted)], totals[table.name], 0
+        )
+        yield found.assign(weight=found.weight * np.where(found.family.isin(table.without), _WITHOUT, 1))
+
+
 def main() -> None:
-    sources = {"domain": domain_examples, "protein": protein_examples, "novelty": novelty_examples}
+    sources = {
+        "domain": domain_examples,
+        "protein": protein_examples,
+        "novelty": novelty_examples,
+        "genes": gene_examples,
+        "library": library_examples,
+    }
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("models", nargs="+", choices=sources)
     fitted = {}
     for name in parser.parse_args().models:
         examples = pd.concat(sources[name]())
-        fitted[name] = fit(name, examples)
+        if name == "genes":
+            fitted |= {model: fit(model, own) for model, own in examples.groupby("model")}
+        elif name == "library":
+            fitted["genes with library"] = fit("genes with library", examples)
+        else:
+            fitted[name] = fit(name, examples)
         if name == "novelty":
             fitted["lone novelty"] = fit("lone novelty", examples)
             fitted["no ortholog"] = fit("no ortholog", examples[examples.no_ortholog == 1])

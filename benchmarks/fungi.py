@@ -1,6 +1,5 @@
 """Orthologs of whole proteins, against the tables of PomBase and of the Yeast Gene Order Browser."""
 
-import gzip
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import rio_db
 from benchmarks.setting import DATA, WORKERS, reference_database, run_names
 from benchmarks.tables import Row, print_table
 from benchmarks.truth import Pair, is_judged
+from benchmarks.yeasts import truth_lines
 
 _RUNS = {
     "SCHPO": {"species": "SCHPO"},
@@ -57,14 +57,9 @@ def annotated(db: rio_db.Database) -> Iterator[Yeast]:
             db.annotate(
                 DATA / "fungi" / "proteomes" / f"{species}.fasta.gz", name=run, workers=WORKERS, **options
             )
-        orthologs = {(ours, theirs.split("|")[2]) for ours, theirs in _lines(f"{species}-YEAST.tsv.gz")}
-        without = {line[0] for line in _lines("SCHPO.none.txt.gz")}
+        orthologs = {(ours, theirs.split("|")[2]) for ours, theirs in truth_lines(f"{species}-YEAST.tsv.gz")}
+        without = {line[0] for line in truth_lines("SCHPO.none.txt.gz")}
         yield Yeast(run, orthologs, without, dict(db.sql(_MAIN_FAMILY, [run]).rows))
-
-
-def _lines(name: str) -> list[list[str]]:
-    with gzip.open(DATA / "fungi" / "truth" / name, "rt") as lines:
-        return [line.split() for line in lines]
 
 
 def table(db: rio_db.Database) -> Iterator[Row]:

@@ -1,18 +1,23 @@
-"""The terms of the models, which no view shows, worked out again from finished runs."""
+"""The terms of the models, which no view shows, worked out again from finished runs and comparisons."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from contextlib import nullcontext
 
+import numpy as np
 import pandas as pd
 
 import rio_db
 from benchmarks.tables import frame
+from rio_db.comparison.evidence import evidence
+from rio_db.comparison.relate import ask_library
+from rio_db.jobs import Session
 from rio_db.orthology import confidence, novelty, pooling
 from rio_db.orthology.counting import relatives
 from rio_db.orthology.models import Terms
 from rio_db.orthology.reference import METHOD, Reference
 from rio_db.species.tree import species_tree
+from rio_db.store.comparisons import comparisons, gene_families
 from rio_db.store.runs import forests, runs, summaries
 
 _DOMAINS = """
@@ -43,8 +48,8 @@ def domain_terms(
             groves = [grove for forest in batch for grove in reference.groves(forest)]
             for trees in reference.grow_all(groves, tree, lambda: nullcontext(connection)):
                 related = relatives(reference, trees)
-                evidence = confidence.evidence(reference, trees, related)
-                for query, kin, terms in zip(trees.grove.queries, related, evidence, strict=True):
+                every = confidence.evidence(reference, trees, related)
+                for query, kin, terms in zip(trees.grove.queries, related, every, strict=True):
                     keys = {"analysis_id": trees.grove.forest.analysis_ids[query], "position": kin.members}
                     found.append(pd.DataFrame({**keys, **terms})[chosen[kin.members]])
             yield pd.concat(found).join(known, on="position").merge(own)
@@ -81,3 +86,32 @@ def novelty_terms(db: rio_db.Database, run_names: Collection[str]) -> dict[tuple
             for domain, terms in zip(domains, novelty.evidence(domains), strict=True):
                 found[keys[domain.id]].append(terms)
     return found
+
+
+def gene_terms(db: rio_db.Database, comparison: str, wanted: Callable[[str, str], bool]) -> pd.DataFrame:
+    """Each pair, both ways round, of the gene families in which some run and protein are `wanted`."""
+    sql = "SELECT p.id, r.name AS run, p.name FROM store.protein p JOIN store.run r ON r.id = run_id"
+    names, found = {row[0]: row[1:] for row in db.sql(sql).rows}, []
+    with db._backend.store.connect() as connection:
+        session = Session(connection)
+        with session.transaction():
+            comparison_id = comparisons.require(connection, comparison)
+            compared = comparisons.proteomes(connection, comparison_id)
+            families = gene_families.read(connection, comparison_id, 0, 2**31 - 1)
+        for family in families:
+            if any(wanted(*names[i]) for i in family.protein_ids):
+                with session.transaction():
+                    domains = gene_families.single_domains(connection, family.protein_ids)
+                pairs, verdict = evidence(family, compared), ask_library(session, family, domains, compared)
+                terms = {
+                    **pairs.terms,
+                    **(pairs.with_library(verdict) if verdict else {}),
+                    "model": pairs.model,
+                }
+                genes = np.array([names[i] for i in family.protein_ids])
+                for a, b in (pairs.ones, pairs.others), (pairs.others, pairs.ones):
+                    keys = zip(
+                        ("run", "protein", "other_run", "other"), (*genes[a].T, *genes[b].T), strict=True
+                    )
+                    found.append(pd.DataFrame({**dict(keys), **terms}))
+    return pd.concat(found, ignore_index=True)

@@ -40,12 +40,16 @@ def kept_database(name: str) -> Iterator[rio_db.Database]:
 def reference_database(on_paper_tree: bool = True) -> Iterator[rio_db.Database]:
     """The reference library. The paper's tree has fewer of its species than the built-in one."""
     with kept_database("paper-tree" if on_paper_tree else "built-in-tree") as db:
-        if not db.status().library.families:
-            if on_paper_tree:
-                db.init(PAPER_TREE)
-            db.load_families(REFERENCE / "families.sto.gz", hmm=REFERENCE / "families.h3m.gz")
-            db.load_annotations([REFERENCE / "annotations.tsv.gz", REFERENCE / "go.obo.gz"])
+        if on_paper_tree and not db.status().library.families:
+            db.init(PAPER_TREE)
+        load_reference(db)
         yield db
+
+
+def load_reference(db: rio_db.Database) -> None:
+    if not db.status().library.families:
+        db.load_families(REFERENCE / "families.sto.gz", hmm=REFERENCE / "families.h3m.gz")
+        db.load_annotations([REFERENCE / "annotations.tsv.gz", REFERENCE / "go.obo.gz"])
 
 
 def run_names(db: rio_db.Database) -> set[str]:

@@ -47,7 +47,7 @@ def load(
     db: rio_db.Database, family: Family, genes: Iterable[str], *, alone: bool, **settings: int
 ) -> set[str]:
     """Load a family with only these genes. Returns those that became whole members."""
-    alignment = _fasta(family.name, ((gene, family.rows[gene]) for gene in sorted(genes)))
+    alignment = fasta(family.name, ((gene, family.rows[gene]) for gene in sorted(genes)))
     db.load_families(alignment, replace=alone, **settings)
     sql = "SELECT member FROM members WHERE family = %s AND NOT is_fragment"
     return {name for (name,) in db.sql(sql, [family.name]).rows}
@@ -59,7 +59,7 @@ def annotate(
     """Annotate genes of one species, from their unaligned sequences. Returns the run's name."""
     [species] = set(map(species_of, rows))
     run = db.annotate(
-        _fasta("queries", ((gene, row.replace("-", "")) for gene, row in rows.items())),
+        fasta("queries", ((gene, row.replace("-", "")) for gene, row in rows.items())),
         name=name,
         species=species,
         exclude_species=[species] if exclude else [],
@@ -103,7 +103,7 @@ def genes_of(species: str, families: Iterable[Family]) -> dict[str, str]:
     return {gene: row for f in families for gene, row in f.rows.items() if species_of(gene) == species}
 
 
-def _fasta(stem: str, records: Iterable[tuple[str, str]]) -> io.BytesIO:
+def fasta(stem: str, records: Iterable[tuple[str, str]]) -> io.BytesIO:
     stream = io.BytesIO("".join(f">{name}\n{text}\n" for name, text in records).encode())
     stream.name = f"{stem}.fasta"
     return stream

@@ -10,6 +10,7 @@ from pathlib import Path
 from rio_db import RioError
 
 from . import options
+from .comparisons import print_gene
 from .printing import print_table, say
 from .progress import database
 from .runs import fail_if_any
@@ -22,13 +23,14 @@ _NEXT = """
 Next:
   {0} show demo-CAEEL LDH_CAEEL --tree ldh.svg
   {0} report demo-ARATH
+  {0} report demo
   {0} sql "SELECT * FROM function_call WHERE kind = 'ec'"
   {0} serve
-For your own families and proteomes, give --db another folder, and start with `load families --help`."""
+For your own proteomes, give --db another folder, and start with `compare --help` or `load --help`."""
 
 
 def demo(workers: options.Workers = options.CORES) -> None:
-    """Annotate some plant and worm proteins against five of the paper's families."""
+    """Annotate some plant and worm proteins against five of the paper's families, and compare the two."""
     data = Path(str(files("rio_db.data.demo")))
     with database() as db:
         if db.sql(_FOREIGN).rows:
@@ -36,16 +38,19 @@ def demo(workers: options.Workers = options.CORES) -> None:
         say("Loading five families and their annotations.")
         db.load_families(data / "families.sto.gz", hmm=data / "families.hmm.gz")
         db.load_annotations(data / "annotations.tsv.gz")
-        say("Annotating two proteomes. The first time, the kernels are compiled too.")
+        say("Annotating two proteomes, and comparing them. The first time, the kernels are compiled too.")
         for species in ("ARATH", "CAEEL"):
             db.annotate(data / f"{species}.fasta", name=f"demo-{species}", species=species, wait=False)
+        db.compare(["demo-ARATH", "demo-CAEEL"], name="demo", wait=False)
         fail_if_any(db.work(workers=workers))
         result = db.run("demo-ARATH").protein("MDHM1_ARATH", family="Ldh_1_N", sort="confidence")
-        answer = db.sql(_QUESTION)
+        answer, compared = db.sql(_QUESTION), db.comparison("demo").protein("ADHX_CAEEL")
     print("\n$ rio-db show demo-ARATH MDHM1_ARATH --family Ldh_1_N --limit 5")
     print_protein(result, Layout(limit=5))
     print(f'\n$ rio-db sql "{_QUESTION}"')
     print_table(answer.columns, answer.rows)
+    print("\n$ rio-db compare demo-ARATH demo-CAEEL --name demo\n$ rio-db show demo ADHX_CAEEL --limit 3")
+    print_gene(compared, least=0, limit=3)
     print(_NEXT.format(_command()))
 
 

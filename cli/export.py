@@ -1,15 +1,17 @@
 """The commands that turn results into annotations: call and export."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Literal, cast
 
 from typer import Option
 
+import rio_db
 from rio_db import choices
 
 from . import options
-from .printing import say, writing
+from .printing import plural, say, write_folder, writing
 from .progress import database
-from .runs import fail_if_any
+from .runs import fail_if_any, run_or_comparison
 
 
 def call(
@@ -30,20 +32,41 @@ def call(
 
 
 def export(
-    run: options.RunName,
-    format: Annotated[choices.ExportFormat, Option(help="What to write.")],
-    output: options.Output = None,
+    run: options.RunOrComparison,
+    format: Annotated[
+        Literal[choices.ExportFormat, choices.ComparisonFormat],
+        Option(
+            help="A comparison has `pairs`, `orthoxml`, and those from `orthogroups` on; a run, those before."
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", help="A file or, for `orthologues` and `alignments`, a new folder."),
+    ] = None,
     min_support: Annotated[
         float, Option(min=0, max=100, help="Leave out orthologs and calls with less.")
     ] = 50,
     relation: Annotated[
-        choices.Relation, Option(help="Which value makes an ortholog. `confidence` is the most accurate.")
-    ] = "overlap_ortholog",
+        choices.Relation | None,
+        Option(help="What makes a run's ortholog; by default, overlap_ortholog. `confidence` is the best."),
+    ] = None,
 ) -> None:
-    """Write a run's results for other tools."""
+    """Write the results of a run or a comparison for other tools."""
     with database() as db:
-        chosen = db.run(run)
+        chosen = run_or_comparison(db, run)
         if (status := chosen.info().status) != "done":
-            say(f"Run {run!r} is {status}, not done, so this export is incomplete.")
-        with writing(output) as out:
-            chosen.export(out, format, min_support=min_support, relation=relation)
+            say(f"{run!r} is {status}, not done, so this export is incomplete.")
+        if isinstance(chosen, rio_db.Run):
+            with writing(output) as out:
+                of_run = cast(choices.ExportFormat, format)
+                chosen.export(out, of_run, min_support=min_support, relation=relation or "overlap_ortholog")
+        elif relation not in (None, "confidence"):
+            raise rio_db.RioError("A comparison's orthologs have only a confidence. Leave out --relation.")
+        elif format == "orthologues" or format == "alignments":
+            if output is None or str(output) == "-":
+                raise rio_db.RioError(f"The format {format!r} has many files. Name a new folder with -o.")
+            count = write_folder(output, chosen.export_files(format, min_support=min_support))
+            say(f"Wrote {plural(count, 'file')} into {output}.")
+        else:
+            with writing(output) as out:
+                chosen.export(out, cast(choices.ComparisonFile, format), min_support=min_support)

@@ -14,9 +14,18 @@ from .printing import duration, plain, plural, print_table, report_set_aside, sa
 from .progress import database
 from .runs import fail_if_any
 
-load = Typer(help="Load families, annotations or the taxonomy.", no_args_is_help=True)
+load = Typer(help="Load families, proteomes, annotations or the taxonomy.", no_args_is_help=True)
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Compressed or not; - is standard input.")]
+
+Clans = Annotated[Path | None, Option(help="Pfam-A.clans.tsv or Pfam-A.hmm.dat.")]
+Model = Annotated[choices.Model, Option(case_sensitive=False, help="The substitution model.")]
+Bootstraps = Annotated[int, Option(help="The number of replicates.")]
+Seed = Annotated[int, Option(help="Seeds the drawing of the replicates' columns.")]
+TreeSize = Annotated[
+    int, Option(help="The most leaves of a tree. In a larger family, far leaves stand for many members.")
+]
+Replace = Annotated[bool, Option("--replace", help="Retire the families that this load lacks.")]
 
 _LISTED = 20
 
@@ -51,21 +60,17 @@ def species(
 def families(
     files: Files,
     hmm: Annotated[Path | None, Option(help="The families' profile HMMs, such as Pfam-A.hmm.")] = None,
-    clans: Annotated[Path | None, Option(help="Pfam-A.clans.tsv or Pfam-A.hmm.dat.")] = None,
+    clans: Clans = None,
     species_map: options.SpeciesMap = None,
-    model: Annotated[
-        choices.Model, Option(case_sensitive=False, help="The substitution model.")
-    ] = "blosum62",
-    bootstraps: Annotated[int, Option(help="The number of replicates.")] = 100,
-    seed: Annotated[int, Option(help="Seeds the drawing of the replicates' columns.")] = 1,
-    tree_size: Annotated[
-        int, Option(help="The most leaves of a tree. In a larger family, far leaves stand for many members.")
-    ] = 64,
+    model: Model = "blosum62",
+    bootstraps: Bootstraps = 100,
+    seed: Seed = 1,
+    tree_size: TreeSize = 64,
     max_members: Annotated[
         int | None,
         Option(help="Drop fragments, and prune larger families to this many. By default, keep all."),
     ] = None,
-    replace: Annotated[bool, Option("--replace", help="Retire the families that this load lacks.")] = False,
+    replace: Replace = False,
 ) -> None:
     """Load alignments from files or folders: Stockholm, aligned FASTA, A2M, Clustal or PHYLIP."""
     with database() as db:
@@ -82,6 +87,44 @@ def families(
             replace=replace,
         )
     _summarise(loaded, pruning=max_members is not None)
+
+
+@load.command()
+def proteomes(
+    files: Annotated[
+        list[Path], Argument(metavar="FASTA...", help="A file for each species, or a folder of them.")
+    ],
+    hmm: Annotated[
+        Path | None, Option(help="Profile HMMs to find their domains with, such as Pfam-A.hmm.")
+    ] = None,
+    clans: Clans = None,
+    model: Model = "blosum62",
+    bootstraps: Bootstraps = 100,
+    seed: Seed = 1,
+    tree_size: TreeSize = 64,
+    replace: Replace = False,
+    workers: options.Workers = options.CORES,
+) -> None:
+    """Make a library from reference proteomes, with their headers' names. Give all of them in one command."""
+    with database() as db:
+        loaded = db.load_proteomes(
+            files,
+            hmm=hmm,
+            clans=clans,
+            model=model,
+            bootstraps=bootstraps,
+            seed=seed,
+            tree_size=tree_size,
+            replace=replace,
+            workers=workers,
+        )
+    alone = loaded.proteins - loaded.with_domains - loaded.in_own_families
+    with_domains = f"{loaded.with_domains:,} are in the models' families, " if hmm else ""
+    print(
+        f"Of {plural(loaded.proteins, 'protein')}, {with_domains}{loaded.in_own_families:,} are in "
+        f"whole-protein families, and {alone:,} are left out, as they have no relative among the others."
+    )
+    _summarise(loaded.families, pruning=False)
 
 
 def _summarise(loaded: FamilyLoad, pruning: bool) -> None:

@@ -15,7 +15,7 @@ from typer import Exit, Option, Typer
 
 from rio_db import RioError
 
-from . import demo, export, library, query, report, runs, serve, server, show, status, trees
+from . import comparisons, demo, export, library, query, report, runs, serve, server, show, status, trees
 from .printing import say
 
 _ECHO_SECONDS = 1
@@ -34,6 +34,7 @@ for command in (
     library.species,
     library.precompute,
     runs.annotate,
+    comparisons.compare,
     runs.work,
     status.status,
     runs.retry,

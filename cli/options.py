@@ -11,11 +11,15 @@ import rio_db
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 RunName = Annotated[str, Argument(metavar="RUN", help="The run's name.", show_default=False)]
-AnyRun = Annotated[str | None, Argument(metavar="[RUN]", help="By default, all runs.")]
+RunOrComparison = Annotated[
+    str, Argument(metavar="NAME", help="Of a run or a comparison.", show_default=False)
+]
+AnyRun = Annotated[str | None, Argument(metavar="[NAME]", help="Of a run or a comparison; by default, all.")]
 Families = Annotated[
     list[str] | None, Argument(metavar="[FAMILY]...", help="Names or accessions; by default, all.")
 ]
 Workers = Annotated[int, Option(min=0, help="Worker processes. With 0, the command does the work itself.")]
+Wait = Annotated[bool, Option(help="Do the work now, or leave it to `rio-db work`.")]
 Output = Annotated[Path | None, Option("--output", "-o", help="Write to this file, not to standard output.")]
 SpeciesTree = Annotated[
     Path | None, Option(help="Newick, NHX, Nexus or phyloXML; by default, the built-in tree.")

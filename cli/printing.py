@@ -66,6 +66,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], shorten
         print("  ".join(padded).rstrip())
 
 
+def print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int) -> None:
+    print_table(header, rows[: limit or None], shorten="Description")
+    if 0 < limit < len(rows):
+        print(f"... and {len(rows) - limit} more; --limit 0 shows all.")
+
+
 def report_set_aside(records: Sequence[SetAside]) -> None:
     if records:
         say(f'Set aside {plural(len(records), "record")}; `rio-db sql "TABLE set_aside"` lists them.')
@@ -93,3 +99,21 @@ def writing(path: Path | None) -> Iterator[TextIO]:
         if draft != path:
             with suppress(OSError):
                 draft.unlink()
+
+
+def write_folder(path: Path, files: Iterable[tuple[str, str]]) -> int:
+    """A folder that takes its place only once it is whole. Returns the number of its files."""
+    draft, count = path.absolute().with_name(f".{path.absolute().name}.{os.getpid()}"), 0
+    try:
+        if path.exists() and any(path.iterdir()):
+            raise RioError(f"{path} holds files already, which would mix with these. Name a new folder.")
+        for name, text in files:
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_text(text, encoding="utf-8", newline="")
+            count += 1
+        draft.replace(path)
+    except OSError as error:
+        raise RioError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    return count

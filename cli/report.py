@@ -1,4 +1,4 @@
-"""The report command: what a run found, and the paper's Tables 1, 4 and 5."""
+"""The report command: what a run or a comparison found, and the paper's Tables 1, 4 and 5."""
 
 from dataclasses import astuple
 from pathlib import Path
@@ -6,30 +6,43 @@ from typing import Annotated
 
 from typer import Option
 
+import rio_db
 from rio_db.errors import needing_extra
 from rio_db.results import Report
 
 from . import options
+from .comparisons import print_report
 from .printing import plain, print_table, writing
 from .progress import database
+from .runs import run_or_comparison
 
 
 def report(
-    run: options.RunName,
+    run: options.RunOrComparison,
     ignore_clade: Annotated[
         str | None, Option(help="Its members are no best hits; by default, the run's own species.")
     ] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write it as one HTML page.")] = None,
 ) -> None:
-    """Count a run's proteins with an ortholog, a name or a function, and give the paper's tables."""
+    """Count a run's proteins with an ortholog, a name or a function; or what compared proteomes share."""
     with database() as db:
+        chosen = run_or_comparison(db, run)
+        if ignore_clade and isinstance(chosen, rio_db.Comparison):
+            raise rio_db.RioError("--ignore-clade is for a run's report. Leave it out.")
         if output:
             with needing_extra("web"):
-                from rio_db.web.report import render_report
+                from rio_db.web.report import render_comparison, render_report
             with writing(output) as out:
-                out.write(render_report(db, run, ignore_clade=ignore_clade))
+                is_run = isinstance(chosen, rio_db.Run)
+                out.write(
+                    render_report(db, run, ignore_clade=ignore_clade)
+                    if is_run
+                    else render_comparison(db, run)
+                )
+        elif isinstance(chosen, rio_db.Run):
+            _print(chosen.report(ignore_clade=ignore_clade))
         else:
-            _print(db.run(run).report(ignore_clade=ignore_clade))
+            print_report(chosen.report())
 
 
 def _print(summary: Report) -> None:

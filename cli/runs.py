@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import rio_db
 from rio_db import RioError
 from rio_db.results import Failure
 
@@ -35,7 +36,7 @@ def annotate(
         bool, Option("--joint", help="Put all of a family's queries into the same trees.")
     ] = False,
     k: Annotated[int, Option("--k", "-k", help="How many nodes up the subtree-neighbors reach.")] = 2,
-    wait: Annotated[bool, Option(help="Do the work now, or leave it to `rio-db work`.")] = True,
+    wait: options.Wait = True,
     workers: options.Workers = options.CORES,
     dask: options.Dask = None,
     cluster: options.Cluster = None,
@@ -105,8 +106,15 @@ def retry(run: options.AnyRun = None) -> None:
     print(f"Queued {plural(count, 'job')} again. `rio-db work` does them." if count else "No job has failed.")
 
 
-def delete(run: options.RunName) -> None:
-    """Remove a run and its results."""
+def delete(run: options.RunOrComparison) -> None:
+    """Remove a run or a comparison, and its results."""
     with database() as db:
-        db.run(run).delete()
-    print(f"Deleted run {run!r}.")
+        (chosen := run_or_comparison(db, run)).delete()
+    if isinstance(chosen, rio_db.Comparison):
+        print(f"Deleted comparison {run!r}. Its runs stay, with their searches, until they are deleted too.")
+    else:
+        print(f"Deleted run {run!r}.")
+
+
+def run_or_comparison(db: "rio_db.Database", name: str) -> "rio_db.Run | rio_db.Comparison":
+    return db.comparison(name) if any(info.name == name for info in db.comparisons()) else db.run(name)

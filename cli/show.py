@@ -1,6 +1,7 @@
 """The show command: one protein's orthologs, by confidence or as in the paper's Figure 7."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
@@ -13,8 +14,10 @@ from rio_db.highlights import NO_CONFIDENCE, cautions, first_orthologs, likely_o
 from rio_db.results import LIKELY, Domain, Orthology, ProteinResult
 
 from . import options
-from .printing import plain, plural, print_table, say, writing
+from .comparisons import print_gene, print_group
+from .printing import plain, plural, print_first, print_table, say, writing
 from .progress import database
+from .runs import run_or_comparison
 
 _TREE_FORMATS: dict[str, choices.TreeFormat] = {
     ".svg": "svg",
@@ -53,9 +56,10 @@ class Layout:
 
 
 def show(
-    run: options.RunName,
+    run: options.RunOrComparison,
     protein: Annotated[
-        str, Argument(help="Its name in the FASTA file, or its accession, entry or gene name.")
+        str,
+        Argument(help="Its name in the FASTA file, or its accession, entry or gene name; or an orthogroup."),
     ],
     family: Annotated[str | None, Option(help="Only the domains of this family.")] = None,
     sort: Annotated[
@@ -73,9 +77,15 @@ def show(
     tree: Annotated[Path | None, Option(help="Write the gene tree: .svg, .nhx, .xml or .nwk.")] = None,
     start: Annotated[int | None, Option(help="With --tree: the domain that starts at this residue.")] = None,
 ) -> None:
-    """Show a protein's function and orthologs, and then those of each of its domains."""
+    """Show a protein's function and orthologs, and its domains'; or a comparison's protein or group."""
     with database() as db:
-        chosen = db.run(run)
+        if isinstance(chosen := run_or_comparison(db, run), rio_db.Comparison):
+            if family or start or sort != "confidence":
+                raise rio_db.RioError(
+                    "A comparison is of whole proteins. Leave out --family, --start and --sort."
+                )
+            _show_compared(chosen, protein, min_confidence, limit, tree)
+            return
         result, has_confidence = (
             chosen.protein(protein, family=family, sort=sort),
             chosen.info().has_confidence,
@@ -84,6 +94,7 @@ def show(
             raise rio_db.RioError(NO_CONFIDENCE)
         if tree:
             _write_tree(chosen.gene_tree(protein, family=family, start=start), tree)
+            say("--family and --start choose another domain.")
     supports = {
         "ortholog": min_ortholog,
         "overlap_ortholog": min_overlap_ortholog,
@@ -98,6 +109,22 @@ def show(
         print(NO_CONFIDENCE)
 
 
+def _show_compared(
+    comparison: "rio_db.Comparison", name: str, least: float, limit: int, tree: Path | None
+) -> None:
+    group: str | None = name
+    if re.fullmatch(r"OG\d{7}", name):
+        print_group(comparison.orthogroup(name), limit)
+    else:
+        gene = comparison.protein(name)
+        print_gene(gene, least, limit)
+        group = gene.orthogroup
+    if tree and not group:
+        raise rio_db.RioError(f"{name} is in no orthogroup, so it has no tree. Leave out --tree.")
+    if tree and group:
+        _write_tree(comparison.gene_tree(group), tree)
+
+
 def _write_tree(tree: "rio_db.GeneTree", path: Path) -> None:
     if (format := _TREE_FORMATS.get(path.suffix.lower())) is None:
         raise rio_db.RioError(
@@ -105,7 +132,7 @@ def _write_tree(tree: "rio_db.GeneTree", path: Path) -> None:
         )
     with writing(path) as out:
         tree.write(out, format)
-    say(f"Wrote the tree of {tree.title} to {path}. --family and --start choose another domain.")
+    say(f"Wrote the tree of {tree.title} to {path}.")
 
 
 def print_protein(result: ProteinResult, layout: Layout) -> None:
@@ -170,7 +197,7 @@ def _print_confidences(members: list[Orthology], limit: int) -> None:
         for m in members
     ]
     if rows:
-        _print_first(["Species", "Gene", "Sequence", "Description", "confidence", "distance"], rows, limit)
+        print_first(["Species", "Gene", "Sequence", "Description", "confidence", "distance"], rows, limit)
     else:
         print("No member has that much confidence.")
 
@@ -186,7 +213,7 @@ def _print_supports(members: list[Orthology], limit: int) -> None:
         for row in members
     ]
     if rows:
-        _print_first(["Sequence", "Description", "o[%]", "n[%]", "s[%]", "v[%]", "distance"], rows, limit)
+        print_first(["Sequence", "Description", "o[%]", "n[%]", "s[%]", "v[%]", "distance"], rows, limit)
     else:
         print("No member has that much support.")
 
@@ -210,10 +237,4 @@ def _print_ultra_paralogs(domain: Domain, layout: Layout) -> None:
         print("\nUltra-paralogs, which are recent copies in its own species:")
     if rows:
         support = "u[%]" if layout.figure_7 else "% of trees"
-        _print_first(["Sequence", "Description", support, "distance"], rows, layout.limit)
-
-
-def _print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int) -> None:
-    print_table(header, rows[: limit or None], shorten="Description")
-    if 0 < limit < len(rows):
-        print(f"... and {len(rows) - limit} more; --limit 0 shows all.")
+        print_first(["Sequence", "Description", support, "distance"], rows, layout.limit)

@@ -8,15 +8,17 @@ from rio_db.results import RunInfo, Stage
 from . import options
 from .printing import duration, plural, print_table, size
 from .progress import database
+from .runs import run_or_comparison
 
 _FAILURES_SHOWN = 10
 
 
 def status(run: options.AnyRun = None) -> None:
-    """Show the store's size, each run's progress, the workers and the failures."""
+    """Show the store's size, each run's and comparison's progress, the workers and the failures."""
     with database() as db:
-        only = db.run(run).name if run else None
+        only = {run_or_comparison(db, run).name} if run else set()
         now = db.status()
+    only |= {own for info in now.comparisons if info.name in only for own in info.runs}
     library = now.library
     print(
         f"Families: {library.families:,} with {plural(library.members, 'member')}, "
@@ -26,12 +28,20 @@ def status(run: options.AnyRun = None) -> None:
     analyses = {
         stage.run: f"{stage.done:,}/{stage.jobs:,}" for stage in now.stages if stage.stage == "analyse"
     }
-    runs = [_run_row(info, analyses.get(info.name)) for info in now.runs if only in (None, info.name)]
-    stages = [
-        _stage_row(stage) for stage in now.stages if stage.done < stage.jobs and only in (None, stage.run)
+    runs = [_run_row(info, analyses.get(info.name)) for info in now.runs if not only or info.name in only]
+    comparisons = [
+        [c.name, len(c.runs), c.status, f"{c.created_at.astimezone():%F %H:%M}"]
+        for c in now.comparisons
+        if not only or c.name in only
     ]
-    failures = [astuple(failure) for failure in now.failures if only in (None, failure.run)]
+    stages = [
+        _stage_row(stage)
+        for stage in now.stages
+        if stage.done < stage.jobs and (not only or stage.run in only)
+    ]
+    failures = [astuple(failure) for failure in now.failures if not only or failure.run in only]
     _section(["run", "species", "mode", "status", "analyses", "started"], runs)
+    _section(["comparison", "proteomes", "status", "started"], comparisons)
     _section(["run", "stage", "done", "running", "pending", "failed", "%", "jobs/s", "time left"], stages)
     _section(["worker", "host", "pid", "run", "stage", "family", "jobs"], list(map(astuple, now.workers)))
     _section(["run", "failed stage", "family", "attempts", "cause"], failures[:_FAILURES_SHOWN])

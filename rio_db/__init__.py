@@ -14,6 +14,7 @@ from rio_db import results
 from rio_db.errors import ConnectionLostError, DatabaseError, InputError, NotFoundError, RioError
 
 if TYPE_CHECKING:
+    from rio_db.api.comparison import Comparison
     from rio_db.api.database import Database, connect
     from rio_db.api.run import Run
     from rio_db.api.server import Backup, start_server, stop_server, upgrade
@@ -27,6 +28,7 @@ _HOMES = {
     "Database": "api.database",
     "connect": "api.database",
     "Run": "api.run",
+    "Comparison": "api.comparison",
     "Backup": "api.server",
     "start_server": "api.server",
     "stop_server": "api.server",
@@ -42,6 +44,7 @@ _HOMES = {
 __all__ = [
     "Backup",
     "Cluster",
+    "Comparison",
     "ConnectionLostError",
     "Database",
     "DatabaseError",

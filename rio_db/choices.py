@@ -11,6 +11,10 @@ SortKey = Literal[
 Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog", "confidence"]
 TreeFormat = Literal["svg", "nhx", "phyloxml", "newick"]
 ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog"]
+ComparisonFile = Literal["orthogroups", "gene-counts", "pairs", "qfo", "orthoxml"]
+ComparisonFolder = Literal["orthologues", "alignments"]
+ComparisonFormat = Literal[ComparisonFile, ComparisonFolder]
+GroupKind = Literal["all", "core", "single-copy", "specific"]
 Evidence = Literal[
     "EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP", "IBA", "IBD", "IKR", "IRD",
     "ISS", "ISO", "ISA", "ISM", "IGC", "RCA", "TAS", "NAS", "IC", "ND", "IEA",
@@ -19,6 +23,10 @@ Rooting = Literal["duplications", "midpoint", "none"]
 
 SUPPORTS = "ortholog", "super_ortholog", "ultra_paralog", "subtree_neighbor", "overlap_ortholog"
 """A member's five supports, in the order of the view `orthology`."""
+
+Pairing = Literal["1:1", "1:n", "n:1", "n:m"]
+PAIRINGS: tuple[Pairing, ...] = get_args(Pairing)
+"""The values of `relation`. The store counts them from 1."""
 
 
 def check(value: str, choices: object, what: str) -> None:

@@ -1,5 +1,7 @@
 """Which of a protein's results are shown first, in the terminal and on its page alike."""
 
+import re
+
 from rio_db.results import LIKELY, WARNINGS, Domain, ProteinOrtholog, ProteinResult
 
 MODEL_ORGANISMS = (
@@ -29,3 +31,8 @@ def first_orthologs(protein: ProteinResult) -> list[ProteinOrtholog]:
 def cautions(domain: Domain) -> list[str]:
     """What a reader should know before trusting a domain's results."""
     return [WARNINGS[warning] for warning in domain.warnings if warning in _TELLING]
+
+
+def header_words(description: str) -> str:
+    """A header's own words, without UniProt's `OS=... OX=...`."""
+    return re.split(r"(?:^| )OS=", description, maxsplit=1)[0]

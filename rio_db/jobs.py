@@ -37,3 +37,15 @@ Write = Callable[[Connection], None]
 
 Handler = Callable[[Session, Sequence[Job]], Write]
 """Does a batch's work, outside any transaction. Only analyses come in batches of more than one."""
+
+
+def blocks(
+    sizes: Sequence[float], enough: float, most: int | None = None
+) -> Iterator[tuple[int, int, float]]:
+    """Cut a list into slices that each have enough for a job. Yields their starts, ends and sizes."""
+    start, total = 0, 0.0
+    for end, size in enumerate(sizes, 1):
+        total += size
+        if total >= enough or end - start == most or end == len(sizes):
+            yield start, end, total
+            start, total = end, 0

@@ -36,6 +36,28 @@ class RunProgress:
 
 
 @dataclass(frozen=True)
+class ComparisonProgress:
+    name: str
+    runs: list[str]
+    status: Literal["pending", "running", "done", "failed"]
+    created_at: datetime
+    stage: str | None  # the first, its own or a run's, that has work left
+    percent: float | None  # of that stage
+
+    @property
+    def unfinished(self) -> bool:
+        return self.status in ("pending", "running")
+
+
+@dataclass(frozen=True)
+class ListedGroup:
+    name: str
+    copies: list[int]  # in each run of the comparison
+    protein: str  # one of its proteins, if possible one that matches the search or has a description
+    description: str
+
+
+@dataclass(frozen=True)
 class SupportBin:
     """The domains whose top support is from `low` up to `high`. Only the last bin includes `high`."""
 

@@ -7,6 +7,8 @@ from dataclasses import astuple, dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
+from rio_db.choices import Pairing
+
 LIKELY = 50
 """The confidence from which a pair are orthologs, and the novelty above which a subfamily is new."""
 
@@ -65,6 +67,14 @@ class FamilyLoad:
 
 
 @dataclass(frozen=True)
+class ProteomeLoad:
+    proteins: int
+    with_domains: int  # those that are in a model's family
+    in_own_families: int  # of the rest, those that have a relative
+    families: FamilyLoad
+
+
+@dataclass(frozen=True)
 class AnnotationLoad:
     records: int
     annotated: int  # proteins that are members
@@ -106,6 +116,34 @@ class RunInfo:
     file: str
     created_at: datetime
     has_confidence: bool = True
+
+
+@dataclass(frozen=True)
+class ComparisonInfo:
+    name: str
+    runs: list[str]
+    species: list[str]  # of each run
+    unplaced: list[str]  # those of the species whose place in the tree is unknown
+    status: Literal["pending", "running", "done", "failed"]
+    uses_species_tree: bool
+    created_at: datetime
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What was taken for granted about the species, in plain words."""
+        found = []
+        for species in dict.fromkeys(self.species):
+            if (
+                len(own := [run for run, of in zip(self.runs, self.species, strict=True) if of == species])
+                > 1
+            ):
+                found.append(
+                    f"{', '.join(own)} are taken for strains of {species}, and compared as species are."
+                )
+        if not self.uses_species_tree and len(self.runs) > 2:
+            unknown = f"The tree has no place for {', '.join(self.unplaced) or 'a species'}"
+            found.append(f"{unknown}, so all the species are taken to be equally related.")
+        return found
 
 
 @dataclass(frozen=True)
@@ -159,6 +197,7 @@ class Status:
     stages: list[Stage]
     workers: list[WorkerInfo]
     failures: list[Failure]
+    comparisons: list[ComparisonInfo] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -191,7 +230,7 @@ class ProteinOrtholog:
     gene: str | None
     description: str | None
     confidence: float
-    relation: Literal["1:1", "1:n", "n:1", "n:m"]
+    relation: Pairing
     distance: float
 
 
@@ -316,6 +355,60 @@ class Report:
     conflicts: list[Conflicts]
     ignored_clade: str
     overview: Overview
+
+
+@dataclass(frozen=True)
+class ComparedProteome:
+    """How many of a run's proteins are in each kind of orthogroup, or in none."""
+
+    run: str
+    species: str
+    species_name: str | None
+    proteins: int
+    shared: int  # in a group with another proteome's
+    specific: int  # in a group of this proteome alone
+    groups: list[int]  # the groups that it has in common with each proteome, itself among them
+
+    @property
+    def unassigned(self) -> int:
+        return self.proteins - self.shared - self.specific
+
+
+@dataclass(frozen=True)
+class ComparisonReport:
+    comparison: ComparisonInfo
+    proteomes: list[ComparedProteome]
+    orthogroups: int
+    core: int  # the groups that every proteome is in
+    single_copy: int  # those of them with one protein of each
+
+
+@dataclass(frozen=True)
+class ComparedOrtholog:
+    """A row of the view `compared_orthologs`, as its first protein sees it."""
+
+    run: str
+    protein: str
+    description: str
+    confidence: float
+    relation: Pairing
+
+
+@dataclass(frozen=True)
+class ComparedGene:
+    run: str
+    protein: str
+    description: str
+    length: int
+    orthogroup: str | None
+    orthologs: list[ComparedOrtholog]  # by run, the most confident first
+
+
+@dataclass(frozen=True)
+class Orthogroup:
+    comparison: str
+    name: str
+    genes: list[ComparedGene]
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,29 @@ SELECT * FROM new_subfamilies() ORDER BY novelty DESC;
 -- The paper's question: which domains have no ortholog at 5%, in any proteome?
 SELECT * FROM no_orthologs(below => 5) ORDER BY run, protein, family;
 
--- Across proteomes: which plant and worm proteins share an ortholog?
-SELECT plant.protein AS plant, worm.protein AS worm, count(DISTINCT member) AS shared_orthologs
-FROM orthology plant
-JOIN orthology worm USING (family, member)
-WHERE plant.run = 'demo-ARATH' AND worm.run = 'demo-CAEEL'
-  AND plant.overlap_ortholog >= 70 AND worm.overlap_ortholog >= 70
-GROUP BY 1, 2 ORDER BY 3 DESC;
+-- In a comparison: which plant and worm proteins are one-to-one orthologs?
+SELECT protein, other_protein, confidence
+FROM compared_orthologs
+WHERE comparison = 'demo' AND run = 'demo-ARATH' AND other_run = 'demo-CAEEL'
+  AND relation = '1:1' AND confidence >= 50;
+
+-- In a comparison: which groups have a single copy in every proteome?
+SELECT orthogroup FROM orthogroup_counts WHERE comparison = 'demo'
+GROUP BY orthogroup HAVING bool_and(copies = 1) ORDER BY orthogroup;
+
+-- In a comparison: which groups has the plant expanded, to at least three times as many as any other proteome has?
+SELECT orthogroup, plant.copies, max(other.copies) AS most_elsewhere
+FROM orthogroup_counts plant JOIN orthogroup_counts other USING (comparison, orthogroup)
+WHERE comparison = 'demo' AND plant.run = 'demo-ARATH' AND other.run <> plant.run
+GROUP BY orthogroup, plant.copies HAVING plant.copies >= 3 * greatest(max(other.copies), 1) ORDER BY orthogroup;
+
+-- In a comparison: which genes does the worm lack, of the groups that every other proteome has?
+SELECT orthogroup, run, protein, description
+FROM orthogroups
+WHERE comparison = 'demo' AND orthogroup IN (
+    SELECT orthogroup FROM orthogroup_counts WHERE comparison = 'demo'
+    GROUP BY orthogroup HAVING bool_and((copies = 0) = (run = 'demo-CAEEL')))
+ORDER BY orthogroup, run, protein;
 
 -- Across proteomes: how large is each family in each, and how many of its proteins lack an ortholog?
 SELECT family, run, count(*) AS proteins, count(*) FILTER (WHERE max_top_ortholog < 5) AS without_orthologs

@@ -11,6 +11,12 @@ WHERE lease_until >= now() AND id IN (
 );
 
 
+-- Not public: each run and comparison, by the number of its queue.
+CREATE OR REPLACE VIEW store.queue AS
+SELECT id, name, urgent, created_at FROM store.run
+UNION ALL
+SELECT -id, name, false, created_at FROM store.comparison;
+
 -- One row for each run: what it was given, and how far it is.
 CREATE OR REPLACE VIEW public.runs AS
 SELECT r.name AS run, n.code AS species,
@@ -40,17 +46,18 @@ CROSS JOIN LATERAL (
 ) j;
 
 
--- One row for each stage of each run. `run` is empty for `rio-db precompute`. The rate and the time left
--- go by the last five minutes, and the time left allows for the sizes of the jobs.
+-- One row for each stage of each run or comparison, whose name is in `run`. That is empty for `rio-db precompute`.
+-- The rate and the time left go by the last five minutes, and the time left allows for the sizes of the jobs.
 CREATE OR REPLACE VIEW public.progress AS
-SELECT r.name AS run, j.kind::text AS stage, j.jobs, j.unfinished - j.running AS pending, j.running, j.done, j.failed,
+SELECT q.name AS run, j.kind::text AS stage, j.jobs, j.unfinished - j.running AS pending, j.running, j.done, j.failed,
        (100 * (1 - j.cost_left / j.cost))::real AS percent,
        (j.recent / j.seconds)::real AS jobs_per_second,
        CASE WHEN j.running > 0 THEN (j.cost_left * j.seconds / j.recent_cost)::real END AS seconds_left,
        CASE j.kind::text WHEN 'scan' THEN 1 WHEN 'plan' THEN 2 WHEN 'precompute' THEN 3 WHEN 'call' THEN 5
+                         WHEN 'search' THEN 1 WHEN 'group' THEN 2 WHEN 'relate' THEN 3
                          ELSE 4 END AS stage_number  -- summarise ends the fourth, after analyse
 FROM (
-    SELECT run_id, kind, count(*) AS jobs,
+    SELECT queue, kind, count(*) AS jobs,
            count(*) FILTER (WHERE status IN ('pending', 'running')) AS unfinished,
            count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'done') AS done,
@@ -61,26 +68,26 @@ FROM (
            sum(cost) FILTER (WHERE recent) AS recent_cost,
            nullif(extract(epoch FROM max(finished_at) - min(started_at) FILTER (WHERE recent)), 0) AS seconds
     FROM store.job, LATERAL (SELECT status = 'done' AND finished_at > now() - interval '5 minutes' AS recent) w
-    GROUP BY run_id, kind
+    GROUP BY queue, kind
 ) j
-LEFT JOIN store.run r ON r.id = j.run_id;
+LEFT JOIN store.queue q ON q.id = j.queue;
 
 
 -- One row for each worker, with what it is doing.
 CREATE OR REPLACE VIEW public.workers AS
 SELECT w.id AS worker, w.host, w.pid, w.started_at, w.lease_until,
-       min(r.name) AS run, min(j.kind)::text AS stage, min(f.name) AS family, count(j.id) AS jobs
+       min(q.name) AS run, min(j.kind)::text AS stage, min(f.name) AS family, count(j.id) AS jobs
 FROM store.live_worker w
 LEFT JOIN store.job j ON j.worker_id = w.id
-LEFT JOIN store.run r ON r.id = j.run_id
+LEFT JOIN store.queue q ON q.id = j.queue
 LEFT JOIN store.family f ON f.id = j.family_id
 GROUP BY w.id, w.host, w.pid, w.started_at, w.lease_until;
 
 
 -- One row for each job that was given up, with the cause. domain_summary names the domains.
 CREATE OR REPLACE VIEW public.failures AS
-SELECT r.name AS run, j.kind::text AS stage, f.name AS family, j.failures AS attempts, j.error, j.finished_at
+SELECT q.name AS run, j.kind::text AS stage, f.name AS family, j.failures AS attempts, j.error, j.finished_at
 FROM store.job j
-LEFT JOIN store.run r ON r.id = j.run_id
+LEFT JOIN store.queue q ON q.id = j.queue
 LEFT JOIN store.family f ON f.id = j.family_id
 WHERE j.status = 'failed';

@@ -63,6 +63,7 @@ CREATE TABLE store.family (
     fragments     integer NOT NULL DEFAULT 0 CHECK (fragments BETWEEN 0 AND members),  -- among the members
     tree_size     integer CHECK (tree_size > 2),  -- a tree's most leaves, if the whole members are too many for one
     leaves        integer NOT NULL CHECK (leaves BETWEEN 0 AND members),  -- the most members in one tree
+    fewest        integer NOT NULL DEFAULT 6 CHECK (fewest > 1),  -- whole members that a run must leave it
     CHECK ((skip_reason IS NULL) = (members > 0))
 );
 CREATE UNIQUE INDEX ON store.family (name) WHERE is_current;
@@ -337,6 +338,72 @@ CREATE INDEX ON store.call (protein_id);
 CREATE INDEX ON store.call (domain_id) WHERE domain_id IS NOT NULL;
 
 
+-- Comparisons --------------------------------------------------------------------------------------------
+
+-- Orthologs among the proteins of several runs.
+CREATE TABLE store.comparison (
+    id            integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    name          text NOT NULL UNIQUE CHECK (name <> ''),  -- no run has the same
+    species_tree  integer[] NOT NULL,  -- of its proteomes: each node's parent, in preorder from 0
+    is_rooted     boolean NOT NULL,    -- false if a species' place is unknown, so that the tree is a star
+    versions      jsonb NOT NULL,
+    created_at    timestamptz NOT NULL DEFAULT now()
+);
+
+CREATE TABLE store.compared_run (
+    comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,
+    run_id         integer NOT NULL REFERENCES store.run,
+    position       integer NOT NULL CHECK (position >= 0),  -- in the order of the runs' names
+    leaf           integer NOT NULL,                        -- of the comparison's species tree
+    PRIMARY KEY (comparison_id, run_id),
+    UNIQUE (comparison_id, position)
+);
+CREATE INDEX ON store.compared_run (run_id);
+
+-- The matches of a block of one run's proteins in another run, or in itself. Any comparison may use them.
+CREATE TABLE store.search (
+    query_run_id    integer NOT NULL REFERENCES store.run ON DELETE CASCADE,
+    target_run_id   integer NOT NULL REFERENCES store.run ON DELETE CASCADE,
+    first_position  integer NOT NULL CHECK (first_position >= 0),
+    matches         bytea NOT NULL,  -- for each, as little-endian int32: two positions, bits, and two stretches
+    PRIMARY KEY (query_run_id, target_run_id, first_position)
+);
+CREATE INDEX ON store.search (target_run_id);
+
+-- Whole proteins that go into the same trees. A protein with no match is in none.
+CREATE TABLE store.gene_family (
+    comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,
+    number         integer NOT NULL CHECK (number >= 0),
+    protein_ids    bigint[] NOT NULL CHECK (cardinality(protein_ids) > 1),
+    best_bits      bytea NOT NULL,  -- each protein's best match in each run: little-endian uint16
+    PRIMARY KEY (comparison_id, number)
+);
+
+-- A protein of a gene family, and its possible orthologs. Each pair stands in the rows of both.
+CREATE TABLE store.compared_protein (
+    comparison_id  integer NOT NULL,
+    protein_id     bigint NOT NULL REFERENCES store.protein,
+    family         integer NOT NULL,
+    leader_id      bigint,  -- the first protein of its orthogroup, if it is in one
+    other_ids      bigint[] NOT NULL,
+    confidences    real[] NOT NULL CHECK (0 <= ALL (confidences) AND 100 >= ALL (confidences)),
+    relations      smallint[] NOT NULL,  -- 1:1, 1:n, n:1 or n:m, counted from 1
+    PRIMARY KEY (protein_id, comparison_id),
+    FOREIGN KEY (comparison_id, family) REFERENCES store.gene_family ON DELETE CASCADE,
+    CHECK (cardinality(other_ids) = ALL (ARRAY[cardinality(confidences), cardinality(relations)]))
+);
+CREATE INDEX ON store.compared_protein (comparison_id, family);
+CREATE INDEX ON store.compared_protein (comparison_id, leader_id);
+
+CREATE TABLE store.orthogroup (
+    comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,
+    name           text NOT NULL,  -- OG0000000 is the largest
+    leader_id      bigint NOT NULL,
+    copies         integer[] NOT NULL,  -- how many proteins each run has in it
+    PRIMARY KEY (comparison_id, name),
+    UNIQUE (comparison_id, leader_id)
+);
+
 -- The queue ----------------------------------------------------------------------------------------------
 
 -- A live worker holds an advisory lock on its id, and keeps its lease in the future.
@@ -349,18 +416,23 @@ CREATE TABLE store.worker (
     lease_until  timestamptz NOT NULL
 );
 
--- In the order that a run goes through them. Only release 1.0.0's runs have a stage of precomputing.
-CREATE TYPE store.job_kind AS ENUM ('scan', 'plan', 'precompute', 'analyse', 'summarise', 'call');
+-- In the order that they are gone through. A comparison's are search, group, relate and number, and the rest are
+-- a run's. Only release 1.0.0's runs have a stage of precomputing.
+CREATE TYPE store.job_kind AS ENUM (
+    'search', 'group', 'scan', 'plan', 'precompute', 'analyse', 'relate', 'summarise', 'number', 'call'
+);
 
 CREATE TABLE store.job (
     id             bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     kind           store.job_kind NOT NULL,
     run_id         integer REFERENCES store.run ON DELETE CASCADE,
-    queue          integer NOT NULL GENERATED ALWAYS AS (coalesce(run_id, 0)) STORED,
+    comparison_id  integer REFERENCES store.comparison ON DELETE CASCADE,
+    queue          integer NOT NULL GENERATED ALWAYS AS (coalesce(run_id, -comparison_id, 0)) STORED,
     family_id      integer REFERENCES store.family,                   -- precompute, analyse
     forest_id      bigint REFERENCES store.forest ON DELETE CASCADE,  -- analyse
     family_ids     integer[],                                         -- scan
-    span           int4range,  -- scan, call: positions of proteins; precompute: neighborhoods
+    run_ids        integer[],                                         -- search: the queries' and the targets'
+    span           int4range,  -- scan, call, search: positions of proteins; precompute: neighborhoods; relate: families
     cost           real NOT NULL CHECK (cost > 0),                    -- a guess, in seconds
     status         text NOT NULL DEFAULT 'pending' CHECK (status IN ('pending', 'running', 'done', 'failed')),
     failures       integer NOT NULL DEFAULT 0 CHECK (failures >= 0),
@@ -370,10 +442,11 @@ CREATE TABLE store.job (
     finished_at    timestamptz,
     CHECK ((status = 'running') = (worker_id IS NOT NULL)),
     CHECK ((kind = 'analyse') = (forest_id IS NOT NULL)),
-    CHECK (run_id IS NOT NULL OR kind = 'precompute')
+    CHECK (num_nonnulls(run_id, comparison_id) = 1 OR kind = 'precompute')
 );
 CREATE INDEX job_claim_order ON store.job (queue, kind, cost DESC, family_id, id) WHERE status <> 'done';
 CREATE UNIQUE INDEX ON store.job (queue, family_id, span) WHERE kind = 'precompute';
 CREATE UNIQUE INDEX ON store.job (forest_id, run_id) WHERE forest_id IS NOT NULL;
 CREATE INDEX ON store.job (worker_id) WHERE worker_id IS NOT NULL;
 CREATE INDEX ON store.job (run_id);
+CREATE INDEX ON store.job (comparison_id) WHERE comparison_id IS NOT NULL;

@@ -11,6 +11,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 import rio_db
 from rio_db.store.admin.embedded import EmbeddedServer
+from tests.comparison import genomes
 from tests.support import DEMO
 
 settings.register_profile(
@@ -75,7 +76,28 @@ def _demo_template(server_url, _library_template):
         with rio_db.connect(url) as db:
             for species in ("ARATH", "CAEEL"):
                 db.annotate(DEMO / f"{species}.fasta", name=f"demo-{species}", species=species)
+            db.compare(["demo-ARATH", "demo-CAEEL"], name="demo")
         yield url
+
+
+@pytest.fixture(scope="session")
+def _compared_template(server_url):
+    with throwaway(server_url) as url:
+        with rio_db.connect(url) as db:
+            db.compare(genomes.files(), name="abc")
+        yield url
+
+
+@pytest.fixture
+def compared_url(server_url, _compared_template):
+    """No library, and the comparison abc of three small genomes."""
+    with throwaway(server_url, _compared_template) as url:
+        yield url
+
+
+@pytest.fixture
+def compared(compared_url):
+    return rio_db.connect(compared_url)
 
 
 @pytest.fixture
@@ -93,7 +115,7 @@ def library_url(server_url, _library_template):
 
 @pytest.fixture
 def demo_url(server_url, _demo_template):
-    """What `rio-db demo` leaves: the library, and the runs demo-ARATH and demo-CAEEL."""
+    """What `rio-db demo` leaves: the library, the runs demo-ARATH and demo-CAEEL, and their comparison."""
     with throwaway(server_url, _demo_template) as url:
         yield url
 

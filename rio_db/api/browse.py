@@ -5,11 +5,14 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection
 
+from rio_db import choices
 from rio_db.errors import NotFoundError, RioError
 from rio_db.listings import (
     Backlog,
     Candidate,
+    ComparisonProgress,
     ListedFamily,
+    ListedGroup,
     ListedProtein,
     NewSubfamily,
     Page,
@@ -18,11 +21,12 @@ from rio_db.listings import (
     RunSummary,
     SpeciesMembers,
 )
+from rio_db.store.comparisons import comparisons
 from rio_db.store.connection import Store
 from rio_db.store.reading import browse, results
 from rio_db.store.reading.browse import Window
 from rio_db.store.runs import runs
-from rio_db.store.statements import read_one_snapshot
+from rio_db.store.statements import read_one_snapshot, storable
 
 
 class Browser:
@@ -34,7 +38,7 @@ class Browser:
     def runs(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[RunProgress]:
         """The newest first. The search looks at names and species."""
         with self._snapshot() as connection:
-            return browse.runs(connection, _storable(search), _window(offset, limit))
+            return browse.runs(connection, storable(search), _window(offset, limit))
 
     def progress(self, run: str) -> RunProgress:
         with self._snapshot() as connection:
@@ -58,9 +62,7 @@ class Browser:
         """In the file's order. The search looks at headers, families, and called names and EC numbers."""
         with self._snapshot() as connection:
             run_id, window = runs.require(connection, run), _window(offset, limit)
-            return browse.proteins(
-                connection, run_id, _storable(search), family and _storable(family), window
-            )
+            return browse.proteins(connection, run_id, storable(search), family and storable(family), window)
 
     def candidates(self, run: str, below: float = 5, *, offset: int = 0, limit: int = 50) -> Page[Candidate]:
         """The run's rows of `no_orthologs`, those with the least overlap support first."""
@@ -75,10 +77,34 @@ class Browser:
             runs.require(connection, run)
             return browse.new_subfamilies(connection, run, above, _window(offset, limit))
 
+    def comparisons(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ComparisonProgress]:
+        """The newest first. The search looks at their names and their runs'."""
+        with self._snapshot() as connection:
+            return browse.comparisons(connection, storable(search), _window(offset, limit))
+
+    def comparison_progress(self, comparison: str) -> ComparisonProgress:
+        with self._snapshot() as connection:
+            return browse.comparison_progress(connection, comparisons.require(connection, comparison))
+
+    def orthogroups(
+        self,
+        comparison: str,
+        search: str = "",
+        *,
+        kind: choices.GroupKind = "all",
+        offset: int = 0,
+        limit: int = 50,
+    ) -> Page[ListedGroup]:
+        """The largest first. The search looks at their names and their proteins' headers."""
+        choices.check(kind, choices.GroupKind, "kind of orthogroup")
+        with self._snapshot() as connection:
+            found = comparisons.require(connection, comparison)
+            return browse.orthogroups(connection, found, storable(search), kind, _window(offset, limit))
+
     def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
         """The current ones, by name. The search looks at names, accessions, descriptions and clans."""
         with self._snapshot() as connection:
-            return browse.families(connection, _storable(search), _window(offset, limit))
+            return browse.families(connection, storable(search), _window(offset, limit))
 
     def family(self, name: str) -> ListedFamily:
         with self._snapshot() as connection:
@@ -114,12 +140,7 @@ def _window(offset: int, limit: int) -> Window:
     return Window(offset, limit)
 
 
-def _storable(text: str) -> str:
-    """PostgreSQL takes no NUL, which the readers of files replace in the same way."""
-    return text.replace("\0", "\ufffd")
-
-
 def _require_family(connection: Connection, name: str) -> int:
-    if found := browse.find_family(connection, _storable(name)):
+    if found := browse.find_family(connection, storable(name)):
         return found
     raise NotFoundError(f"No family is called {name!r}. The view `families` lists them.")

@@ -1,4 +1,4 @@
-"""A database: its library of families, its runs, and its queue.
+"""A database: its library of families, its runs and comparisons, and its queue.
 
 The stages' modules are imported by the methods that need them, so that a mere query loads neither numba
 nor HMMER.
@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import Connection
 
 from rio_db import choices, limits
+from rio_db.api.comparison import Comparison
 from rio_db.api.run import Run
 from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
 from rio_db.errors import RioError
@@ -20,8 +21,20 @@ from rio_db.formats.proteome import read_proteome
 from rio_db.formats.sizes import parse_size
 from rio_db.formats.species.species_tree import folded, master_tree, read_species_tree
 from rio_db.formats.text import Source, name_of
-from rio_db.results import AnnotationLoad, Estimate, Failure, FamilyLoad, RunInfo, Species, Status, Table
+from rio_db.results import (
+    AnnotationLoad,
+    ComparisonInfo,
+    Estimate,
+    Failure,
+    FamilyLoad,
+    ProteomeLoad,
+    RunInfo,
+    Species,
+    Status,
+    Table,
+)
 from rio_db.store.admin import versions
+from rio_db.store.comparisons import comparisons
 from rio_db.store.library import families, matrices
 from rio_db.store.library import species as stored_species
 from rio_db.store.queue import queue
@@ -32,6 +45,7 @@ from rio_db.store.runs import runs
 
 if TYPE_CHECKING:
     from rio_db.api.browse import Browser
+    from rio_db.library.loader import Settings
 
 log = logging.getLogger(__name__)
 
@@ -132,28 +146,52 @@ class Database:
             replace: new runs use only this load's families.
             tree_size: the most leaves of a query's trees. In a larger family, far leaves stand for many.
         """
-        from rio_db.library.load_families import Settings, load_families
-        from rio_db.library.members import FEWEST_MEMBERS
+        from rio_db.library.load_families import load_families
 
-        choices.check(model.lower(), choices.Model, "substitution model")
-        for name, value, least, most in (
-            ("bootstraps", bootstraps, 1, limits.REPLICATES),
-            ("max-members", max_members, FEWEST_MEMBERS, limits.MEMBERS),
-            ("tree-size", tree_size, limits.SMALLEST_TREE, limits.MEMBERS),
-            ("seed", seed, 0, 2**63 - 1),
-        ):
-            if value is not None and not least <= value <= most:
-                raise RioError(f"--{name} is {value:,}. Keep it between {least} and {most:,}.")
         return load_families(
             self._store,
             _several(files),
-            Settings(families.Resampling(model.lower(), bootstraps, seed), tree_size, max_members),
+            _settings(model, bootstraps, seed, tree_size, max_members),
             hmm=hmm,
             clans=clans,
             species_map=species_map,
             replace_all=replace,
             progress=self._backend.progress,
         )
+
+    def load_proteomes(
+        self,
+        files: Source | Iterable[Source],
+        *,
+        hmm: Source | None = None,
+        clans: Source | None = None,
+        model: choices.Model = "blosum62",
+        bootstraps: int = 100,
+        seed: int = 1,
+        replace: bool = False,
+        tree_size: int = 64,
+        workers: int = 0,
+    ) -> ProteomeLoad:
+        """Make a library from reference proteomes, in files or folders. They replace any loaded before.
+
+        Their domains become the members of `hmm`'s models, and their other proteins form families of their
+        own. The rest of the arguments are as for `load_families`, and `workers` are threads of this process.
+        """
+        from rio_db.library.load_proteomes import load_proteomes
+
+        self._backend.check(workers)
+        loaded = load_proteomes(
+            self._store,
+            _several(files),
+            _settings(model, bootstraps, seed, tree_size, None),
+            hmm=hmm,
+            clans=clans,
+            replace_all=replace,
+            threads=max(workers, 1),
+            progress=self._backend.progress,
+        )
+        self._backend.work(Scope(kind="call"), workers)
+        return loaded
 
     def load_annotations(self, files: Source | Iterable[Source], *, workers: Workers = 0) -> AnnotationLoad:
         """Load members' descriptions and terms, or the ontology, and make finished runs' calls again."""
@@ -243,12 +281,6 @@ class Database:
         )
         with self._store.begin() as connection:
             run = Run(self._backend, submit(connection, request), name)
-        if count := len(proteome.set_aside):
-            first = proteome.set_aside[0]
-            log.warning(
-                "%s: %d set aside, first at line %s: %s. The view set_aside lists them.",
-                first.file, count, first.line, first.reason,
-            )  # fmt: skip
         del proteome, request
         if wait:
             run.wait(workers=workers)
@@ -262,6 +294,37 @@ class Database:
         with self._store.begin() as connection:
             return status.runs(connection)
 
+    # Comparisons
+
+    def compare(
+        self, proteomes: Source | Iterable[Source], *, name: str, wait: bool = True, workers: Workers = 0
+    ) -> Comparison:
+        """Find the orthologs among proteomes, or resume doing so. A library is used if there is one.
+
+        Args:
+            proteomes: FASTA files, folders of them, and names of runs or of comparisons. A file becomes a run
+                that is named by its stem.
+            name: if a comparison of some of these proteomes has it, that one gains the rest.
+        """
+        from rio_db.comparison.submit import submit
+
+        self._backend.check(workers)
+        with self._store.begin() as connection:
+            comparison = Comparison(self._backend, submit(connection, name, _several(proteomes)), name)
+        for assumption in comparison.info().assumptions:
+            log.warning("%s", assumption)
+        if wait:
+            comparison.wait(workers=workers)
+        return comparison
+
+    def comparison(self, name: str) -> Comparison:
+        with self._store.begin() as connection:
+            return Comparison(self._backend, comparisons.require(connection, name), name)
+
+    def comparisons(self) -> list[ComparisonInfo]:
+        with self._store.begin() as connection:
+            return status.comparisons(connection)
+
     # The queue
 
     def work(self, *, workers: Workers = 0) -> list[Failure]:
@@ -274,14 +337,22 @@ class Database:
         return self._backend.in_background(count)
 
     def retry(self, run: str | None = None) -> int:
-        """Queue the failed jobs of a run, or of all, again. Returns how many there were."""
+        """Queue the failed jobs of a run or a comparison, or of all, again. Returns how many there were."""
         with self._store.begin() as connection:
-            return queue.retry(connection, None if run is None else runs.require(connection, run))
+            if run is None:
+                return queue.retry(connection, None)
+            compared = run.isprintable() and comparisons.find(connection, run)
+            return queue.retry(connection, -compared if compared else runs.require(connection, run))
 
     def status(self) -> Status:
         with self._store.begin() as connection:
             parts = status.runs(connection), status.stages(connection), status.workers(connection)
-            return Status(status.library(connection), *parts, status.failures(connection))
+            return Status(
+                status.library(connection),
+                *parts,
+                status.failures(connection),
+                status.comparisons(connection),
+            )
 
     def _failures(self) -> list[Failure]:
         with self._store.begin() as connection:
@@ -306,6 +377,22 @@ class Database:
     ) -> AbstractContextManager[tuple[list[str], Iterator[tuple[Any, ...]]]]:
         """Like `sql`, for more rows than memory holds: `with db.stream_sql(...) as (columns, rows)`."""
         return run_sql(self._store, query, parameters, write)
+
+
+def _settings(model: str, bootstraps: int, seed: int, tree_size: int, max_members: int | None) -> "Settings":
+    from rio_db.library.loader import Settings
+    from rio_db.library.members import FEWEST_MEMBERS
+
+    choices.check(model.lower(), choices.Model, "substitution model")
+    for name, value, least, most in (
+        ("bootstraps", bootstraps, 1, limits.REPLICATES),
+        ("max-members", max_members, FEWEST_MEMBERS, limits.MEMBERS),
+        ("tree-size", tree_size, limits.SMALLEST_TREE, limits.MEMBERS),
+        ("seed", seed, 0, 2**63 - 1),
+    ):
+        if value is not None and not least <= value <= most:
+            raise RioError(f"--{name} is {value:,}. Keep it between {least} and {most:,}.")
+    return Settings(families.Resampling(model.lower(), bootstraps, seed), tree_size, max_members)
 
 
 def _analysable(connection: Connection, names: Sequence[str]) -> list[families.Family]:

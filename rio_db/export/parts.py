@@ -58,3 +58,8 @@ def percent_encode(text: str, reserved: str = "") -> str:
 def joined(items: Iterable[str], separator: str) -> str:
     """A list in one cell, which splits into the same items again."""
     return separator.join(percent_encode(item, separator.strip()) for item in items)
+
+
+def file_name(text: str) -> str:
+    """A name that stays in its folder, on any system."""
+    return percent_encode(text, '/\\:*?"<>|')

@@ -1,15 +1,18 @@
 """A proteome in FASTA, as users have it. A record that cannot be used is set aside with its reason."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from rio_db import limits
 from rio_db.errors import InputError
 from rio_db.formats.fasta import Record, read_fasta
-from rio_db.formats.text import Source, name_of, quoted, read_lines
+from rio_db.formats.text import Source, is_folder, name_of, quoted, read_lines, stem_of
 from rio_db.results import SetAside
 
 _JUNK = re.compile(r"[^A-Za-z*.?\-]")
+_FASTA_NAME = re.compile(r"(?i)\.(fa|faa|fas|fasta|fsa|pep|aa|prot)(\.(gz|bz2|xz|zst))?$")
 _UNKNOWN = str.maketrans("*.?", "XXX")
 _SAMPLE = 50_000  # residues that decide whether a file is DNA
 _FEWEST = 30  # fewer letters than this may be a peptide, whichever they are
@@ -61,6 +64,29 @@ def read_proteome(source: Source) -> Proteome:
         line = set_aside[0].line if set_aside else None
         raise InputError(file, f"{problem}. Give protein sequences in FASTA format.", line)
     return Proteome(list(proteins.values()), set_aside)
+
+
+def proteome_files(source: Source) -> list[Source]:
+    """The source itself or, of a folder, the files that are named as FASTA files are."""
+    if not is_folder(source):
+        return [source]
+    paths = sorted(path for path in Path(source).glob("[!.]*") if path.is_file())
+    if not (found := [path for path in paths if _FASTA_NAME.search(path.name)]):
+        raise InputError(
+            name_of(source), "no file in this folder ends in .fa, .faa, .fasta or .pep. Name the files."
+        )
+    return list(found)
+
+
+def require_distinct_stems(files: Sequence[Source]) -> None:
+    seen: dict[str, str] = {}
+    for file in files:
+        if (stem := stem_of(file)) in seen:
+            problem = (
+                f"a proteome is named after its file, and {seen[stem]} is called {stem!r} too. Rename one."
+            )
+            raise InputError(name_of(file), problem)
+        seen[stem] = name_of(file)
 
 
 def _sequence(record: Record) -> str:

@@ -56,11 +56,24 @@ def load_annotations(
         if ontology:
             annotations.replace_ontology(connection, ontology.values())
         runs.add_set_aside(connection, None, set_aside)
-        refresh_statistics(connection, "annotation", "annotation_term", "go_term")
-        lock(connection, Lock.RESULTS)
-        annotations.mark_changed(connection)
-        queue.reopen_calls(connection)
+        _announce(connection)
     return AnnotationLoad(records, len(writer.owners), len(writer.keys), len(ontology), set_aside)
+
+
+def add_entries(connection: Connection, entries: Iterable[Entry]) -> None:
+    """As part of a load of families."""
+    writer = _Writer(connection)
+    for entry in entries if writer.keys else ():
+        writer.add(entry)
+    writer.flush()
+    _announce(connection)
+
+
+def _announce(connection: Connection) -> None:
+    refresh_statistics(connection, "annotation", "annotation_term", "go_term")
+    lock(connection, Lock.RESULTS)
+    annotations.mark_changed(connection)
+    queue.reopen_calls(connection)
 
 
 class _Writer:

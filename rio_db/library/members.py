@@ -14,7 +14,6 @@ from rio_db.species.tree import SpeciesTree
 from rio_db.store.library.families import Member
 
 FEWEST_MEMBERS = 6
-TOO_FEW = f"fewer than {FEWEST_MEMBERS} members"
 
 _SHORTEST, _SHORTEST_ZINC_FINGER = 30, 40
 _ZINC_FINGER = re.compile(r"^zf[-_]|zinc[- ]finger|zn[- _]finger", re.IGNORECASE)
@@ -33,12 +32,20 @@ class Selection:
     skip_reason: str | None
 
 
+def too_few(fewest: int) -> str:
+    return f"fewer than {fewest} members"
+
+
 def is_fragment(aligned: str) -> bool:
     return 2 * aligned.count("-") > len(aligned)
 
 
 def select_members(
-    alignment: Alignment, profile_length: int | None, tree: SpeciesTree, most: int | None
+    alignment: Alignment,
+    profile_length: int | None,
+    tree: SpeciesTree,
+    most: int | None,
+    fewest: int = FEWEST_MEMBERS,
 ) -> Selection:
     """Choose the columns, and apply the paper's rules. Given `most`, drop fragments and prune to so many."""
     match, by_profile = _match_columns(alignment, profile_length)
@@ -63,7 +70,7 @@ def select_members(
         for row in (rows if most is None else kept)
         if aligned[row.name].strip("-")  # or there is nothing to place it by
     ]
-    reason = _skip_reason(alignment, [member for member in members if not member.is_fragment])
+    reason = _skip_reason(alignment, [member for member in members if not member.is_fragment], fewest)
     fragments = len(members if most is None else rows) - len(whole)
     return Selection(kept, members, match, by_profile, fragments, len(whole) - len(kept), reason)
 
@@ -103,9 +110,9 @@ def _match_columns(alignment: Alignment, profile_length: int | None) -> tuple[Bo
     return (telling[0] & (filled > 0) if telling else 2 * filled >= max(len(alignment.rows), 1)), False
 
 
-def _skip_reason(alignment: Alignment, members: list[Member]) -> str | None:
-    if len(members) < FEWEST_MEMBERS:
-        return TOO_FEW
+def _skip_reason(alignment: Alignment, members: list[Member], fewest: int) -> str | None:
+    if len(members) < fewest:
+        return too_few(fewest)
     is_zinc_finger = any(_ZINC_FINGER.search(text or "") for text in (alignment.name, alignment.description))
     shortest = _SHORTEST_ZINC_FINGER if is_zinc_finger else _SHORTEST
     if np.mean([len(member.residues) for member in members]) < shortest:

@@ -16,7 +16,7 @@ from rio_db.formats.families import hmm
 from rio_db.formats.names import accession_of, entry_of
 from rio_db.formats.proteome import Protein
 from rio_db.formats.text import Source, name_of, quoted
-from rio_db.orthology.scan import MAX_EVALUE, residue_places
+from rio_db.homology.domains import MAX_EVALUE, residue_places
 from rio_db.results import SetAside
 from rio_db.store.library import families
 from rio_db.store.runs.domains import Hit

@@ -10,7 +10,16 @@ from numpy.typing import ArrayLike
 
 from rio_db.phylo.compiled import Floats
 
-Model = Literal["domain", "protein", "novelty", "lone novelty", "no ortholog"]
+Model = Literal[
+    "domain",
+    "protein",
+    "novelty",
+    "lone novelty",
+    "no ortholog",
+    "genes",
+    "single genes",
+    "genes with library",
+]
 Terms = Mapping[str, Floats | float]
 
 COEFFICIENTS: dict[Model, dict[str, float]] = json.loads(
@@ -25,10 +34,17 @@ _TWOFOLD = 0.7
 
 def percent(model: Model, terms: Terms) -> Floats:
     """The model's chance, as a whole percentage."""
-    score = sum(
-        weight * (terms[name] if name != "constant" else 1) for name, weight in COEFFICIENTS[model].items()
-    )
-    chance: Floats = 50 * (1 + np.tanh(np.asarray(score) / 2))
+    return as_percent(score(model, terms))
+
+
+def score(model: Model, terms: Terms) -> Floats:
+    """The model's log odds."""
+    weights = COEFFICIENTS[model].items()
+    return np.asarray(sum(weight * (terms[name] if name != "constant" else 1) for name, weight in weights))
+
+
+def as_percent(scores: Floats) -> Floats:
+    chance: Floats = 50 * (1 + np.tanh(scores / 2))
     return np.minimum(chance.round(), _CERTAIN)
 
 

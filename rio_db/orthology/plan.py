@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -11,9 +11,12 @@ from itertools import groupby
 from sqlalchemy import Connection
 
 from rio_db.formats.families import hmm
+from rio_db.formats.families.clans import Kinship
+from rio_db.homology import profiles
+from rio_db.homology.domains import outcompeted
 from rio_db.jobs import Session, Write
-from rio_db.library import precompute, profiles
-from rio_db.library.members import FEWEST_MEMBERS, TOO_FEW
+from rio_db.library import precompute
+from rio_db.library.members import too_few
 from rio_db.orthology.reference import METHOD
 from rio_db.phylo.similarity import group_relatives
 from rio_db.phylo.substitution import encode
@@ -22,7 +25,7 @@ from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
-from rio_db.store.runs.domains import Hit, NewForest, Query
+from rio_db.store.runs.domains import NewForest, Query
 from rio_db.store.runs.runs import Recipe
 from rio_db.store.statements import refresh_statistics
 
@@ -42,7 +45,8 @@ def _plan(connection: Connection, run_id: int) -> None:
     hits = domains.hits(connection, run_id)
     library = families.by_id(connection, {hit.family_id for hit in hits})
     by_protein = (list(group) for _, group in groupby(hits, lambda hit: hit.protein_id))
-    domains.remove(connection, [hits[hit] for own in by_protein for hit in outcompeted(own, library)])
+    kinships = {number: Kinship("", f.name, f.clan, tuple(f.nested)) for number, f in library.items()}
+    domains.remove(connection, [hits[hit] for own in by_protein for hit in outcompeted(own, kinships)])
     refresh_statistics(connection, "protein", "domain")
     excluded = domains.whole_members(connection, library, recipe.excluded_species)
     reasons: dict[int, str] = {}
@@ -52,8 +56,8 @@ def _plan(connection: Connection, run_id: int) -> None:
     ):
         family, queries, absent = library[family_id], list(group), excluded[family_id]
         whole = family.members - family.fragments - sum(absent.values())
-        if family.skip_reason or whole < FEWEST_MEMBERS:
-            reason = family.skip_reason or f"{TOO_FEW} without the excluded species"
+        if family.skip_reason or whole < family.fewest:
+            reason = family.skip_reason or f"{too_few(family.fewest)} without the excluded species"
             reasons |= {query.domain_id: reason for query in queries}
             continue
         if recipe.species_id in absent:
@@ -68,31 +72,6 @@ def _plan(connection: Connection, run_id: int) -> None:
     domains.skip(connection, reasons)
     _queue(connection, run_id, recipe, sorted(forests, key=lambda forest: forest.key), library)
     refresh_statistics(connection, "domain", "forest", "analysis", "job")
-
-
-def outcompeted(hits: Iterable[Hit], library: Mapping[int, Family]) -> Iterator[Hit]:
-    """Those of one protein's hits that overlap a stronger hit to another family of their own clan."""
-
-    def weakness(hit: Hit) -> tuple[float, float, str, int]:
-        return hit.evalue or 0, -(hit.score or 0), library[hit.family_id].name, hit.start
-
-    standing: list[Hit] = []
-    for hit in sorted(hits, key=weakness):
-        overlapping = (other for other in standing if other.start <= hit.end and hit.start <= other.end)
-        if any(_rivals(library[hit.family_id], library[other.family_id]) for other in overlapping):
-            yield hit
-        else:
-            standing.append(hit)
-
-
-def _rivals(a: Family, b: Family) -> bool:
-    return (
-        a.clan is not None
-        and a.clan == b.clan
-        and a.id != b.id
-        and a.name not in b.nested
-        and b.name not in a.nested
-    )
 
 
 def _groups(connection: Connection, family: Family, queries: list[Query], joint: bool) -> list[list[Query]]:

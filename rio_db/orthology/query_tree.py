@@ -19,6 +19,7 @@ from rio_db.orthology.counting import leaf_supports
 from rio_db.orthology.reference import Reference, Trees
 from rio_db.phylo.compiled import Indices
 from rio_db.phylo.consensus import branch_support
+from rio_db.phylo.rooting import Reconciled
 from rio_db.results import Domain, ProteinResult
 from rio_db.species.tree import SpeciesTree, species_tree
 from rio_db.store.runs import forests, leaves
@@ -43,11 +44,14 @@ class GeneTree:
     def write(self, out: TextIO, format: choices.TreeFormat) -> None:
         choices.check(format, choices.TreeFormat, "tree format")
         if format == "svg":
-            write_svg(out, self.root, self.title)
+            self._draw(out)
         elif format == "phyloxml":
             write_phyloxml(out, self.root, self.title)
         else:
             out.write(to_newick(self.root, nhx=format == "nhx"))
+
+    def _draw(self, out: TextIO) -> None:
+        write_svg(out, self.root, self.title)
 
 
 def query_tree(connection: Connection, run_id: int, protein: ProteinResult, domain: Domain) -> GeneTree:
@@ -77,8 +81,11 @@ def query_tree(connection: Connection, run_id: int, protein: ProteinResult, doma
                 zip(choices.SUPPORTS, supports.tolist(), strict=True), distance=float(distance)
             )
     samples = [reference.member_ids[own[:: -(-len(own) // _VOTERS)]].tolist() for own in members]
-    labels = clade_labels(connection, samples, trees.paper.children[0])
-    return GeneTree(f"{domain.family} {domain.start}-{domain.end}", _join(nodes, trees, labels))
+    nodes = join_leaves(nodes, trees.paper)
+    for node, label in zip(nodes, clade_labels(connection, samples, trees.paper.children[0]), strict=True):
+        if label and (node.children or "stands_for" in node.properties):
+            node.properties["consensus"] = label
+    return GeneTree(f"{domain.family} {domain.start}-{domain.end}", nodes[-1])
 
 
 def _members(reference: Reference, trees: Trees) -> list[Indices]:
@@ -115,20 +122,18 @@ def _leaf(leaf: Leaf, role: str, tree: SpeciesTree) -> Node:
     return node
 
 
-def _join(tips: list[Node], trees: Trees, labels: list[str | None]) -> Node:
-    """Tree 0 of the paper's reading, over these leaves."""
-    children, lengths, duplication = (part[0] for part in trees.paper)
-    supports = [*branch_support(children, trees.paper.children[1:]).tolist(), None]
+def join_leaves(tips: list[Node], trees: Reconciled) -> list[Node]:
+    """The nodes of the first tree over these leaves, the root last. Its supports are from the other trees."""
+    children, lengths, duplication = (part[0] for part in trees)
+    supports: list[float | None] = [None] * len(children)
+    if len(trees.children) > 1 and len(tips) > 2:
+        supports[:-1] = branch_support(children, trees.children[1:]).tolist()
     nodes = list(tips)
     for pair, support, event in zip(children, supports, duplication.tolist(), strict=True):
         for child in pair:
             nodes[child].length = float(lengths[child])
         nodes.append(Node(children=[nodes[child] for child in pair], support=support, duplication=event))
-    for node, label in zip(nodes, labels, strict=True):
-        if label and (node.children or "stands_for" in node.properties):
-            node.properties["consensus"] = label
-    root = nodes[-1]
-    if not all(side.children for side in root.children):  # every tree has a split that cuts off one leaf
-        for side in root.children:
+    if not all(side.children for side in nodes[-1].children):  # every tree has a split that cuts off one leaf
+        for side in nodes[-1].children:
             side.support = None
-    return root
+    return nodes

@@ -9,7 +9,7 @@ import numpy as np
 from sqlalchemy import Connection
 
 from rio_db.formats.families import hmm
-from rio_db.library import profiles
+from rio_db.homology import profiles
 from rio_db.library.neighborhoods import Matrices, read_outline
 from rio_db.library.outline import Attendance, Leaves, Outline
 from rio_db.library.precompute import matrices_at_once

@@ -9,15 +9,19 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from rio_db import limits
-from rio_db.errors import RioError
+from rio_db.errors import InputError, RioError
 from rio_db.formats.proteome import Protein, Proteome
-from rio_db.formats.text import Source
+from rio_db.formats.text import Source, name_of, stem_of
+from rio_db.jobs import blocks
 from rio_db.orthology.given_hits import GivenHits, read_given_hits
+from rio_db.species.guessing import describe_guess, guess_species
 from rio_db.species.placement import organism_in_headers, settle
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.species.tree import species_tree
+from rio_db.store.comparisons import comparisons
 from rio_db.store.library import families
 from rio_db.store.library.families import Family
+from rio_db.store.library.species import UNPLACED
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
@@ -45,28 +49,29 @@ class Request:
     name: str
     file: str
     proteome: Proteome
-    domains: Source | None
-    species: str | None
-    sister_to: str | None
-    within: str | None
-    exclude_species: Sequence[str]
-    joint: bool
-    k: int
-    urgent: bool
+    domains: Source | None = None
+    species: str | None = None
+    sister_to: str | None = None
+    within: str | None = None
+    exclude_species: Sequence[str] = ()
+    joint: bool = False
+    k: int = 2
+    urgent: bool = False
 
 
 def submit(connection: Connection, request: Request) -> int:
     """The id of the new run, or of the earlier one that was asked for in the same way."""
-    name, proteins = request.name, request.proteome.proteins
-    if not name.strip() or not name.isprintable() or len(name) > limits.NAME_LENGTH:
-        raise RioError(f"A run's name must be printable, and have 1 to {limits.NAME_LENGTH} characters.")
+    proteins = request.proteome.proteins
+    check_name(request.name, "run")
     if not 1 <= request.k <= limits.MEMBERS:
         raise RioError(f"k must be between 1 and {limits.MEMBERS}.")
-    library = [family for family in families.current(connection) if family.profile_length]
-    if not library:
+    if not (library := _library(connection)):
         raise RioError("No families are loaded. Run `rio-db load families` first, or try `rio-db demo`.")
+
     species = request.species or organism_in_headers(proteins, request.file)
     leaf = settle(connection, species, request.sister_to, request.within)
+    if leaf.placement == UNPLACED:
+        log.warning("The place of %s in the species tree is unknown, so it stands at the root.", leaf.code)
     tree = species_tree(connection)
     clades = map(Taxonomy(connection, tree).require, request.exclude_species)
     excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
@@ -75,24 +80,88 @@ def submit(connection: Connection, request: Request) -> int:
     recipe = Recipe(
         leaf.id, mode, request.k, excluded, _checksum(proteins), given.checksum if given else None
     )
+    if run_id := runs.find(connection, request.name):
+        _require_same(request.name, runs.recipe(connection, run_id), recipe)
+        if not _adopt(connection, run_id, library):
+            log.warning(
+                "Run %r exists, and goes on from where it was, with the families that it began with.",
+                request.name,
+            )
+        return run_id
+    return _add(connection, request, recipe, library, given)
+
+
+def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) -> int:
+    """For a comparison: the run that is named after this file. It is annotated only if there is a library."""
+    name, checksum, library = stem_of(file), _checksum(proteome.proteins), _library(connection)
+    check_name(name, "run")
+    if run_id := runs.find(connection, name):
+        if runs.recipe(connection, run_id).checksum != checksum:
+            problem = (
+                f"run {name!r} exists, with other proteins. Rename the file, or `rio-db delete` the run."
+            )
+            raise InputError(name_of(file), problem)
+        _adopt(connection, run_id, library)
+        return run_id
+    leaf, how = guess_species(connection, proteome.proteins, name)
+    log.warning("%s", describe_guess(name, leaf, how))
+    request = Request(name, name_of(file), proteome)
+    return _add(connection, request, Recipe(leaf.id, "single", request.k, [], checksum, None), library, None)
+
+
+def check_name(name: str, of: str) -> None:
+    if not name.strip() or not name.isprintable() or len(name) > limits.NAME_LENGTH:
+        raise RioError(f"A {of}'s name must be printable, and have 1 to {limits.NAME_LENGTH} characters.")
+
+
+def _library(connection: Connection) -> list[Family]:
+    return [family for family in families.current(connection) if family.profile_length]
+
+
+def _add(
+    connection: Connection,
+    request: Request,
+    recipe: Recipe,
+    library: Sequence[Family],
+    given: GivenHits | None,
+) -> int:
+    if comparisons.find(connection, request.name):
+        raise RioError(f"Run {request.name!r} would have the name of a comparison. Choose another.")
     versions = {package: version(package) for package in ("rio-db", "pyhmmer", "numba", "numpy")}
-    family_ids = [family.id for family in library]
-    hits_file = given.file if given else None
-    run_id = runs.add(connection, name, recipe, request.file, hits_file, family_ids, versions, request.urgent)
-    if run_id is None:
-        return _earlier_run(connection, name, recipe)
-    runs.add_proteins(connection, run_id, proteins)
+    family_ids, hits_file = [family.id for family in library], given.file if given else None
+    run_id = runs.add(
+        connection, request.name, recipe, request.file, hits_file, family_ids, versions, request.urgent
+    )
+    runs.add_proteins(connection, run_id, request.proteome.proteins)
     runs.add_set_aside(connection, run_id, request.proteome.set_aside)
+    if aside := request.proteome.set_aside:
+        log.warning(
+            "%s: %d set aside, first at line %s: %s. The view set_aside lists them.",
+            aside[0].file, len(aside), aside[0].line, aside[0].reason,
+        )  # fmt: skip
     if given:
         _take_hits(connection, run_id, given)
-    else:
-        queue.add(connection, _scan_jobs(run_id, proteins, library))
+    if library:
+        lengths = [len(protein.sequence) for protein in request.proteome.proteins]
+        _queue(connection, run_id, lengths, () if given else library)
+    return run_id
+
+
+def _adopt(connection: Connection, run_id: int, library: Sequence[Family]) -> bool:
+    """Annotate a run that was made when there was no library."""
+    if adopted := bool(library) and runs.adopt_families(
+        connection, run_id, [family.id for family in library]
+    ):
+        _queue(connection, run_id, runs.lengths(connection, run_id), library)
+    return adopted
+
+
+def _queue(connection: Connection, run_id: int, lengths: Sequence[int], to_scan: Sequence[Family]) -> None:
     calls = (
         Job("call", run_id, 1, first=first, end=first + _PROTEINS_A_CALL_JOB)
-        for first in range(0, len(proteins), _PROTEINS_A_CALL_JOB)
+        for first in range(0, len(lengths), _PROTEINS_A_CALL_JOB)
     )
-    queue.add(connection, [Job("plan", run_id, 1), *calls])
-    return run_id
+    queue.add(connection, [*_scan_jobs(run_id, lengths, to_scan), Job("plan", run_id, 1), *calls])
 
 
 def _take_hits(connection: Connection, run_id: int, given: GivenHits) -> None:
@@ -109,35 +178,21 @@ def _checksum(proteins: Sequence[Protein]) -> str:
     return digest.hexdigest()
 
 
-def _earlier_run(connection: Connection, name: str, recipe: Recipe) -> int:
-    run_id = runs.require(connection, name)
-    earlier = runs.recipe(connection, run_id)
+def _require_same(name: str, earlier: Recipe, recipe: Recipe) -> None:
     for field, difference in _DIFFERENCES.items():
         if getattr(earlier, field) != getattr(recipe, field):
             raise RioError(
                 f"Run {name!r} exists, with {difference}. Choose another --name, or `rio-db delete` it. "
                 "`rio-db work` finishes it as it is."
             )
-    log.warning("Run %r exists, and goes on from where it was, with the families that it began with.", name)
-    return run_id
 
 
-def _scan_jobs(run_id: int, proteins: Sequence[Protein], library: Sequence[Family]) -> Iterator[Job]:
+def _scan_jobs(run_id: int, lengths: Sequence[int], library: Sequence[Family]) -> Iterator[Job]:
     """Each job searches a block of proteins with as many profiles as take a few seconds."""
-    lengths = [family.profile_length or 0 for family in library]
-    for first, end, residues in _blocks([len(protein.sequence) for protein in proteins], _RESIDUES_A_JOB):
+    sizes = [family.profile_length or 0 for family in library]
+    for first, end, residues in blocks(lengths, _RESIDUES_A_JOB):
         states = _SCAN_SECONDS * _CELLS_A_SECOND / residues
-        for start, stop, total in _blocks(lengths, states, _PROFILES_A_JOB):
+        for start, stop, total in blocks(sizes, states, _PROFILES_A_JOB):
             ids = [family.id for family in library[start:stop]]
             cost = total * residues / _CELLS_A_SECOND
             yield Job("scan", run_id, cost, family_ids=ids, first=first, end=end)
-
-
-def _blocks(sizes: Sequence[int], enough: float, most: int | None = None) -> Iterator[tuple[int, int, int]]:
-    """Cut a list into slices that each have enough in size. Yields their starts, ends and sizes."""
-    start = total = 0
-    for end, size in enumerate(sizes, 1):
-        total += size
-        if total >= enough or end - start == most or end == len(sizes):
-            yield start, end, total
-            start, total = end, 0

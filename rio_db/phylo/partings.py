@@ -28,6 +28,7 @@ class Partings(NamedTuple):
     clean: Floats  # whether the node's two sides share no species at all
     stem: Floats  # the share of the leaf's side's depth that is the branch leading to it
     log_species: Floats  # on the leaf's side
+    overlap: Floats  # the share of the node's species that are on both sides
 
 
 class _Weights(NamedTuple):
@@ -35,7 +36,7 @@ class _Weights(NamedTuple):
 
     opposite: Ints  # the other side of its branch
     on_branch: Floats  # the weight of the root on that branch
-    clean: Floats  # the same, or 0 if the two sides share a species
+    overlap: Floats  # the share of species that are on both sides of that root
     within: Floats  # the weights of that root and of all inside the side
 
 
@@ -80,7 +81,7 @@ def _weigh(parts: Ints, count: Ints, weights: Floats, at: _Weights) -> None:
         a, b = parts[root, 0], parts[root, 1]
         at.opposite[a], at.opposite[b] = b, a
         at.on_branch[a] = at.on_branch[b] = at.within[a] = at.within[b] = weights[root - sides]
-        at.clean[a] = at.clean[b] = weights[root - sides] * _is_clean(parts, count, root)
+        at.overlap[a] = at.overlap[b] = _overlap(parts, count, root)
     for side in range((sides + 6) // 4, sides):
         at.within[side] += at.within[parts[side, 0]] + at.within[parts[side, 1]]
 
@@ -98,25 +99,28 @@ def _walk(
 ) -> None:
     """For each side that faces away from the query: the `Partings` from the roots that are not inside it."""
     leaves, first = (len(stack) + 6) // 4, at.opposite[query]
-    out[query, 0] = out[query, 1] = out[query, 2] = 0
-    out[first, 0] = at.clean[first]
+    out[query, 0] = out[query, 1] = out[query, 2] = out[query, 3] = 0
+    out[first, 0] = at.on_branch[first] * (at.overlap[first] == 0)
     out[first, 1] = at.on_branch[first] * stem[first]
     out[first, 2] = at.on_branch[first] * log_count[first]
+    out[first, 3] = at.on_branch[first] * at.overlap[first]
     stack[0], waiting = first, int(first >= leaves)
     while waiting:
         waiting -= 1
         side = stack[waiting]
         for which in range(2):
             onward, aside = parts[side, which], parts[side, 1 - which]
-            turning_off = at.within[aside] * _is_clean(parts, count, at.opposite[aside])
-            weight = at.within[aside] + at.on_branch[onward]
-            out[onward, 0] = out[side, 0] + turning_off + at.clean[onward]
+            turning_off, on_path = at.within[aside], at.on_branch[onward]
+            at_turn, at_root = _overlap(parts, count, at.opposite[aside]), at.overlap[onward]
+            weight = turning_off + on_path
+            out[onward, 0] = out[side, 0] + turning_off * (at_turn == 0) + on_path * (at_root == 0)
             out[onward, 1] = out[side, 1] + weight * stem[onward]
             out[onward, 2] = out[side, 2] + weight * log_count[onward]
+            out[onward, 3] = out[side, 3] + turning_off * at_turn + on_path * at_root
             stack[waiting] = onward
             waiting += onward >= leaves
 
 
 @step
-def _is_clean(parts: Ints, count: Ints, side: int) -> bool:
-    return bool(count[side] == count[parts[side, 0]] + count[parts[side, 1]])
+def _overlap(parts: Ints, count: Ints, side: int) -> float:
+    return float((count[parts[side, 0]] + count[parts[side, 1]] - count[side]) / count[side])

@@ -21,7 +21,7 @@ class SpeciesIndex(NamedTuple):
 
 def index_species(parents: Ints, of_gene: Ints) -> SpeciesIndex:
     """Index a tree given as each node's parent, in preorder with -1 for the root, for genes at its leaves."""
-    parents, renumbered = _restrict(parents, of_gene)
+    parents, renumbered = restrict(parents, of_gene)
     degree = np.bincount(parents[1:], minlength=len(parents)).astype(np.int32)
     clade = np.zeros((len(parents), (np.count_nonzero(degree == 0) + 63) // 64), np.uint64)
     depth, end = np.zeros((2, len(parents)), np.int32)
@@ -58,7 +58,7 @@ def _merge(index: SpeciesIndex, genes: Ints, leaf_of: Ints, leaves: int) -> tupl
 
 
 @kernel
-def _restrict(parents: Ints, present: Ints) -> tuple[Ints, Ints]:
+def restrict(parents: Ints, present: Ints) -> tuple[Ints, Ints]:
     """Keep the present leaves and the nodes that join them. Returns parents, and each old node's number."""
     lines = np.zeros(len(parents), np.int32)  # children with a present leaf below; 2 for such a leaf itself
     for node in present:

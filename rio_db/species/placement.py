@@ -15,11 +15,12 @@ from rio_db import limits
 from rio_db.errors import NotFoundError, RioError
 from rio_db.formats.names import SPECIES_CODE, parse_header, species_code_of
 from rio_db.formats.proteome import Protein
+from rio_db.formats.species.species_tree import folded
 from rio_db.formats.trees.node import parse_taxid
 from rio_db.species.taxonomy import Organism, Taxonomy, names_higher_taxon
 from rio_db.species.tree import SpeciesTree, species_tree
 from rio_db.store.library import species as stored
-from rio_db.store.library.species import SpeciesNode
+from rio_db.store.library.species import UNPLACED, SpeciesNode
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +46,11 @@ def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
 
 
 def settle(
-    connection: Connection, species: str | Organism, sister_to: str | None = None, within: str | None = None
+    connection: Connection,
+    species: str | Organism,
+    sister_to: str | None = None,
+    within: str | None = None,
+    warn: bool = True,
 ) -> SpeciesNode:
     """A species' leaf. A new species is placed as told or, failing that, by its lineage."""
     if sister_to and within:
@@ -71,22 +76,47 @@ def settle(
             f"{labels[0]} stands for a whole group. Give the species' name, and --within the group."
         )
     anchor = taxonomy.require(where) if (where := sister_to or within) else None
-    if node:
-        if anchor and node.placement != _described(tree, anchor, bool(sister_to)):
-            raise RioError(
-                f"{node.code} has its place in the tree already. Leave out --sister-to and --within."
-            )
-        return node
     if anchor and within and anchor.code:
         raise RioError(f"{within!r} is a species, not a clade. Use --sister-to.")
-    if anchor:
-        return _place(connection, tree, organism, anchor, bool(sister_to))
-    if organism.taxid and (spot := _spot_by_lineage(taxonomy, organism.taxid)):
-        return _place(connection, tree, organism, *spot)
+    if node and not anchor:
+        return node
+    if node and anchor and node.placement == _described(tree, anchor, bool(sister_to)):
+        return node
+    if node and (node.placement != UNPLACED or node == anchor or stored.is_in_a_tree(connection, node.id)):
+        raise RioError(f"{node.code} has its place in the tree already. Leave out --sister-to and --within.")
+    spot = (
+        (anchor, bool(sister_to)) if anchor else organism.taxid and _spot_by_lineage(taxonomy, organism.taxid)
+    )
+    if spot:
+        leaf = _place(connection, tree, node or _new_leaf(tree, organism), *spot)
+        log.log(
+            logging.WARNING if warn else logging.INFO,
+            "Added %s to the species tree, %s.",
+            leaf.code,
+            leaf.placement,
+        )
+        return leaf
     raise NotFoundError(
         f"Species {labels[-1]!r} is not in the tree.{tree.suggest(labels[-1])} Place it with --sister-to "
         "SPECIES_OR_CLADE or --within CLADE, or run `rio-db load taxonomy` to have it placed by its lineage."
     )
+
+
+def add_unplaced(connection: Connection, organism: Organism) -> SpeciesNode:
+    """A leaf at the root. It can still be placed, for as long as no gene tree rests on it."""
+    tree = species_tree(connection, for_update=True)
+    leaf = _new_leaf(tree, organism)
+    if any(folded(leaf.code or "") == folded(node.name or "") for node in tree.nodes.values()):
+        leaf = replace(leaf, code=f"{leaf.code} sp.")  # or it would hide the clade of that name
+    if known := tree.by_code.get(leaf.code or ""):
+        return known
+    leaf = replace(leaf, parent_id=int(tree.ids[0]), placement=UNPLACED)
+    stored.add_nodes(connection, [leaf])
+    return leaf
+
+
+def _new_leaf(tree: SpeciesTree, organism: Organism) -> SpeciesNode:
+    return SpeciesNode(max(tree.nodes) + 1, None, _label(organism), organism.name, organism.taxid)
 
 
 def _label(organism: Organism) -> str:
@@ -97,7 +127,9 @@ def _spot_by_lineage(taxonomy: Taxonomy, taxid: int) -> tuple[SpeciesNode, bool]
     """The clade of the nearest relatives, and whether the species lies beside it and not within."""
     for ancestor in taxonomy.lineage(taxid).taxids[1:]:
         relatives = {
-            leaf: line.taxids for leaf, line in taxonomy.leaf_lineages.items() if ancestor in line.taxids
+            leaf: line.taxids
+            for leaf, line in taxonomy.leaf_lineages.items()
+            if ancestor in line.taxids and leaf.placement != UNPLACED
         }
         if relatives:
             branches = {line[line.index(ancestor) - 1] for line in relatives.values()}
@@ -114,16 +146,17 @@ def _described(tree: SpeciesTree, anchor: SpeciesNode, beside: bool) -> str:
 
 
 def _place(
-    connection: Connection, tree: SpeciesTree, organism: Organism, anchor: SpeciesNode, beside: bool
+    connection: Connection, tree: SpeciesTree, leaf: SpeciesNode, anchor: SpeciesNode, beside: bool
 ) -> SpeciesNode:
-    placement = _described(tree, anchor, beside)
-    parent, free = anchor.id, max(tree.nodes) + 1
+    """The leaf is new, or else unplaced so far."""
+    placement, parent, is_new = _described(tree, anchor, beside), anchor.id, leaf.id not in tree.nodes
     if beside:
-        parent, free = free, free + 1
+        parent = max(tree.nodes) + 1
         stored.add_nodes(connection, [SpeciesNode(parent, anchor.parent_id, None, None, None, placement)])
-        stored.set_parent(connection, anchor.id, parent)
-    code = _label(organism)
-    leaf = SpeciesNode(free, parent, code, organism.name, organism.taxid, placement)
-    stored.add_nodes(connection, [leaf])
-    log.warning("Added %s to the species tree, %s.", code, placement)
+        stored.move(connection, replace(anchor, parent_id=parent))
+    leaf = replace(leaf, id=leaf.id + (is_new and beside), parent_id=parent, placement=placement)
+    if is_new:
+        stored.add_nodes(connection, [leaf])
+    else:
+        stored.move(connection, leaf)
     return leaf

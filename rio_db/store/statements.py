@@ -45,6 +45,11 @@ def stream(
         yield from (record(*row) for row in rows)
 
 
+def storable(text: str) -> str:
+    """PostgreSQL takes no NUL, which the readers of files replace in the same way."""
+    return text.replace("\0", "\ufffd")
+
+
 def driver(connection: Connection) -> psycopg.Connection[Any]:
     """psycopg's own connection, for COPY and binary results."""
     return cast(psycopg.Connection[Any], connection.connection.driver_connection)

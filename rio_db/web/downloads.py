@@ -3,7 +3,7 @@
 import asyncio
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TextIO
 from urllib.parse import quote
@@ -25,6 +25,11 @@ def disposition(stem: str, ending: str) -> str:
     name = (re.sub(r"[^\w.-]+", "_", stem).strip("._-")[:60] or "rio-db") + ending
     plain = re.sub(r"[^ -~]", "_", name)
     return f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}"
+
+
+def file_responses(kinds: Iterable[FileKind]) -> dict[int | str, dict[str, Any]]:
+    """For the OpenAPI description of a route that answers with one of these."""
+    return {200: {"description": "The file.", "content": {kind.media_type: {} for kind in kinds}}}
 
 
 class _Abandoned(Exception):

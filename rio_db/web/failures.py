@@ -1,6 +1,7 @@
 """Errors as responses: JSON under /api/, and a page elsewhere or for a browser that followed a link."""
 
 from dataclasses import asdict, dataclass
+from typing import Any
 from urllib.parse import quote
 
 from fastapi.exceptions import RequestValidationError
@@ -24,6 +25,13 @@ class Problem:
 
     error: str
     field: str | None
+
+
+PROBLEMS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Problem, "description": "The request is refused."},
+    503: {"model": Problem, "description": "The database is out of reach."},
+}
+"""For the OpenAPI description of every JSON route."""
 
 
 def as_refusal(error: BaseException) -> Refusal:

@@ -27,9 +27,21 @@ _SHORT_WAIT = 3.0  # seconds for which the form waits for a lone protein, so as 
 
 @router.get("/")
 def front(
-    request: Request, site: TheSite, search: Search = "", offset: Offset = 0, example: bool = False
+    request: Request,
+    site: TheSite,
+    search: Search = "",
+    offset: Offset = 0,
+    example: bool = False,
+    comparison_offset: Offset = 0,
 ) -> Response:
-    return _front_page(request, site, _example() if example else {}, search=search, offset=offset)
+    return _front_page(
+        request,
+        site,
+        _example() if example else {},
+        search=search,
+        offset=offset,
+        comparison_offset=comparison_offset,
+    )
 
 
 @router.post("/")
@@ -50,6 +62,7 @@ def _front_page(
     refusal: Refusal | None = None,
     search: str = "",
     offset: int = 0,
+    comparison_offset: int = 0,
 ) -> Response:
     browse = site.db.browse
     families = browse.families(limit=1).total
@@ -60,6 +73,7 @@ def _front_page(
         families=families,
         species=site.db.species() if families else [],  # asking an empty database would fix its species tree
         runs=browse.runs(search, offset=offset, limit=15),
+        comparisons=browse.comparisons(offset=comparison_offset, limit=10),
         backlog=browse.backlog(),
         limits=site.desk.limits,
         search=search,

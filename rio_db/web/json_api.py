@@ -1,10 +1,9 @@
 """The JSON routes. Their docstrings and types make the OpenAPI description."""
 
 import io
-from collections.abc import Iterable
 from dataclasses import dataclass
 from tempfile import TemporaryFile
-from typing import Annotated, Any, TextIO
+from typing import Annotated, TextIO
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -23,8 +22,8 @@ from rio_db.listings import (
     SpeciesMembers,
 )
 from rio_db.results import ProteinResult, Species
-from rio_db.web.downloads import Download
-from rio_db.web.failures import Problem
+from rio_db.web.downloads import Download, file_responses
+from rio_db.web.failures import PROBLEMS
 from rio_db.web.parameters import (
     Above,
     Below,
@@ -42,15 +41,9 @@ from rio_db.web.parameters import (
 )
 from rio_db.web.rendering import url
 from rio_db.web.submission import Options
-from rio_db.web.vocabulary import EXPORTS, TREES, FileKind
+from rio_db.web.vocabulary import EXPORTS, TREES
 
-router = APIRouter(
-    prefix="/api",
-    responses={
-        "4XX": {"model": Problem, "description": "The request is refused."},
-        503: {"model": Problem, "description": "The database is out of reach."},
-    },
-)
+router = APIRouter(prefix="/api", responses=PROBLEMS)
 
 _BYTES = {"schema": {"type": "string", "format": "binary"}}
 
@@ -63,10 +56,6 @@ class Submission(Options):
 class FamilyDetail:
     family: ListedFamily
     species: list[SpeciesMembers]
-
-
-def _files(kinds: Iterable[FileKind]) -> dict[int | str, dict[str, Any]]:
-    return {200: {"description": "The file.", "content": {kind.media_type: {} for kind in kinds}}}
 
 
 def _accepted(site: Site, response: Response, run: str) -> RunProgress:
@@ -151,7 +140,7 @@ def protein(run: TheRun, protein: ProteinName, sort: choices.SortKey = "ortholog
         return run.protein(protein, sort=sort)
 
 
-@router.get("/tree", response_class=Response, responses=_files(TREES.values()))
+@router.get("/tree", response_class=Response, responses=file_responses(TREES.values()))
 def tree(
     site: TheSite,
     run: TheRun,
@@ -173,7 +162,7 @@ def tree(
     return Download(write, f"{protein} {family} {start or ''}", TREES[format], site.tree_builders)
 
 
-@router.get("/export", response_class=Response, responses=_files(EXPORTS.values()))
+@router.get("/export", response_class=Response, responses=file_responses(EXPORTS.values()))
 def export(
     site: TheSite,
     run: TheRun,

@@ -23,11 +23,9 @@ from rio_db.web.parameters import (
 from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page
 from rio_db.web.report import candidates, render_report
-from rio_db.web.vocabulary import FileKind
+from rio_db.web.vocabulary import REPORT
 
 router = APIRouter(include_in_schema=False)
-
-_REPORT = FileKind("Report", ".html", "text/html")
 
 
 @router.get("/run")
@@ -75,9 +73,7 @@ def progress(request: Request, site: TheSite, run: TheRun) -> Response:
 
 @router.get("/report")
 def report(site: TheSite, run: TheRun) -> Response:
-    return Download(
-        lambda out: out.write(render_report(site.db, run.name)), run.name, _REPORT, site.exporters
-    )
+    return Download(lambda out: out.write(render_report(site.db, run.name)), run.name, REPORT, site.exporters)
 
 
 @router.get("/protein")
@@ -99,6 +95,11 @@ def protein(
         progress=progress,
         idle=progress.unfinished and not site.db.browse.backlog().workers,
         protein=result,
+        compared={
+            info.name: site.db.comparison(info.name).protein(f"{run.name}:{result.name}")
+            for info in site.db.comparisons()
+            if run.name in info.runs and info.status == "done"
+        },
         domain=_chosen(result.domains, family, start),
         sort="overlap_ortholog" if sort == "confidence" and not has_confidence else sort,
         has_confidence=has_confidence,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from anyio import CapacityLimiter
 from fastapi import Depends, Query, Request
 
-from rio_db import Database, NotFoundError, Run
+from rio_db import Comparison, Database, NotFoundError, Run
 from rio_db.limits import NAME_LENGTH
 from rio_db.web.access import Access
 from rio_db.web.refusal import Refusal
@@ -52,7 +52,14 @@ def _run(site: TheSite, run: Annotated[str, text("The run's name.")]) -> Run:
         return site.db.run(run)
 
 
+def _comparison(site: TheSite, comparison: Annotated[str, text("The comparison's name.")]) -> Comparison:
+    with looking_up("comparison"):
+        return site.db.comparison(comparison)
+
+
 TheRun = Annotated[Run, Depends(_run)]
+TheComparison = Annotated[Comparison, Depends(_comparison)]
+GroupName = Annotated[str, text("The orthogroup's name, such as OG0000012.")]
 ProteinName = Annotated[str, text("Its name in the FASTA file, or its accession, entry or gene name.")]
 FamilyName = Annotated[str, text("The family's name.")]
 OnlyFamily = Annotated[str, text("Only this family.")]

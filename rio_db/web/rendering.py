@@ -58,11 +58,6 @@ def _moment(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M %Z}"
 
 
-def _untagged(description: str) -> str:
-    """A header's own words, without UniProt's `OS=... OX=...`."""
-    return re.split(r"(?:^| )OS=", description, maxsplit=1)[0]
-
-
 def _file_name(path: str) -> str:
     """Without its folders, which a reader elsewhere has no use for."""
     return PurePath(path).name
@@ -88,7 +83,7 @@ templates.filters.update(
     percent=_percent,
     pfam=_pfam,
     uniprot=_uniprot,
-    untagged=_untagged,
+    untagged=highlights.header_words,
     with_code=_with_code,
 )
 templates.globals.update(

@@ -1,4 +1,4 @@
-"""A run's summary as one file, which needs no server and loads nothing."""
+"""A run's or a comparison's summary as one file, which needs no server and loads nothing."""
 
 import base64
 import hashlib
@@ -28,14 +28,27 @@ def candidates(
 def render_report(db: Database, run_name: str, *, ignore_clade: str | None = None) -> str:
     run = db.run(run_name)
     report = run.report(ignore_clade=ignore_clade)
-    style = files("rio_db.web").joinpath("static/style.css").read_text(encoding="utf-8")
-    return templates.get_template("report.html").render(
-        style=Markup(style),
-        style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+    return _standalone(
+        "report",
         progress=db.browse.progress(run_name),
         report=report,
         summary=db.browse.summary(run_name),
         failures=run.failures(),
         set_aside=run.set_aside(),
         **candidates(db, report.run, limit=_CANDIDATES),
+    )
+
+
+def render_comparison(db: Database, name: str) -> str:
+    comparison = db.comparison(name)
+    return _standalone(
+        "comparison_report", report=comparison.report(), failures=comparison.failures(), set_aside=[]
+    )
+
+
+def _standalone(template: str, **values: object) -> str:
+    style = files("rio_db.web").joinpath("static/style.css").read_text(encoding="utf-8")
+    style_hash = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
+    return templates.get_template(f"{template}.html").render(
+        style=Markup(style), style_hash=style_hash, **values
     )

@@ -71,11 +71,15 @@ TERMS = {
 }
 
 STAGES = {
+    "search": "Searching",
+    "group": "Forming families",
     "scan": "Finding domains",
     "plan": "Planning the analyses",
     "precompute": "Computing distances",
     "analyse": "Building trees",
+    "relate": "Relating genes",
     "summarise": "Pooling domains",
+    "number": "Numbering groups",
     "call": "Calling functions",
 }
 
@@ -91,6 +95,15 @@ FLAGS = {
     "new_subfamily": "perhaps a new subfamily",
 }
 
+GROUP_KINDS: dict[choices.GroupKind, str] = {
+    "all": "All groups",
+    "core": "In every proteome",
+    "single-copy": "One copy in each",
+    "specific": "In one proteome only",
+}
+
+REPORT = FileKind("Report", ".html", "text/html")
+
 _TSV = "text/tab-separated-values"
 
 EXPORTS: dict[choices.ExportFormat, FileKind] = {
@@ -101,6 +114,16 @@ EXPORTS: dict[choices.ExportFormat, FileKind] = {
     "gaf": FileKind("GO terms (GAF)", ".gaf", "text/plain"),
     "gff3": FileKind("Domains (GFF3)", ".gff3", "text/plain"),
     "eggnog": FileKind("eggNOG-mapper's columns (TSV)", ".emapper.annotations", _TSV),
+}
+
+COMPARISON_EXPORTS: dict[choices.ComparisonFormat, FileKind] = {
+    "orthogroups": FileKind("Orthogroups, as OrthoFinder's (TSV)", ".Orthogroups.tsv", _TSV),
+    "gene-counts": FileKind("Genes in each group, for CAFE (TSV)", ".Orthogroups.GeneCount.tsv", _TSV),
+    "pairs": FileKind("Ortholog pairs, with their confidence (TSV)", ".pairs.tsv", _TSV),
+    "orthologues": FileKind("A table for each two proteomes (zip)", ".Orthologues.zip", "application/zip"),
+    "qfo": FileKind("Pairs for Quest for Orthologs (TSV)", ".qfo.tsv", _TSV),
+    "orthoxml": FileKind("Nested groups (OrthoXML)", ".orthoxml", "application/xml"),
+    "alignments": FileKind("Single-copy groups' alignments (zip)", ".alignments.zip", "application/zip"),
 }
 
 TREES: dict[choices.TreeFormat, FileKind] = {

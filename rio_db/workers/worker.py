@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
+from rio_db.comparison.group import group, search
+from rio_db.comparison.relate import number, relate
 from rio_db.errors import ConnectionLostError, DatabaseError, RioError
 from rio_db.function.calls import call
 from rio_db.jobs import Handler, Session
@@ -26,11 +28,15 @@ from rio_db.workers.supervisor import Orders
 log = logging.getLogger(__name__)
 
 HANDLERS: dict[Kind, Handler] = {
+    "search": search,
+    "group": group,
     "scan": scan,
     "plan": plan,
     "precompute": precompute.precompute,
     "analyse": analyse,
+    "relate": relate,
     "summarise": summarise,
+    "number": number,
     "call": call,
 }
 

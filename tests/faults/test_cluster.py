@@ -11,6 +11,7 @@ import rio_db
 from rio_db import Cluster, RioError
 from rio_db.store.queue.queue import Backlog
 from rio_db.workers.batch_jobs import jobs_wanted
+from tests.comparison import genomes
 from tests.faults.harness import (
     ANNOTATE,
     RESUME,
@@ -178,3 +179,10 @@ rio_db.Cluster("tcp://127.0.0.1:1").check("postgresql:///rio")
 """
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "RioError: This needs the cluster extra" in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.slow
+def test_a_comparison(empty, empty_url, compared, dask):
+    dask.add_worker(threads=2)
+    empty.compare(genomes.files(), name="abc", workers=Cluster(dask.address))
+    assert genomes.rows(empty, "abc") == genomes.rows(compared, "abc")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rio_db.formats.families import hmm
-from rio_db.library import profiles
+from rio_db.homology import profiles
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.consensus import tree_support
 from rio_db.phylo.distances import Estimator

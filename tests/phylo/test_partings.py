@@ -17,7 +17,7 @@ def slow_partings(children, lengths, events, query):
     spreads = [leaves * twins.least_variance(*branch) for _, branch in options]
     [weights] = root_weights(np.array([costs]), np.array([spreads]))
     length = twins.branches(children, lengths)
-    everything, found = frozenset(range(leaves)), np.zeros((leaves, 3))
+    everything, found = frozenset(range(leaves)), np.zeros((leaves, 4))
 
     def branch(side):
         below = twins.leaves_of(side)
@@ -30,9 +30,10 @@ def slow_partings(children, lengths, events, query):
         for node in twins.inner_nodes(tree):
             for own, other in node, node[::-1]:
                 if query in twins.leaves_of(own):
-                    clean = not events.species(own) & events.species(other)
+                    shared = len(events.species(own) & events.species(other))
                     stem = branch(other) / (branch(other) + np.mean(depths(other)) + 0.02)
-                    values = clean, stem, np.log(len(events.species(other)))
+                    overlap = shared / len(events.species(node))
+                    values = not shared, stem, np.log(len(events.species(other))), overlap
                     found[list(twins.leaves_of(other))] += weight * np.array(values)
     return found
 

@@ -9,8 +9,8 @@ from rio_db.formats.annotations.gaf import is_gaf, read_gaf
 from rio_db.formats.annotations.obo import GoTerm, read_obo
 from rio_db.formats.annotations.swissprot import read_swissprot
 from rio_db.formats.annotations.uniprot_table import read_uniprot_table
-from rio_db.formats.fasta import Record, read_fasta
-from rio_db.formats.names import accession_of, entry_of, parse_header
+from rio_db.formats.fasta import read_fasta
+from rio_db.formats.names import accession_of, entry_of, gene_names, parse_header
 from rio_db.formats.table import is_workbook, read_cells, split_cells
 from rio_db.formats.text import Source, look_ahead, name_of, open_bytes, read_lines
 
@@ -40,17 +40,17 @@ def _records(source: Source, file: str) -> Iterator[Entry | GoTerm | InputError]
         elif any(re.match(r"ID   \S+ .* AA\.", line) for line in head):
             yield from read_swissprot(lines, file)
         elif next((line for line in head if line[0] not in "#;"), "").startswith(">"):
-            yield from (_from_header(record) for record in read_fasta(lines, limit=0) if record.name)
+            yield from (from_header(r.name, r.description) for r in read_fasta(lines, limit=0) if r.name)
         else:
             yield from read_uniprot_table(split_cells(lines, file), file)
 
 
-def _from_header(record: Record) -> Entry:
-    name, header = record.name or "", parse_header(record.description)
+def from_header(name: str, description: str) -> Entry:
+    header = parse_header(description)
     return Entry(
         accession=accession_of(name) or entry_of(name),
         aliases=(entry_of(name),),
         description=header.description or None,
-        gene=header.gene,
+        gene=header.gene or next(iter(gene_names(description)), None),
         reviewed={"sp|": True, "tr|": False}.get(name[:3]),
     )

@@ -1,4 +1,4 @@
-"""Which parts of a query's tree to show, and where. The tree is binary, and one leaf has the role `query`."""
+"""Which parts of a binary tree to show, and where. Its query is the leaves of role `query` or `group`."""
 
 import heapq
 from collections.abc import Iterator
@@ -63,7 +63,9 @@ def _summarise(root: Node) -> dict[Node, _Clade]:
     clades: dict[Node, _Clade] = {}
     for node in root.postorder():
         if not node.children:
-            clades[node] = _Clade(1, 0, node.properties.get("role") == "query", is_likely_ortholog(node))
+            clades[node] = _Clade(
+                1, 0, node.properties.get("role") in ("query", "group"), is_likely_ortholog(node)
+            )
             continue
         clades[node] = _Clade(
             size=sum(clades[child].size for child in node.children),

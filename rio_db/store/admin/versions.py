@@ -10,7 +10,7 @@ from rio_db.store.connection import Store
 from rio_db.store.statements import Lock, driver, execute, lock, scalar
 
 _OLDEST_SERVER = 15
-_INTERFACE = ("views.sql", "functions.sql", "progress.sql", "calls.sql", "proteins.sql")
+_INTERFACE = ("views.sql", "functions.sql", "progress.sql", "calls.sql", "proteins.sql", "comparisons.sql")
 
 
 def head() -> str:

@@ -40,6 +40,7 @@ class NewFamily:
     members: Sequence[Member] = ()
     skip_reason: str | None = None
     tree_size: int | None = None  # None if all the whole members fit one tree
+    fewest: int = 6  # whole members that a run must leave it
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +61,7 @@ class Family:
     profile_length: int | None  # None for a family that cannot be searched for
     neighborhoods: int | None  # of its stored guide tree
     precomputed: bool
+    fewest: int
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class AlignedMembers:
 _FAMILIES = """
     SELECT f.id, f.name, f.skip_reason, f.clan, f.nested, f.members, f.columns, f.model, f.bootstraps, f.seed,
            f.fragments, f.tree_size, f.leaves, (SELECT length FROM store.profile WHERE family_id = f.id),
-           p.neighborhoods, p.precomputed
+           p.neighborhoods, p.precomputed, f.fewest
     FROM store.family f JOIN store.precomputation p ON p.family_id = f.id
 """
 _NAMESAKES = "is_current AND (name = :name OR split_part(accession, '.', 1) = split_part(:accession, '.', 1))"
@@ -141,11 +143,12 @@ def make_current(connection: Connection, family_id: int, family: NewFamily) -> b
     return replaced
 
 
-def retire_all_but(connection: Connection, ids: Collection[int]) -> int:
-    sql = (
-        "UPDATE store.family SET is_current = false WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))"
-    )
-    return execute(connection, sql, ids=list(ids)).rowcount
+def retire_all_but(connection: Connection, ids: Collection[int], clan: str | None = None) -> int:
+    """Of all the current families, or of those in a clan."""
+    sql = """UPDATE store.family SET is_current = false
+             WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))
+               AND (CAST(:clan AS text) IS NULL OR clan = :clan)"""
+    return execute(connection, sql, ids=list(ids), clan=clan).rowcount
 
 
 def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int) -> int:
@@ -156,10 +159,10 @@ def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int)
         """
         INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
                                   source_rows, members, fragments, columns, tree_size, leaves,
-                                  model, bootstraps, seed, file, clan, nested)
+                                  model, bootstraps, seed, file, fewest, clan, nested)
         SELECT :checksum, :name, :accession, :description, false, :skip_reason,
                :source_rows, :members, :fragments, :columns, :tree_size, :leaves,
-               :model, :bootstraps, :seed, :file, old.clan, coalesce(old.nested, '{}')
+               :model, :bootstraps, :seed, :file, :fewest, old.clan, coalesce(old.nested, '{}')
         FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current
         RETURNING id
         """,

@@ -8,6 +8,9 @@ from sqlalchemy import Connection
 from rio_db.results import Species
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar
 
+UNPLACED = "unknown, so at the root"
+"""The placement of a species that came with no word on its relatives."""
+
 
 @dataclass(frozen=True, slots=True)
 class SpeciesNode:
@@ -32,10 +35,18 @@ def add_nodes(connection: Connection, nodes: Iterable[SpeciesNode]) -> None:
     )
 
 
-def set_parent(connection: Connection, node: int, parent: int) -> None:
-    execute(
-        connection, "UPDATE store.species_node SET parent_id = :parent WHERE id = :id", id=node, parent=parent
-    )
+def move(connection: Connection, node: SpeciesNode) -> None:
+    sql = "UPDATE store.species_node SET parent_id = :parent, placement = :placement WHERE id = :id"
+    execute(connection, sql, id=node.id, parent=node.parent_id, placement=node.placement)
+
+
+def is_in_a_tree(connection: Connection, species_id: int) -> bool:
+    """Whether any gene tree, grown or planned, has a query or a member of this species."""
+    sql = """SELECT true FROM store.forest
+             WHERE species_id = :id OR family_id IN (SELECT family_id FROM store.member
+             WHERE species_id = :id)
+             LIMIT 1"""
+    return bool(scalar(connection, sql, id=species_id))
 
 
 def clear_if_unused(connection: Connection) -> bool:

@@ -1,7 +1,8 @@
 """The queue of jobs: adding, claiming, finishing and failing them.
 
 Each run has a queue of its own, and goes through its stages in order: scan, plan, analyse, summarise and
-call. Within a stage the costliest jobs go first, so that no core idles at the end.
+call. So has each comparison: search, group, relate and number. It relates genes only once its runs have their
+domains. Within a stage the costliest jobs go first, so that no core idles at the end.
 """
 
 from collections.abc import Collection, Iterable
@@ -13,18 +14,27 @@ from sqlalchemy import Connection
 
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock
 
-Kind = Literal["scan", "plan", "precompute", "analyse", "summarise", "call"]
+Kind = Literal[
+    "search", "group", "scan", "plan", "precompute", "analyse", "relate", "summarise", "number", "call"
+]
 
 MAX_FAILURES = 3
 NO_RUN = 0  # the queue of `rio-db precompute`
 
 _BATCH_SECONDS = 1.0
 _BATCH_JOBS = 200
-# What holds up a queue. After a failed scan or plan, nothing later can be done.
+# What holds up a queue. After a failure in any stage up to the plan, nothing later can be done.
 _UNFINISHED = "status <> 'done' AND (status <> 'failed' OR kind <= 'plan')"
 IN_SCOPE = """(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))
               AND (CAST(:kind AS store.job_kind) IS NULL OR kind = CAST(:kind AS store.job_kind))"""
-_OPEN_STAGE = f"(SELECT kind FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY kind LIMIT 1)"
+_RUNS_OF = "SELECT run_id FROM store.compared_run WHERE comparison_id = -CAST({} AS integer)"
+_OPEN_STAGE = f"""least(
+    (SELECT kind FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY kind LIMIT 1),
+    (SELECT min((SELECT min(kind) FROM store.job WHERE queue = c.run_id AND status <> 'done'
+      AND kind <= 'plan'))
+     FROM ({_RUNS_OF.format(":queue")}) c))"""
+_WANTED = f"""(CAST(:only AS integer) IS NULL
+               OR {{}} = ANY (CAST(:only AS integer) || ARRAY({_RUNS_OF.format(":only")})))"""
 FAIL = f"""
     worker_id = NULL, failures = failures + 1, error = :error, finished_at = now(),
     status = CASE WHEN failures + 1 < {MAX_FAILURES} THEN 'pending' ELSE 'failed' END
@@ -36,7 +46,7 @@ RELEASE = "worker_id = NULL, status = 'pending'"
 class Scope:
     """The jobs that a worker may take. By default, all."""
 
-    queue: int | None = None  # a run's id, or NO_RUN
+    queue: int | None = None  # a run's id; NO_RUN; or minus a comparison's id, which takes in its runs
     families: tuple[int, ...] | None = None
     kind: Kind | None = None
     urgent_only: bool = False
@@ -53,8 +63,10 @@ class Job:
     family_id: int | None = None
     forest_id: int | None = None
     family_ids: list[int] | None = None
-    first: int = 0  # positions of proteins, or neighborhoods, as in a slice
+    first: int = 0  # positions of proteins, neighborhoods or gene families, as in a slice
     end: int = 0
+    comparison_id: int | None = None
+    run_ids: list[int] | None = None
     id: int = 0
     failures: int = 0
 
@@ -74,16 +86,14 @@ _CLAIM = """
         ORDER BY kind, cost DESC, family_id, id LIMIT :most FOR UPDATE SKIP LOCKED
     ))
     RETURNING kind, run_id, cost, family_id, forest_id, family_ids,
-              coalesce(lower(span), 0), coalesce(upper(span), 0), id, failures
+              coalesce(lower(span), 0), coalesce(upper(span), 0), comparison_id, run_ids, id, failures
 """
 
 
 def add(connection: Connection, jobs: Iterable[Job]) -> None:
-    rows = (
-        (job.kind, job.run_id, job.cost, job.family_id, job.forest_id, job.family_ids, _span(job))
-        for job in jobs
-    )
-    copy_rows(connection, "store.job (kind, run_id, cost, family_id, forest_id, family_ids, span)", rows)
+    columns = "kind", "run_id", "comparison_id", "cost", "family_id", "forest_id", "family_ids", "run_ids"
+    rows = ((*(getattr(job, column) for column in columns), _span(job)) for job in jobs)
+    copy_rows(connection, f"store.job ({', '.join(columns)}, span)", rows)
 
 
 def _span(job: Job) -> Range[int] | None:
@@ -93,13 +103,13 @@ def _span(job: Job) -> Range[int] | None:
 def open_queues(connection: Connection, scope: Scope) -> list[int]:
     """The queues with work that is running or can still be done: urgent runs first, then the oldest."""
     sql = f"""
-        SELECT q.id FROM (SELECT id, urgent FROM store.run UNION ALL SELECT {NO_RUN}, false) q
-        WHERE q.id = coalesce(:only, q.id) AND (q.urgent OR NOT :urgent_only)
+        SELECT q.id FROM (TABLE store.queue UNION ALL SELECT {NO_RUN}, NULL, false, NULL) q
+        WHERE {_WANTED.format("q.id")} AND (q.urgent OR NOT :urgent_only)
           AND (SELECT true FROM store.job
                WHERE queue = q.id AND status IN ('pending', 'running') AND {IN_SCOPE}
                  AND kind <= {_OPEN_STAGE.replace(":queue", "q.id")}
                ORDER BY kind LIMIT 1)
-        ORDER BY q.urgent DESC, q.id = {NO_RUN}, q.id
+        ORDER BY q.urgent DESC, q.created_at, q.id
     """
     return list(
         execute(connection, sql, only=scope.queue, urgent_only=scope.urgent_only, **scope.values()).scalars()
@@ -108,7 +118,7 @@ def open_queues(connection: Connection, scope: Scope) -> list[int]:
 
 def backlog(connection: Connection, scope: Scope) -> Backlog:
     sql = f"""SELECT count(*), coalesce(sum(CAST(cost AS float8)), 0) FROM store.job
-              WHERE queue = coalesce(:only, queue) AND status IN ('pending', 'running') AND {IN_SCOPE}"""
+              WHERE {_WANTED.format("queue")} AND status IN ('pending', 'running') AND {IN_SCOPE}"""
     return fetch(connection, Backlog, sql, only=scope.queue, **scope.values())[0]
 
 
@@ -157,9 +167,9 @@ def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str)
 def retry(connection: Connection, queue: int | None) -> int:
     """Queue the failed jobs again, of one queue or of all, and the later stages that went without them."""
     lock(connection, Lock.RESULTS, shared=True)
-    sql = """UPDATE store.job SET status = 'pending', failures = 0, error = NULL
-             WHERE status = 'failed' AND queue = coalesce(:queue, queue) RETURNING queue"""
-    queues = list(execute(connection, sql, queue=queue).scalars())
+    sql = f"""UPDATE store.job SET status = 'pending', failures = 0, error = NULL
+              WHERE status = 'failed' AND {_WANTED.format("queue")} RETURNING queue"""
+    queues = list(execute(connection, sql, only=queue).scalars())
     _reopen(connection, "summarise", set(queues))
     return len(queues)
 
@@ -169,11 +179,11 @@ def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None)
     _reopen(connection, "call", run_ids)
 
 
-def _reopen(connection: Connection, first: Kind, run_ids: Collection[int] | None) -> None:
+def _reopen(connection: Connection, first: Kind, queues: Collection[int] | None) -> None:
     sql = f"""UPDATE store.job SET {RELEASE}, failures = 0, error = NULL
               WHERE kind >= CAST(:first AS store.job_kind)
-                AND (:every OR run_id = ANY (CAST(:runs AS integer[])))"""
-    execute(connection, sql, first=first, every=run_ids is None, runs=list(run_ids or ()))
+                AND (:every OR queue = ANY (CAST(:queues AS integer[])))"""
+    execute(connection, sql, first=first, every=queues is None, queues=list(queues or ()))
 
 
 def forget_precomputing(connection: Connection, family_ids: Collection[int]) -> set[tuple[int, int, int]]:

@@ -6,12 +6,15 @@ from itertools import groupby
 
 from sqlalchemy import Connection
 
+from rio_db.choices import GroupKind
 from rio_db.listings import (
     Backlog,
     Candidate,
+    ComparisonProgress,
     Hit,
     Item,
     ListedFamily,
+    ListedGroup,
     ListedProtein,
     Member,
     NewSubfamily,
@@ -24,20 +27,36 @@ from rio_db.listings import (
 from rio_db.store.statements import execute, fetch, scalar
 
 _FAMILY = "name, accession, description, clan, members, columns, model, bootstraps, skip_reason, is_current"
-_PROGRESS = """
+_OPEN_STAGE = """
+    SELECT kind, sum(CASE WHEN status IN ('done', 'failed') THEN 100.0 * cost ELSE 0 END)
+                 / sum(CAST(cost AS float8)) AS percent
+    FROM store.job WHERE {} AND v.status IN ('pending', 'running')
+    GROUP BY kind HAVING bool_or(status IN ('pending', 'running')) ORDER BY kind LIMIT 1"""
+_WITH_ITS_RUNS = (
+    "queue = ANY (-c.id || ARRAY(SELECT run_id FROM store.compared_run WHERE comparison_id = c.id))"
+)
+_PROGRESS = f"""
     SELECT v.run, v.species, n.name, v.status, (SELECT count(*) FROM store.protein WHERE run_id = r.id),
            v.created_at, CAST(s.kind AS text), s.percent
     FROM page r
     CROSS JOIN LATERAL (SELECT * FROM public.runs WHERE run = r.name LIMIT 1) v
     JOIN store.species_node n ON n.id = r.species_id
-    LEFT JOIN LATERAL (
-        SELECT kind, sum(CASE WHEN status IN ('done', 'failed') THEN 100.0 * cost ELSE 0 END)
-                     / sum(CAST(cost AS float8)) AS percent
-        FROM store.job WHERE run_id = r.id AND v.status IN ('pending', 'running')
-        GROUP BY kind HAVING bool_or(status IN ('pending', 'running')) ORDER BY kind LIMIT 1
-    ) s ON true
+    LEFT JOIN LATERAL ({_OPEN_STAGE.format("run_id = r.id")}) s ON true
     ORDER BY r.id DESC
 """
+_COMPARING = f"""
+    SELECT v.comparison, v.runs, v.status, v.created_at, CAST(s.kind AS text), s.percent
+    FROM page c
+    CROSS JOIN LATERAL (SELECT * FROM public.comparisons WHERE comparison = c.name LIMIT 1) v
+    LEFT JOIN LATERAL ({_OPEN_STAGE.format(_WITH_ITS_RUNS)}) s ON true
+    ORDER BY c.id DESC
+"""
+_GROUP_KINDS: dict[GroupKind, str] = {
+    "all": "true",
+    "core": "0 < ALL (copies)",
+    "single-copy": "1 = ALL (copies)",
+    "specific": "cardinality(array_remove(copies, 0)) = 1",
+}
 # One run's part of the view `protein_families`, with ids, so that only a page's names are fetched.
 _BEST_COPIES = """
     SELECT protein_id, family_id, max(top_ortholog) AS paper, max(top_overlap_ortholog) AS overlap
@@ -91,6 +110,37 @@ def runs(connection: Connection, search: str, window: Window) -> Page[RunProgres
 def progress(connection: Connection, run_id: int) -> RunProgress:
     sql = f"WITH page AS (SELECT id, name, species_id FROM store.run WHERE id = :run) {_PROGRESS}"
     return fetch(connection, RunProgress, sql, run=run_id)[0]
+
+
+def comparisons(connection: Connection, search: str, window: Window) -> Page[ComparisonProgress]:
+    listed = f"""SELECT c.id, c.name FROM store.comparison c
+                 WHERE EXISTS (SELECT FROM store.compared_run JOIN store.run r ON r.id = run_id
+                               WHERE comparison_id = c.id AND {_mentions("c.name", "r.name")})"""
+    return _page(connection, ComparisonProgress, window, listed, "id DESC", _COMPARING, search=search)
+
+
+def comparison_progress(connection: Connection, comparison_id: int) -> ComparisonProgress:
+    sql = f"WITH page AS (SELECT id, name FROM store.comparison WHERE id = :id) {_COMPARING}"
+    return fetch(connection, ComparisonProgress, sql, id=comparison_id)[0]
+
+
+def orthogroups(
+    connection: Connection, comparison_id: int, search: str, kind: GroupKind, window: Window
+) -> Page[ListedGroup]:
+    proteins = (
+        "store.compared_protein own JOIN store.protein p ON p.id = own.protein_id WHERE comparison_id = :id"
+    )
+    matches = _mentions("p.name", "p.description")
+    listed = f"SELECT * FROM store.orthogroup WHERE comparison_id = :id AND {_GROUP_KINDS[kind]}"
+    if search:
+        listed += (
+            f" AND ({_mentions('name')} OR leader_id IN (SELECT leader_id FROM {proteins} AND {matches}))"
+        )
+    shown = f"""SELECT page.name, copies, example.* FROM page CROSS JOIN LATERAL (
+                    SELECT p.name AS protein, p.description FROM {proteins} AND leader_id = page.leader_id
+                    ORDER BY {matches} DESC, p.name LIKE 'sp|%' DESC, p.description = '', p.id LIMIT 1
+                ) example ORDER BY page.name"""
+    return _page(connection, ListedGroup, window, listed, "name", shown, id=comparison_id, search=search)
 
 
 def histogram(connection: Connection, run_id: int) -> list[SupportBin]:

@@ -2,7 +2,8 @@
 
 from sqlalchemy import Connection
 
-from rio_db.results import Failure, Library, Progress, RunInfo, Stage, WorkerInfo
+from rio_db.results import ComparisonInfo, Failure, Library, Progress, RunInfo, Stage, WorkerInfo
+from rio_db.store.library.species import UNPLACED
 from rio_db.store.queue.queue import IN_SCOPE, Scope
 from rio_db.store.statements import fetch
 
@@ -11,6 +12,20 @@ def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
     sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at, has_confidence
              FROM public.runs WHERE CAST(:name AS text) IS NULL OR run = :name ORDER BY created_at, run"""
     return fetch(connection, RunInfo, sql, name=name)
+
+
+def comparisons(connection: Connection, name: str | None = None) -> list[ComparisonInfo]:
+    sql = """
+        SELECT comparison, runs, own.species, coalesce(own.unplaced, '{}'), status, uses_species_tree,
+               created_at
+        FROM public.comparisons CROSS JOIN LATERAL (
+            SELECT array_agg(n.code ORDER BY place) AS species,
+                   array_agg(DISTINCT n.code) FILTER (WHERE n.placement = :unplaced) AS unplaced
+            FROM unnest(runs) WITH ORDINALITY AS listed (name, place)
+            JOIN store.run r USING (name) JOIN store.species_node n ON n.id = r.species_id
+        ) own
+        WHERE CAST(:name AS text) IS NULL OR comparison = :name ORDER BY created_at, comparison"""
+    return fetch(connection, ComparisonInfo, sql, name=name, unplaced=UNPLACED)
 
 
 def stages(connection: Connection) -> list[Stage]:

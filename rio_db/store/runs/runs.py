@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from sqlalchemy import Connection
 
-from rio_db.errors import NotFoundError
+from rio_db.errors import NotFoundError, RioError
 from rio_db.formats.names import accession_of, entry_of
 from rio_db.formats.proteome import Protein
 from rio_db.results import SetAside
@@ -35,7 +35,9 @@ def find(connection: Connection, name: str) -> int | None:
 def require(connection: Connection, name: str) -> int:
     if name.isprintable() and (found := find(connection, name)):
         return found
-    near = get_close_matches(name, list(execute(connection, "SELECT name FROM store.run").scalars()), 1)
+    near = get_close_matches(name, list(execute(connection, "SELECT name FROM store.queue").scalars()), 1)
+    if near == [name]:
+        raise NotFoundError(f"{name!r} is a comparison, not a run. `rio-db status` lists its runs.")
     remedy = f"Did you mean {near[0]!r}?" if near else "`rio-db status` lists the runs."
     raise NotFoundError(f"No run is called {name!r}. {remedy}")
 
@@ -55,16 +57,16 @@ def add(
     family_ids: Sequence[int],
     versions: Mapping[str, str],
     urgent: bool,
-) -> int | None:
-    """The new run's id, or None if the name is taken."""
-    made: int | None = scalar(
+) -> int:
+    """The lock on the species tree must be held, so that no one else takes the name."""
+    made: int = scalar(
         connection,
         """
         INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
                                versions, urgent, hits_file, hits_checksum)
         VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
                 CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum)
-        ON CONFLICT (name) DO NOTHING RETURNING id
+        RETURNING id
         """,
         name=name,
         file=file,
@@ -75,6 +77,12 @@ def add(
         **vars(recipe),
     )
     return made
+
+
+def adopt_families(connection: Connection, run_id: int, family_ids: Sequence[int]) -> bool:
+    """Give these to a run that a comparison made without a library. False for any other run."""
+    sql = "UPDATE store.run SET family_ids = :ids WHERE id = :id AND family_ids = '{}' RETURNING true"
+    return bool(scalar(connection, sql, id=run_id, ids=list(family_ids)))
 
 
 def set_evidence(connection: Connection, run_id: int, only: Sequence[str], excluded: Sequence[str]) -> None:
@@ -98,7 +106,15 @@ def protein_ids(connection: Connection, run_id: int) -> list[int]:
     return list(execute(connection, sql, run=run_id).scalars())
 
 
-def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
+def lengths(connection: Connection, run_id: int) -> list[int]:
+    """Of its proteins, without their gap signs."""
+    sql = "SELECT length(replace(sequence, '-', '')) FROM store.protein WHERE run_id = :run ORDER BY position"
+    return list(execute(connection, sql, run=run_id).scalars())
+
+
+def sequences(
+    connection: Connection, run_id: int | None, first: int = 0, end: int = 2**31 - 1
+) -> list[tuple[int, str]]:
     """The id and the sequence of each protein in a slice of the run's file."""
     sql = """SELECT id, sequence FROM store.protein
              WHERE run_id = :run AND position >= :first AND position < :end ORDER BY position"""
@@ -117,6 +133,11 @@ def forget_set_aside(connection: Connection, files: Collection[str]) -> None:
 
 def delete(connection: Connection, run_id: int) -> None:
     """Remove a run, and the results that no other run shares."""
+    lock(connection, Lock.SPECIES)  # so that no comparison of it is being started
+    sql = """SELECT min(name) FROM store.comparison JOIN store.compared_run ON comparison_id = id
+             WHERE run_id = :run"""
+    if comparison := scalar(connection, sql, run=run_id):
+        raise RioError(f"This run is part of comparison {comparison!r}. Delete that first.")
     disconnect_silent(connection)
     lock(connection, Lock.RESULTS)
     sql = """SELECT DISTINCT a.forest_id FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id

@@ -3,6 +3,7 @@
 from __future__ import annotations  # pyhmmer's classes are generic only for type checkers
 
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from pyhmmer.easel import Alphabet, DigitalSequence, DigitalSequenceBlock, TextMSA, TextSequence
@@ -29,17 +30,18 @@ def build(rows: Sequence[str], match: Bools, gathering: tuple[float, float] | No
         alignment.digitize(AMINO), Background(AMINO)
     )
     profile.cutoffs.gathering = gathering
+    profile.creation_time = profile.command_line = None  # so that the same rows give the same bytes
     return profile
 
 
 def align(profile: HMM[Any], domains: Sequence[str]) -> list[str]:
     """Each domain's residues at the profile's match states: `hmmalign`, less the insertions."""
-    aligner = TraceAligner()
-    rows = []
-    for residues in domains:
-        block = DigitalSequenceBlock(AMINO, [digitize(0, residues)])
-        aligned = aligner.align_traces(
-            profile, block, aligner.compute_traces(profile, block), digitize=False, all_consensus_cols=True
-        )
-        rows.append(str(aligned.alignment[0]).translate(INSERTS))
-    return rows
+    return [align_together(profile, [residues])[0].translate(INSERTS) for residues in domains]
+
+
+def align_together(profile: HMM[Any], domains: Sequence[str]) -> list[str]:
+    """The rows of `hmmalign`, with the insertions in lower case."""
+    aligner, block = TraceAligner(), DigitalSequenceBlock(AMINO, map(digitize, count(), domains))
+    traces = aligner.compute_traces(profile, block)
+    aligned = aligner.align_traces(profile, block, traces, digitize=False, all_consensus_cols=True)
+    return [str(row) for row in aligned.alignment]

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from pyhmmer.easel import DigitalSequenceBlock
 from pyhmmer.plan7 import OptimizedProfile
 
-from rio_db.library.profiles import AMINO
+from rio_db.homology.profiles import AMINO
 from rio_db.phylo import vectors
 from rio_db.phylo.compiled import Floats, Indices, Residues, kernel
 

@@ -6,8 +6,8 @@ from pyhmmer.easel import DigitalSequenceBlock
 from pyhmmer.plan7 import Pipeline
 
 from rio_db.formats.families.hmm import read_models
-from rio_db.library import profiles
-from rio_db.orthology.prefilter import Prefilter
+from rio_db.homology import profiles
+from rio_db.homology.prefilter import Prefilter
 from tests.support import DEMO, demo_protein
 
 LETTERS = list("ARNDCQEGHILKMFPSTWYV")

@@ -1,0 +1,91 @@
+"""The compare command, and what other commands print of a comparison."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from rio_db.highlights import header_words
+from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
+
+from . import options
+from .printing import plain, plural, print_first, print_table
+from .progress import database
+from .runs import fail_if_any
+
+_WIDEST_MATRIX = 12  # proteomes
+
+
+def compare(
+    proteomes: Annotated[
+        list[str],
+        Argument(metavar="FASTA_OR_FOLDER_OR_RUN...", help="A file becomes a run that is named by its stem."),
+    ],
+    name: Annotated[str, Option(metavar="COMPARISON", help="What to call this comparison.")],
+    wait: options.Wait = True,
+    workers: options.Workers = options.CORES,
+    dask: options.Dask = None,
+    cluster: options.Cluster = None,
+    max_jobs: options.MaxJobs = None,
+    memory: options.Memory = None,
+    walltime: options.Walltime = None,
+    queue: options.Queue = None,
+) -> None:
+    """Find the orthologs among your own proteomes. Needs no library. The same command again resumes."""
+    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
+    with database() as db:
+        comparison = db.compare(proteomes, name=name, wait=wait, workers=crew)
+        if not wait:
+            print(
+                f"Queued comparison {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is."
+            )
+            return
+        fail_if_any(comparison.failures())
+        print_overview(comparison.report())
+    print("The views compared_orthologs and orthogroups have the results, and `rio-db export` writes them.")
+
+
+def print_overview(report: ComparisonReport) -> None:
+    info = report.comparison
+    state = "" if info.status == "done" else f" ({info.status})"
+    print(
+        plain(f"Comparison {info.name!r}{state}: {plural(report.orthogroups, 'orthogroup')}, ")
+        + f"{report.core:,} of them in every proteome, and {report.single_copy:,} of those single-copy.\n"
+    )
+    print_table(
+        ["run", "species", "proteins", "in shared groups", "in groups of its own", "in none"],
+        (
+            [p.run, p.species_name or p.species, p.proteins, p.shared, p.specific, p.unassigned]
+            for p in report.proteomes
+        ),
+    )
+
+
+def print_report(report: ComparisonReport) -> None:
+    print_overview(report)
+    if len(report.proteomes) <= _WIDEST_MATRIX:
+        print("\nThe orthogroups that each two proteomes share")
+        print_table(["", *map(plain, report.comparison.runs)], ([p.run, *p.groups] for p in report.proteomes))
+    else:
+        print("\nWith -o, the report also counts the orthogroups that each two proteomes share.")
+    for assumption in report.comparison.assumptions:
+        print("\n" + plain(assumption))
+
+
+def print_group(group: Orthogroup, limit: int) -> None:
+    runs = plural(len({gene.run for gene in group.genes}), "proteome")
+    print(f"{group.name}: {plural(len(group.genes), 'protein')} of {runs}")
+    rows = [[g.run, g.protein, header_words(g.description), g.length, len(g.orthologs)] for g in group.genes]
+    print_first(["Run", "Protein", "Description", "length", "likely orthologs"], rows, limit)
+
+
+def print_gene(gene: ComparedGene, least: float, limit: int) -> None:
+    print(plain(f"{gene.protein} {header_words(gene.description)}".strip()))
+    print(plain(f"Of {gene.run}, and in {gene.orthogroup or 'no orthogroup'}.\n"))
+    orthologs = sorted((o for o in gene.orthologs if o.confidence >= least), key=lambda o: -o.confidence)
+    rows = [
+        [o.run, o.protein, header_words(o.description), round(o.confidence), o.relation] for o in orthologs
+    ]
+    if rows:
+        print_first(["Run", "Protein", "Description", "confidence", "relation"], rows, limit)
+    else:
+        print("It has no ortholog in the other proteomes" + " with that much confidence" * bool(least) + ".")

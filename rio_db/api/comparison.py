@@ -1,0 +1,115 @@
+"""The orthologs among several proteomes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TextIO, get_args
+
+from sqlalchemy import Connection
+
+from rio_db import choices
+from rio_db.api.server import Backend, Workers
+from rio_db.errors import NotFoundError, RioError
+from rio_db.results import LIKELY, ComparedGene, ComparisonInfo, ComparisonReport, Failure, Orthogroup
+from rio_db.store.comparisons import comparisons
+from rio_db.store.queue.queue import Scope
+from rio_db.store.reading import compared, status
+from rio_db.store.reading.compared_exports import ComparisonReader
+from rio_db.store.statements import read_one_snapshot, storable
+
+if TYPE_CHECKING:
+    from rio_db.orthology.query_tree import GeneTree
+
+
+class Comparison:
+    """Get one from `Database.compare` or `Database.comparison`."""
+
+    def __init__(self, backend: Backend, comparison_id: int, name: str) -> None:
+        self._backend, self._store, self._id = backend, backend.store, comparison_id
+        self.name = name
+
+    def __repr__(self) -> str:
+        return f"<Comparison {self.name!r}>"
+
+    def wait(self, *, workers: Workers = 0) -> ComparisonInfo:
+        """Work on this comparison and its runs until they are done, or all that is left has failed."""
+        self._backend.work(Scope(-self._id), workers)
+        return self.info()
+
+    def info(self) -> ComparisonInfo:
+        with self._snapshot() as (_, info):
+            return info
+
+    def failures(self) -> list[Failure]:
+        """Its own, and its runs'."""
+        with self._snapshot() as (connection, info):
+            return [
+                failure for failure in status.failures(connection) if failure.run in (self.name, *info.runs)
+            ]
+
+    def report(self) -> ComparisonReport:
+        """How much of their gene content the proteomes share."""
+        with self._snapshot() as (connection, info):
+            return compared.report(connection, self._id, info)
+
+    def protein(self, name: str) -> ComparedGene:
+        """A protein's group and possible orthologs. Write `run:name` if several runs have the name."""
+        with self._snapshot() as (connection, info):
+            return compared.gene(connection, self._id, info.runs, name)
+
+    def orthogroup(self, name: str) -> Orthogroup:
+        """A group's proteins, each with its likely orthologs."""
+        with self._snapshot() as (connection, _):
+            return Orthogroup(
+                self.name, name, compared.group_genes(connection, self._id, storable(name), LIKELY)
+            )
+
+    def gene_tree(self, orthogroup: str) -> "GeneTree":
+        """The tree of a group, among the rest of its family."""
+        from rio_db.comparison.group_tree import group_tree
+
+        with self._snapshot() as (connection, _):
+            proteomes = comparisons.proteomes(connection, self._id)
+            assert proteomes
+            return group_tree(connection, self._id, proteomes, storable(orthogroup))
+
+    def export(self, out: TextIO, format: choices.ComparisonFile, *, min_support: float = LIKELY) -> None:
+        """Stream the groups, or the pairs with a confidence of at least `min_support`."""
+        from rio_db.export.comparison import export
+
+        if format in get_args(choices.ComparisonFolder):
+            raise RioError(f"The format {format!r} is a folder of files. Call `export_files`.")
+        choices.check(format, choices.ComparisonFormat, "export format of a comparison")
+        with self._reader(min_support) as (reader, info):
+            export(reader, info, out, format)
+
+    def export_files(
+        self, format: choices.ComparisonFolder, *, min_support: float = LIKELY
+    ) -> Iterator[tuple[str, str]]:
+        """The relative path and the text of each file, for a format that has many."""
+        from rio_db.export.comparison import files
+
+        choices.check(format, choices.ComparisonFolder, "format with several files")
+        with self._reader(min_support) as (reader, info):
+            yield from files(reader, info, format)
+
+    def delete(self) -> None:
+        """Remove the comparison. Its runs stay, with the searches between them."""
+        with self._store.begin() as connection:
+            comparisons.delete(connection, self._id)
+
+    @contextmanager
+    def _snapshot(self) -> Iterator[tuple[Connection, ComparisonInfo]]:
+        with self._store.begin() as connection:
+            read_one_snapshot(connection)
+            if comparisons.find(connection, self.name) != self._id:
+                raise NotFoundError(
+                    f"Comparison {self.name!r} has been deleted. `rio-db compare` makes it anew."
+                )
+            yield connection, status.comparisons(connection, self.name)[0]
+
+    @contextmanager
+    def _reader(self, least: float) -> Iterator[tuple[ComparisonReader, ComparisonInfo]]:
+        if not 0 <= least <= 100:
+            raise RioError(f"{least:g} is no confidence. Give a percentage from 0 to 100.")
+        with self._snapshot() as (connection, info):
+            yield ComparisonReader(connection, self._id, least), info

@@ -1,0 +1,1 @@
+"""From several proteomes to the orthologs among them."""

@@ -1,0 +1,94 @@
+"""Exporting a comparison, as one file or as a folder's worth."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from typing import TextIO, assert_never
+
+from rio_db import choices
+from rio_db.errors import RioError
+from rio_db.export.nested_groups import write_nested_groups
+from rio_db.export.orthofinder import orthologue_files, write_gene_counts, write_orthogroups
+from rio_db.export.parts import percent_encode
+from rio_db.formats.table import write_tsv
+from rio_db.homology.aligning import align
+from rio_db.results import ComparisonInfo
+from rio_db.store.reading.compared_exports import ComparisonReader
+
+_PAIR_COLUMNS = "run", "protein", "other_run", "other_protein", "confidence", "relation"
+_GROUPS_AT_ONCE = 64
+
+
+def export(
+    reader: ComparisonReader, info: ComparisonInfo, out: TextIO, format: choices.ComparisonFile
+) -> None:
+    """Whatever can be refused is refused before the first character."""
+    match format:
+        case "orthogroups":
+            write_orthogroups(out, info.runs, reader.groups())
+        case "gene-counts":
+            write_gene_counts(out, info.runs, reader.groups())
+        case "pairs":
+            rows = (
+                (
+                    info.runs[own.gene.run],
+                    own.gene.name,
+                    info.runs[p.gene.run],
+                    p.gene.name,
+                    p.confidence,
+                    p.relation,
+                )
+                for own in reader.related()
+                for p in own.partners
+            )
+            write_tsv(out, _PAIR_COLUMNS, rows)
+        case "qfo":
+            for own in reader.related():
+                later = (p.gene for p in own.partners if p.gene.run > own.gene.run)
+                out.writelines(
+                    f"{own.gene.accession or own.gene.name}\t{g.accession or g.name}\n" for g in later
+                )
+        case "orthoxml":
+            related = reader.related(by_family=True)
+            if not (first := next(related, None)):
+                raise RioError(
+                    f"Comparison {info.name!r} has no pair with that much confidence, and OrthoXML cannot be "
+                    "empty. Lower --min-support, or choose another format."
+                )
+            genes = reader.genes.values()
+            write_nested_groups(
+                out, info, reader.version(), reader.organisms(), genes, chain([first], related)
+            )
+        case _:
+            assert_never(format)
+
+
+def files(
+    reader: ComparisonReader, info: ComparisonInfo, format: choices.ComparisonFolder
+) -> Iterator[tuple[str, str]]:
+    return (
+        orthologue_files(info.runs, reader.related())
+        if format == "orthologues"
+        else _alignments(reader, info)
+    )
+
+
+def _alignments(reader: ComparisonReader, info: ComparisonInfo) -> Iterator[tuple[str, str]]:
+    """Rows are named by their runs, so that a tree program can put the groups side by side."""
+    if not (groups := reader.single_copy_groups()):
+        raise RioError(
+            f"Comparison {info.name!r} has no group with one protein of each proteome. Compare fewer of them."
+        )
+    labels = [percent_encode(run, " ") for run in info.runs]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for start in range(0, len(groups), _GROUPS_AT_ONCE):
+            block = groups[start : start + _GROUPS_AT_ONCE]
+            sequences = reader.sequences([i for _, ids in block for i in ids])
+            aligned = pool.map(align, [[sequences[i] for i in ids] for _, ids in block])
+            for (name, ids), rows in zip(block, aligned, strict=True):
+                records = zip(labels, ids, rows, strict=True)
+                yield (
+                    f"{name}.fa",
+                    "".join(f">{run} {reader.genes[i].name}\n{row}\n" for run, i, row in records),
+                )

@@ -1,0 +1,99 @@
+"""A comparison in OrthoXML 0.5, as nested groups.
+
+Two genes are orthologs if the innermost group that holds both is an `orthologGroup`. Pairs that were called
+one by one do not always fit such a tree. Then the gene with the fewest orthologs is set apart, and its pairs
+are left out. So the file never implies a pair that was not called.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import TextIO
+
+import numpy as np
+
+from rio_db.formats.markup import element, opening
+from rio_db.phylo.compiled import Bools, Indices
+from rio_db.phylo.graphs import components
+from rio_db.results import ComparisonInfo
+from rio_db.store.reading.compared_exports import ComparedName, RelatedGene
+from rio_db.store.reading.exported import Organism
+
+_SCORE = "The least estimated chance, in percent, that two genes which part in this group are orthologs"
+
+
+def write_nested_groups(
+    out: TextIO,
+    info: ComparisonInfo,
+    version: str,
+    organisms: Sequence[Organism],
+    genes: Iterable[ComparedName],
+    related: Iterable[RelatedGene],
+) -> None:
+    """`related` come family by family. The schema asks for at least one pair."""
+    out.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+    origin = {"origin": "rio-db", "originVersion": version}
+    out.write(opening("orthoXML", xmlns="http://orthoXML.org/2011/", version="0.5", **origin) + "\n")
+    for run, own in groupby(genes, lambda gene: gene.run):
+        organism = organisms[run]
+        name = organism.name if organisms.count(organism) == 1 else f"{organism.name} {info.runs[run]}"
+        out.write(opening("species", name=name, NCBITaxId=organism.taxid))
+        out.write(opening("database", name=info.runs[run], version=info.created_at.date()) + "<genes>\n")
+        out.writelines(element("gene", id=gene.number, protId=gene.name) + "\n" for gene in own)
+        out.write("</genes></database></species>\n")
+    out.write(f"<scores>{element('scoreDef', id='confidence', desc=_SCORE)}</scores>\n<groups>\n")
+    names: Counter[str] = Counter()
+    for _, family in groupby(related, lambda own: own.family):
+        out.writelines(_groups(list(family), names))
+    out.write("</groups>\n</orthoXML>\n")
+
+
+def _groups(family: list[RelatedGene], names: Counter[str]) -> Iterator[str]:
+    places = {own.gene.number: place for place, own in enumerate(family)}
+    confidence = np.zeros((len(family), len(family)))
+    for place, own in enumerate(family):
+        confidence[place, [places[p.gene.number] for p in own.partners]] = [
+            p.confidence for p in own.partners
+        ]
+    linked = confidence > 0
+    for top in _paralogous_parts(linked, np.arange(len(family))):
+        if len(top) == 1:
+            continue
+        name = min(family[place].orthogroup or "ungrouped" for place in top)
+        names[name] += 1
+        waiting: list[str | tuple[Indices, bool]] = ["\n", (top, True)]
+        while waiting:
+            if isinstance(item := waiting.pop(), str):
+                yield item
+                continue
+            members, orthologous = item
+            if len(members) == 1:
+                yield f'<geneRef id="{family[members[0]].gene.number}"/>'
+                continue
+            if orthologous:
+                parts = _split(~linked, members)
+                least = min(confidence[np.ix_(part, np.setdiff1d(members, part))].min() for part in parts)
+                label = (name + f".{names[name]}" * (names[name] > 1)) if members is top else None
+                yield opening("orthologGroup", id=label) + f'<score id="confidence" value="{least:g}"/>'
+            else:
+                parts = _paralogous_parts(linked, members)
+                yield "<paralogGroup>"
+            waiting.append("</orthologGroup>" if orthologous else "</paralogGroup>")
+            waiting += [(part, not orthologous) for part in reversed(parts)]
+
+
+def _split(linked: Bools, members: Indices) -> list[Indices]:
+    return [members[part] for part in components(linked[np.ix_(members, members)])]
+
+
+def _paralogous_parts(linked: Bools, members: Indices) -> list[Indices]:
+    """Single genes, and sets that each split into sides whose genes are all orthologs across the split."""
+    parts, waiting = [], _split(linked, members)
+    while waiting:
+        part = waiting.pop()
+        if len(part) == 1 or len(_split(~linked, part)) > 1:
+            parts.append(part)
+        else:
+            weakest = linked[np.ix_(part, part)].sum(axis=1).argmin()
+            waiting += [part[[weakest]], *_split(linked, np.delete(part, weakest))]
+    return sorted(parts, key=lambda part: part[0])

@@ -1,0 +1,1 @@
+"""Telling which sequences are related, and lining them up."""

@@ -1,0 +1,1 @@
+"""What a comparison is given, and what its jobs write."""

@@ -1,0 +1,111 @@
+"""Streaming a comparison's results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy import Connection
+
+from rio_db.choices import PAIRINGS, Pairing
+from rio_db.store.reading.exported import Organism
+from rio_db.store.statements import execute, fetch, stream
+
+
+@dataclass(frozen=True, slots=True)
+class ComparedName:
+    number: int  # from 1, by run and then by the place in its file
+    run: int  # a position among the comparison's runs
+    name: str
+    accession: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Partner:
+    gene: ComparedName
+    confidence: float
+    relation: Pairing
+
+
+@dataclass(frozen=True, slots=True)
+class RelatedGene:
+    gene: ComparedName
+    family: int
+    orthogroup: str | None
+    partners: list[Partner]
+
+
+class ComparisonReader:
+    """One comparison's groups, and its pairs with enough confidence. Give it a single snapshot to read."""
+
+    def __init__(self, connection: Connection, comparison_id: int, least: float) -> None:
+        self._connection, self._id, self._least = connection, comparison_id, least
+
+    def version(self) -> str:
+        sql = "SELECT versions ->> 'rio-db' FROM store.comparison WHERE id = :id"
+        return str(execute(self._connection, sql, id=self._id).scalar_one())
+
+    def organisms(self) -> list[Organism]:
+        sql = """SELECT n.code, coalesce(n.name, n.code), n.taxid
+                 FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
+                 JOIN store.species_node n ON n.id = r.species_id WHERE comparison_id = :id
+                 ORDER BY c.position"""
+        return fetch(self._connection, Organism, sql, id=self._id)
+
+    @cached_property
+    def genes(self) -> dict[int, ComparedName]:
+        """All of them, in order, by their proteins' ids."""
+        sql = """SELECT p.id, c.position, p.name, p.accession
+                 FROM store.compared_run c JOIN store.protein p USING (run_id)
+                 WHERE comparison_id = :id ORDER BY c.position, p.position"""
+        rows = execute(self._connection, sql, id=self._id)
+        return {row[0]: ComparedName(number, *row[1:]) for number, row in enumerate(rows, 1)}
+
+    def groups(self) -> Iterator[tuple[str, list[ComparedName]]]:
+        sql = """SELECT name, array_agg(protein_id)
+                 FROM store.orthogroup JOIN store.compared_protein USING (comparison_id, leader_id)
+                 WHERE comparison_id = :id GROUP BY name ORDER BY name"""
+        for name, ids in execute(self._connection, sql, id=self._id):
+            yield name, sorted((self.genes[i] for i in ids), key=lambda gene: gene.number)
+
+    def single_copy_groups(self) -> list[tuple[str, list[int]]]:
+        """Each one's name, and the id of each run's protein."""
+        sql = """SELECT name, array_agg(protein_id)
+                 FROM store.orthogroup JOIN store.compared_protein USING (comparison_id, leader_id)
+                 WHERE comparison_id = :id AND 1 = ALL (copies) GROUP BY name ORDER BY name"""
+        rows = execute(self._connection, sql, id=self._id)
+        return [(name, sorted(ids, key=lambda i: self.genes[i].run)) for name, ids in rows]
+
+    def sequences(self, protein_ids: list[int]) -> dict[int, str]:
+        sql = (
+            "SELECT id, replace(sequence, '-', '') FROM store.protein WHERE id = ANY (CAST(:ids AS bigint[]))"
+        )
+        return dict(map(tuple, execute(self._connection, sql, ids=protein_ids)))
+
+    def related(self, by_family: bool = False) -> Iterator[RelatedGene]:
+        """In the order of the genes, or family by family."""
+        sql = f"""SELECT p.id, family, g.name, other_ids, confidences, relations
+                  FROM store.compared_protein own
+                  JOIN store.protein p ON p.id = own.protein_id
+                  JOIN store.compared_run c USING (comparison_id, run_id)
+                  LEFT JOIN store.orthogroup g USING (comparison_id, leader_id)
+                  WHERE comparison_id = :id AND :least <= ANY (confidences)
+                  ORDER BY {"family, " * by_family}c.position, p.position"""
+        genes = self.genes
+
+        def record(
+            protein_id: int,
+            family: int,
+            group: str | None,
+            ids: list[int],
+            values: list[float],
+            kinds: list[int],
+        ) -> RelatedGene:
+            pairs = zip(ids, values, kinds, strict=True)
+            partners = [
+                Partner(genes[i], value, PAIRINGS[kind - 1])
+                for i, value, kind in pairs
+                if value >= self._least
+            ]
+            return RelatedGene(genes[protein_id], family, group, partners)
+
+        return stream(self._connection, record, sql, id=self._id, least=self._least)

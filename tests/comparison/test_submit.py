@@ -1,0 +1,148 @@
+"""What a comparison takes, what it assumes, and what it reuses."""
+
+import gzip
+
+import pytest
+
+from rio_db import InputError, NotFoundError, RioError
+from tests.comparison.genomes import Evolution, fasta, files, rows, three_genomes
+from tests.support import DEMO, file
+
+GENE = Evolution().new()
+SEARCHES = "SELECT count(*) FROM store.job WHERE kind = 'search' AND status = 'pending'"
+
+
+def test_a_folder_in_any_order_gives_the_same_rows(compared, empty, tmp_path):
+    (tmp_path / "notes.txt").write_text("no proteome")
+    for name, ending in ("b", "faa.gz"), ("c", "FASTA.gz"):
+        (tmp_path / f"{name}.{ending}").write_bytes(gzip.compress(fasta(name, three_genomes()[name]).read()))
+    empty.compare([tmp_path, *files("a")], name="other")
+    assert rows(empty, "other") == rows(compared, "abc")
+
+
+def test_adding_a_proteome_reuses_the_searches(compared, empty):
+    empty.compare(files("a", "c"), name="growing")
+    grown = empty.compare(["growing", *files("b")], name="growing", wait=False)
+    assert empty.sql(SEARCHES).rows == [(3,)]
+    assert grown.wait().runs == ["a", "b", "c"]
+    assert rows(empty, "growing") == rows(compared, "abc")
+
+
+def test_runs_are_compared_again_without_a_search(compared):
+    again = compared.compare(["c", "a", "b"], name="again", wait=False)
+    assert compared.sql(SEARCHES).rows == [(0,)]
+    again.wait()
+    assert rows(compared, "again") == rows(compared, "abc")
+
+
+def test_the_same_command_changes_nothing(compared):
+    before = compared.sql("TABLE store.job").rows
+    compared.compare(files(), name="abc")
+    assert compared.sql("TABLE store.job").rows == before
+
+
+@pytest.mark.parametrize(
+    ("given", "name", "message"),
+    [
+        (lambda: ["a"], "x", "needs two proteomes or more"),
+        (lambda: ["a", "nowhere.fa"], "x", "nowhere.fa: there is no such file, folder or run"),
+        (lambda: ["a", "b"], "abc", "exists, and has 'c' too"),
+        (lambda: ["a", "b"], "a", "is the name of a run"),
+        (lambda: ["a", fasta("x", {"g": GENE})], "x", "is the name of a run"),
+        (lambda: ["a", "b"], " ", "must be printable"),
+        (lambda: ["a", fasta("abc", {"g": GENE})], "x", "would have the name of a comparison"),
+        (lambda: ["a", fasta("b", {"g": GENE})], "x", "b.fa: run 'b' exists, with other proteins"),
+        (
+            lambda: [fasta("one/d", {"g": GENE}), fasta("two/d", {"g": GENE})],
+            "x",
+            "one/d.fa is called 'd' too",
+        ),
+        (
+            lambda: [fasta("d", {"g": GENE}), fasta("e", {"g": "ACGT" * 20})],
+            "x",
+            "e.fa: these are nucleotide",
+        ),
+    ],
+)
+def test_a_refusal_leaves_nothing_behind(compared, given, name, message):
+    species = compared.species()
+    with pytest.raises(RioError, match=message):
+        compared.compare(given(), name=name)
+    assert [run.name for run in compared.runs()] == ["a", "b", "c"] and compared.species() == species
+
+
+def test_a_folder_with_no_fasta(empty, tmp_path):
+    with pytest.raises(InputError, match="no file in this folder ends in"):
+        empty.compare(tmp_path, name="x")
+
+
+@pytest.mark.parametrize(
+    ("stem", "header", "species"),
+    [
+        ("x", "OS=Mus musculus OX=10090", "MOUSE"),
+        ("HUMAN", "kinase [Mus musculus]", "MOUSE"),
+        ("x", "kinase [Novus incognitus]", "Novus incognitus"),
+        ("yeast", "", "YEAST"),
+        ("Homo_sapiens.GRCh38.pep.all", "", "HUMAN"),
+        ("UP000005640_9606", "", "HUMAN"),
+        ("lab-DROME-2", "", "DROME"),
+        ("isolate_7", "", "isolate_7"),
+        ("2", "", "2"),
+        ("Fungi", "", "Fungi sp."),
+    ],
+)
+def test_the_species_is_told_from_the_headers_or_the_name(empty, stem, header, species):
+    empty.compare(
+        [file(f">g {header}\n{GENE}", f"{stem}.fa"), fasta("ARATH", {"g": GENE})], name="c", wait=False
+    )
+    assert empty.run(stem).info().species == species
+
+
+def test_two_strains_are_compared_as_species_are(empty, caplog):
+    strains = [file(f">g OS=Escherichia coli K-12 OX=83333\n{GENE}", f"{name}.fa") for name in ("one", "two")]
+    info = empty.compare([*strains, fasta("HUMAN", {"h": Evolution(1).later(GENE)})], name="c").info()
+    assert "one, two are taken for strains of ECOLI" in caplog.text and info.uses_species_tree
+    assert [(o.run, o.relation) for o in empty.comparison("c").protein("one:g").orthologs] == [
+        ("HUMAN", "1:1"),
+        ("two", "1:1"),
+    ]
+    with pytest.raises(NotFoundError, match="Choose from one:g, two:g"):
+        empty.comparison("c").protein("g")
+
+
+def test_an_unknown_species_can_be_placed_later(compared):
+    assert compared.comparison("abc").info().assumptions == [
+        "The tree has no place for a, b, c, so all the species are taken to be equally related."
+    ]
+    compared.place_species("a", sister_to="YEAST")
+    compared.place_species("b", within="Metazoa")
+    assert "Fungi" in compared.place_species("c", sister_to="a").lineage
+    assert compared.compare(["abc"], name="placed", wait=False).info().assumptions == []
+    with pytest.raises(RioError, match="has its place in the tree already"):
+        compared.place_species("a", within="Metazoa")
+
+
+def test_a_species_stays_where_gene_trees_have_it(library):
+    worm = file(
+        (DEMO / "CAEEL.fasta").read_text().replace(">sp|", ">").replace("OS=", "").replace("OX=", ""), "w.fa"
+    )
+    library.compare([worm, fasta("x", {"g": GENE})], name="c")
+    with pytest.raises(RioError, match="has its place in the tree already"):
+        library.place_species("w", within="Metazoa")
+
+
+def test_a_run_is_annotated_once_there_is_a_library(empty):
+    empty.compare([DEMO / "ARATH.fasta", DEMO / "CAEEL.fasta"], name="c", wait=False)
+    empty.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", bootstraps=5, max_members=20)
+    assert empty.annotate(DEMO / "CAEEL.fasta", name="CAEEL").totals().domains_analysed > 5
+
+
+def test_deleting(compared):
+    with pytest.raises(RioError, match="is part of comparison 'abc'"):
+        compared.run("a").delete()
+    (comparison := compared.comparison("abc")).delete()
+    with pytest.raises(NotFoundError, match="has been deleted"):
+        comparison.report()
+    compared.run("a").delete()
+    assert compared.sql("SELECT count(*) FROM store.search").rows == [(3,)]
+    assert not compared.sql("TABLE store.compared_protein").rows and not compared.sql("TABLE store.job").rows

@@ -1,0 +1,59 @@
+import pytest
+
+from rio_db import RioError
+from tests.comparison.genomes import Evolution, fasta, files, three_genomes
+from tests.support import DEMO, demo_protein, file
+
+BEST = "SELECT protein, member_protein FROM protein_orthologs WHERE member_species = %s AND confidence >= 50"
+
+
+def test_a_lab_s_own_genomes_serve_a_later_run(empty):
+    loaded = empty.load_proteomes(files(), bootstraps=20)
+    assert (loaded.proteins, loaded.with_domains, loaded.in_own_families) == (27, 0, 26)
+    time = Evolution(5)
+    queries = {
+        name[2:]: time.later(text) for name, text in three_genomes()["a"].items() if "twice" not in name
+    }
+    empty.annotate(fasta("d", queries), name="d", species="YEAST")
+    assert sorted(empty.sql(BEST, ["a"]).rows) == sorted((name, f"a_{name}") for name in queries)
+
+
+def test_domains_become_the_models_members_and_headers_their_names(empty):
+    loaded = empty.load_proteomes(
+        [DEMO / "ARATH.fasta", DEMO / "CAEEL.fasta"], hmm=DEMO / "families.hmm.gz", bootstraps=20
+    )
+    assert loaded.proteins - loaded.with_domains == 7  # six unrelated proteins, and a family's only one
+    sql = (
+        "SELECT family, member_species, description FROM members WHERE member_accession = 'Q27888' ORDER BY 1"
+    )
+    assert empty.sql(sql).rows == [
+        (family, "CAEEL", "L-lactate dehydrogenase") for family in ("Ldh_1_C", "Ldh_1_N")
+    ]
+    query = file(f">q\n{Evolution().later(demo_protein('MDHM_CAEEL'))}")
+    empty.annotate(query, name="q", species="DROME")
+    assert empty.sql(BEST, ["CAEEL"]).rows == [("q", "MDHM_CAEEL")]
+
+
+def test_loading_again_changes_nothing_and_other_proteomes_take_over(empty):
+    empty.load_proteomes(files("a", "b"), bootstraps=5)
+    assert all(
+        family.unchanged for family in empty.load_proteomes(files("b", "a"), bootstraps=5).families.families
+    )
+    empty.load_proteomes(files("b", "c"), bootstraps=5)
+    assert empty.sql("SELECT DISTINCT member_species FROM members ORDER BY 1").rows == [("b",), ("c",)]
+
+
+def test_one_name_in_two_proteomes(empty):
+    gene = Evolution().new()
+    given = [
+        file(f">g1 {code} kinase GN=k{code}\n{gene}\n>bad\n1$", f"{code}.fa") for code in ("HUMAN", "MOUSE")
+    ]
+    assert len(empty.load_proteomes(given, bootstraps=5).families.set_aside) == 2
+    assert empty.sql("SELECT member, description, gene FROM members ORDER BY 1").rows == [
+        (f"{code}:g1/1-220", f"{code} kinase", f"k{code}") for code in ("HUMAN", "MOUSE")
+    ]
+
+
+def test_nothing_to_make_a_family_of(empty):
+    with pytest.raises(RioError, match="None of these proteins has a relative"):
+        empty.load_proteomes(fasta("a", {"g": Evolution().new()}))

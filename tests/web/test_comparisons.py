@@ -1,0 +1,60 @@
+import io
+import zipfile
+
+import pytest
+from lxml import html
+
+from tests.comparison.genomes import Evolution, fasta, files
+from tests.web.serving import serving
+
+
+def read(client, address):
+    response = client.get(address)
+    assert response.status_code == 200
+    return html.fromstring(response.text)
+
+
+def test_from_the_front_page_to_a_group_s_tree(compared):
+    with serving(compared) as client:
+        page = read(client, *read(client, "/").xpath("//*[@id='comparisons']//th/a/@href"))
+        shared = page.xpath("//*[@id='sharing']//td/span/text()")
+        assert shared == ["8", "7", "7", "7", "8", "6", "7", "6", "7"]
+        group = read(client, page.xpath("//*[@id='groups']//th/a/@href")[0])
+        assert "a_twice-x" in client.get(*group.xpath("//@data-drawing")).text
+        protein = read(client, group.xpath("//*[@id='proteins']//th/a/@href")[0])
+        assert protein.xpath("//*[@aria-label='Orthologs in abc']//th/a/text()") == ["b_twice", "c_twice"]
+
+
+@pytest.mark.parametrize(
+    ("query", "total"),
+    [("", 9), ("kind=core", 6), ("kind=single-copy", 5), ("kind=specific", 1), ("search=B_ALPH", 1)],
+)
+def test_choosing_groups(compared, query, total):
+    with serving(compared) as client:
+        assert client.get(f"/api/orthogroups?comparison=abc&{query}").json()["total"] == total
+
+
+def test_many_files_come_as_an_archive(client, shown):
+    response = client.get("/api/comparison_export?comparison=demo&format=orthologues")
+    archive = zipfile.ZipFile(io.BytesIO(response.content))
+    expected = dict(shown.comparison("demo").export_files("orthologues"))
+    assert {name: archive.read(name).decode() for name in archive.namelist()} == expected
+
+
+def test_an_unfinished_comparison_follows_its_progress(empty):
+    empty.compare(files(), name="abc", wait=False)
+    with serving(empty) as client:
+        [live] = read(client, "/comparison?comparison=abc").xpath("//@data-live")
+        assert "No worker is running" in client.get(live).text
+        assert client.get("/api/comparisons").json()["items"][0]["stage"] == "search"
+        refused = client.get("/api/comparison_export?comparison=abc&format=alignments")
+        assert refused.status_code == 422 and "no group with one protein of each" in refused.text
+
+
+def test_names_stay_text(empty):
+    gene, odd = Evolution().new(), "<script>"
+    empty.compare([fasta(f"{odd}{n}", {f"{odd}g": gene}) for n in "12"], name=odd)
+    with serving(empty) as client:
+        for path in "/comparison", "/comparison_report", "/orthogroup", "/api/orthogroup_tree":
+            text = client.get(path, params={"comparison": odd, "orthogroup": "OG0000000"}).text
+            assert odd not in text and "&lt;script&gt;1" in text
