@@ -36,11 +36,13 @@ def yeast_database(with_library: bool = False) -> Iterator[rio_db.Database]:
         yield db
 
 
-def compare_yeasts(db: rio_db.Database, species: Sequence[str]) -> str:
+def compare_yeasts(db: rio_db.Database, species: Sequence[str], share: float = 1) -> str:
     """Returns the comparison's name."""
     with TemporaryDirectory() as folder:
         return _finished(
-            db.compare(yeasts.renamed_files(Path(folder), species), name="+".join(species), workers=WORKERS)
+            db.compare(
+                yeasts.renamed_files(Path(folder), species, share), name="+".join(species), workers=WORKERS
+            )
         )
 
 

@@ -31,7 +31,7 @@ from rio_db.orthology.models import COEFFICIENTS, Model
 FILE = Path(rio_db.__file__).parent / "data" / "coefficients.json"
 
 _RIDGE = 3e-4  # on the coefficients of standardised terms, beside weights that add up to 1
-_WITHOUT = 4  # the weight of a gene that has no ortholog, since to give it one misleads the most
+_WITHOUT = 5  # the weight of a gene that has no ortholog, since to give it one misleads the most
 _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside those without
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
 
@@ -139,6 +139,8 @@ def gene_examples() -> Iterator[pd.DataFrame]:
         yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 3, "LACTC-YEAST": 2})
         yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1.5})
         yield from _yeast_pairs(db, ("LACTC", "YEAST"), {"LACTC-YEAST": 1})
+    with kept_database("yeasts-incomplete") as db:  # where two paralogs may well be each other's nearest
+        yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1}, share=2 / 3)
     for truth in map(read_truth, SETS):
         pairs = _fitted_pairs(truth)
         with kept_database(f"{truth.name}-fitted") as db:
@@ -155,12 +157,14 @@ def library_examples() -> Iterator[pd.DataFrame]:
 
 
 def _yeast_pairs(
-    db: rio_db.Database, species: Sequence[str], totals: dict[str, float]
+    db: rio_db.Database, species: Sequence[str], totals: dict[str, float], share: float = 1
 ) -> Iterator[pd.DataFrame]:
     """PomBase lists all of a gene's orthologs, so any other partner of a gene in its table is wrong."""
     firsts = {name.partition("-")[0] for name in totals}
     every = gene_terms(
-        db, compare_yeasts(db, species), lambda run, name: run in firsts and is_fitted(old_name(run, name))
+        db,
+        compare_yeasts(db, species, share),
+        lambda run, name: run in firsts and is_fitted(old_name(run, name)),
     )
     for table in map(Curated, totals):
         found = every[(every.run == table.species[0]) & (every.other_run == table.species[1])]

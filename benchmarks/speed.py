@@ -1,13 +1,14 @@
 """Every speed ratio, each beside its peer in the same run.
 
-    python -m benchmarks.speed [kernels] [reading] [proteomes] [family_size] [scale]
+    python -m benchmarks.speed [kernels] [reading] [proteomes] [family_size] [scale] [comparing]
 
-It needs Debian's `tree-puzzle` and `phylip`, and a machine that is doing nothing else.
+It needs Debian's `tree-puzzle`, `phylip`, `proteinortho` and `diamond-aligner`, and a machine that is doing
+nothing else.
 """
 
 import sys
 
-from benchmarks import family_size, kernels, proteomes, reading, scale
+from benchmarks import comparing_speed, family_size, kernels, proteomes, reading, scale
 from benchmarks.setting import require_data
 
 PARTS = {
@@ -16,6 +17,7 @@ PARTS = {
     "proteomes": proteomes,
     "family_size": family_size,
     "scale": scale,
+    "comparing": comparing_speed,
 }
 
 

@@ -62,7 +62,7 @@ def seconds(action: Callable[[], object], repeats: int = 1) -> float:
 @dataclass(frozen=True)
 class Usage:
     seconds: float
-    gigabytes: float  # the most that any one of the command's processes held
+    gigabytes: float  # the most that the command or any one of its workers held, with any program that it ran
 
 
 def command(db: rio_db.Database, *arguments: object) -> Usage:
@@ -73,8 +73,12 @@ def command(db: rio_db.Database, *arguments: object) -> Usage:
     )
     while process.poll() is None:
         with suppress(psutil.NoSuchProcess, psutil.TimeoutExpired):
-            peak = max(peak, *(each.memory_info().rss for each in [process, *process.children()]))
+            peak = max(peak, process.memory_info().rss, *map(_with_children, process.children()))
         time.sleep(0.1)
     if process.returncode:
         sys.exit(f"rio-db {arguments[0]} failed.")
     return Usage(time.perf_counter() - started, peak / 1e9)
+
+
+def _with_children(process: psutil.Process) -> int:
+    return sum(each.memory_info().rss for each in [process, *process.children()])

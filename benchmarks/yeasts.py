@@ -1,6 +1,7 @@
 """Nine yeasts' proteomes, with nothing in them that gives an answer away, and their curated orthologs."""
 
 import gzip
+import random
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -34,10 +35,13 @@ def old_name(species: str, name: str) -> str:
     return _records(species)[name][0]
 
 
-def renamed_files(folder: Path, species: Iterable[str]) -> list[Path]:
+def renamed_files(folder: Path, species: Iterable[str], share: float = 1) -> list[Path]:
+    """With a `share` under 1, so many of the proteins are drawn, as from an incomplete assembly."""
     paths = [folder / f"{code}.fa" for code in species]
     for path in paths:
-        path.write_text("".join(f">{name}\n{text}\n" for name, (_, text) in _records(path.stem).items()))
+        draw = random.Random(path.stem).random
+        records = (f">{name}\n{text}\n" for name, (_, text) in _records(path.stem).items() if draw() < share)
+        path.write_text("".join(records))
     return paths
 
 

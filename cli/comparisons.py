@@ -80,7 +80,7 @@ def print_group(group: Orthogroup, limit: int) -> None:
 
 def print_gene(gene: ComparedGene, least: float, limit: int) -> None:
     print(plain(f"{gene.protein} {header_words(gene.description)}".strip()))
-    print(plain(f"Of {gene.run}, and in {gene.orthogroup or 'no orthogroup'}.\n"))
+    print(plain(f"Of {gene.run}, and in {gene.orthogroup or 'no orthogroup'}.") + "\n")
     orthologs = sorted((o for o in gene.orthologs if o.confidence >= least), key=lambda o: -o.confidence)
     rows = [
         [o.run, o.protein, header_words(o.description), round(o.confidence), o.relation] for o in orthologs

@@ -41,6 +41,7 @@ def test_the_tutorial(tmp_path):
     finally:
         rio_db.stop_server(tmp_path / "tutorial-db")
     assert "Table 4" in printed
+    assert "ADHX_ARATH\tsp|Q17335|ADHX_CAEEL" in (tmp_path / "Orthogroups.tsv").read_text()
     assert "1.1.1.27" in (tmp_path / "worm.tsv").read_text()
 
 

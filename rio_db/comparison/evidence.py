@@ -7,7 +7,7 @@ import numpy as np
 from rio_db.comparison.outgroups import Verdict
 from rio_db.comparison.trees import all_partings, comparable, plain_distances
 from rio_db.homology.aligning import align
-from rio_db.orthology.models import Model, Terms, as_percent, excess, log_odds, score
+from rio_db.orthology.models import Model, Terms, excess, log_odds, percent, score
 from rio_db.phylo.compiled import Floats, Indices, Ints
 from rio_db.phylo.local_scores import local_scores
 from rio_db.phylo.substitution import encode
@@ -15,6 +15,7 @@ from rio_db.store.comparisons.comparisons import Proteomes
 from rio_db.store.comparisons.gene_families import GeneFamily
 
 _FAINTEST = 30  # bits, which stand in for a match that the search did not find
+_HIDDEN_PARALOGS = 5  # percent of the families of two, where proteomes lack a third of their genes
 _LEAST_SCORE = 10  # bits, which any two rows have by chance
 
 
@@ -37,13 +38,15 @@ class Evidence:
         }
 
     def confidences(self, verdict: Verdict | None) -> Floats:
-        """(genes, genes), and symmetric."""
-        scores = score(self.model, self.terms)
+        """(genes, genes), and symmetric. However alike a few genes are, they cannot show a lost copy."""
+        values = percent(self.model, self.terms)
+        if self.model == "single genes":
+            values = np.minimum(values, 100 - np.ceil(_HIDDEN_PARALOGS / (len(self.distances) - 1)))
         if verdict:
-            informed = score("genes with library", self.with_library(verdict))
-            scores = np.where(np.isnan(informed), scores, informed)
+            informed = percent("genes with library", self.with_library(verdict))
+            values = np.where(np.isnan(informed), values, informed)
         table = np.zeros(self.distances.shape)
-        table[self.ones, self.others] = table[self.others, self.ones] = as_percent(scores)
+        table[self.ones, self.others] = table[self.others, self.ones] = values
         return table
 
 
@@ -84,7 +87,6 @@ def _match_terms(family: GeneFamily, a: Indices, b: Indices) -> dict[str, Floats
         "lengths": np.minimum(lengths[a], lengths[b]) / longer,
         "partner_match": np.log(np.minimum(bits[a, proteome[b]], bits[b, proteome[a]]) / longer),
         "strongest_match": np.log(np.minimum(bits.max(axis=1)[a], bits.max(axis=1)[b]) / longer),
-        "few_genes": 1 / len(lengths),
     }
 
 

@@ -1,1 +1,1 @@
-"""From alignments to families and their matrices."""
+"""From alignments or proteomes to families and their matrices."""

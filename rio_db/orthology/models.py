@@ -34,18 +34,14 @@ _TWOFOLD = 0.7
 
 def percent(model: Model, terms: Terms) -> Floats:
     """The model's chance, as a whole percentage."""
-    return as_percent(score(model, terms))
+    chance: Floats = 50 * (1 + np.tanh(score(model, terms) / 2))
+    return np.minimum(chance.round(), _CERTAIN)
 
 
 def score(model: Model, terms: Terms) -> Floats:
     """The model's log odds."""
     weights = COEFFICIENTS[model].items()
     return np.asarray(sum(weight * (terms[name] if name != "constant" else 1) for name, weight in weights))
-
-
-def as_percent(scores: Floats) -> Floats:
-    chance: Floats = 50 * (1 + np.tanh(scores / 2))
-    return np.minimum(chance.round(), _CERTAIN)
 
 
 def log_odds(share: ArrayLike) -> Floats:

@@ -95,7 +95,6 @@ class _Watch:
         except ConnectionLostError:  # the workers say so, and give up if it lasts
             return 0
         self.interval = min(max(_LOOK_EVERY, 50 * counting), 5)
-        for stage in stages:
-            if stage.done or stage is stages[0]:
-                self._progress(stage)
+        for stage in [stage for stage in stages if stage.done] or stages[:1]:
+            self._progress(stage)
         return self._empty_looks
