@@ -50,7 +50,7 @@ def _growth(db: rio_db.Database, files: list[Path]) -> Iterator[Figure]:
         yield Figure(f"then {count} yeasts", f"{usage.seconds:.3g} s, in {usage.gigabytes:.2g} GB")
         yield _stages(db, name)
     [(size,)] = db.sql(_SIZE, [_TABLES]).rows
-    yield Figure("all of these in the database", f"{size / 1e6:.0f} MB")
+    yield Figure("all of these in the database", f"{size / 10**6:.0f} MB")
 
 
 def _stages(db: rio_db.Database, name: str) -> Figure:

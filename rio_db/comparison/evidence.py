@@ -29,19 +29,26 @@ class Evidence:
     terms: Terms
     distances: Floats  # (genes, genes), or all 0 where no tree is needed
 
+    @property
+    def _most_log_odds(self) -> float:
+        """However alike a few genes are, they cannot show a lost copy."""
+        if self.model != "single genes" or len(self.distances) < 2:
+            return np.inf
+        return float(np.log(100 / np.ceil(_HIDDEN_PARALOGS / (len(self.distances) - 1)) - 1))
+
     def with_library(self, verdict: Verdict) -> Terms:
         """NaN for the pairs that the library says nothing of."""
         return {
-            "without_library": score(self.model, self.terms),
+            "without_library": np.minimum(score(self.model, self.terms), self._most_log_odds),
             "library_parting": log_odds(verdict.clean[self.ones, self.others]),
             "library_overlap": verdict.overlap[self.ones, self.others],
         }
 
     def confidences(self, verdict: Verdict | None) -> Floats:
-        """(genes, genes), and symmetric. However alike a few genes are, they cannot show a lost copy."""
-        values = percent(self.model, self.terms)
-        if self.model == "single genes":
-            values = np.minimum(values, 100 - np.ceil(_HIDDEN_PARALOGS / (len(self.distances) - 1)))
+        """(genes, genes), and symmetric."""
+        values = np.minimum(
+            percent(self.model, self.terms), np.round(100 / (1 + np.exp(-self._most_log_odds)))
+        )
         if verdict:
             informed = percent("genes with library", self.with_library(verdict))
             values = np.where(np.isnan(informed), values, informed)

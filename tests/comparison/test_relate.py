@@ -50,12 +50,12 @@ def test_groups_hold_recent_copies_and_a_fusion_chains_none(compared):
 
 def test_less_evidence_gives_less_confidence(empty):
     time = Evolution()
-    close, far, short = time.new(300), time.new(300), time.new(300)
-    a = {"close": close, "far": far, "short": short}
-    b = {"close": time.later(close), "far": time.later(far, 0.6), "short": time.later(short)[:90]}
-    empty.compare([fasta("a", a), fasta("b", b)], name="ab")
-    found = dict(empty.sql("SELECT protein, confidence FROM compared_orthologs WHERE run = 'a'").rows)
-    assert found["close"] > 90 and found["close"] > max(found["far"], found["short"])
+    a = {name: time.new(300) for name in ("thrice", "twice", "faint")}
+    b = {name: time.later(text) for name, text in a.items()} | {"faint": time.later(a["faint"], 0.4)[:90]}
+    empty.compare([fasta("a", a), fasta("b", b), fasta("c", {"thrice": time.later(a["thrice"])})], name="abc")
+    sql = "SELECT protein, confidence FROM compared_orthologs WHERE run = 'a' AND other_run = 'b'"
+    found = dict(empty.sql(sql).rows)
+    assert found["thrice"] > found["twice"] > 90 > found["faint"]
 
 
 def test_a_family_too_large_for_one_tree(empty):
