@@ -21,6 +21,8 @@ def compare(
         Argument(metavar="FASTA_OR_FOLDER_OR_RUN...", help="A file becomes a run that is named by its stem."),
     ],
     name: Annotated[str, Option(metavar="COMPARISON", help="What to call this comparison.")],
+    gene_map: options.GeneMap = None,
+    isoforms: options.Isoforms = True,
     wait: options.Wait = True,
     workers: options.Workers = options.CORES,
     dask: options.Dask = None,
@@ -33,7 +35,9 @@ def compare(
     """Find the orthologs among your own proteomes. Needs no library. The same command again resumes."""
     crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
-        comparison = db.compare(proteomes, name=name, wait=wait, workers=crew)
+        comparison = db.compare(
+            proteomes, name=name, wait=wait, workers=crew, gene_map=gene_map, isoforms=isoforms
+        )
         if not wait:
             print(
                 f"Queued comparison {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is."
@@ -52,7 +56,7 @@ def print_overview(report: ComparisonReport) -> None:
         + f"{report.core:,} of them in every proteome, and {report.single_copy:,} of those single-copy.\n"
     )
     print_table(
-        ["run", "species", "proteins", "in shared groups", "in groups of its own", "in none"],
+        ["run", "species", "genes", "in shared groups", "in groups of its own", "in none"],
         (
             [p.run, p.species_name or p.species, p.proteins, p.shared, p.specific, p.unassigned]
             for p in report.proteomes

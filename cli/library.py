@@ -18,7 +18,9 @@ load = Typer(help="Load families, proteomes, annotations or the taxonomy.", no_a
 
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Compressed or not; - is standard input.")]
 
-Clans = Annotated[Path | None, Option(help="Pfam-A.clans.tsv or Pfam-A.hmm.dat.")]
+Clans = Annotated[
+    Path | None, Option(help="Pfam-A.clans.tsv or Pfam-A.hmm.dat, where no alignment names its clan.")
+]
 Model = Annotated[choices.Model, Option(case_sensitive=False, help="The substitution model.")]
 Bootstraps = Annotated[int, Option(help="The number of replicates.")]
 Seed = Annotated[int, Option(help="Seeds the drawing of the replicates' columns.")]
@@ -28,6 +30,7 @@ TreeSize = Annotated[
 Replace = Annotated[bool, Option("--replace", help="Retire the families that this load lacks.")]
 
 _LISTED = 20
+_COMMONEST = 5
 
 
 def init(species_tree: options.SpeciesTree = None, outgroup: options.Outgroup = None) -> None:
@@ -62,6 +65,8 @@ def families(
     hmm: Annotated[Path | None, Option(help="The families' profile HMMs, such as Pfam-A.hmm.")] = None,
     clans: Clans = None,
     species_map: options.SpeciesMap = None,
+    gene_map: options.GeneMap = None,
+    isoforms: options.Isoforms = True,
     model: Model = "blosum62",
     bootstraps: Bootstraps = 100,
     seed: Seed = 1,
@@ -79,6 +84,8 @@ def families(
             hmm=hmm,
             clans=clans,
             species_map=species_map,
+            gene_map=gene_map,
+            isoforms=isoforms,
             model=model,
             bootstraps=bootstraps,
             seed=seed,
@@ -98,6 +105,8 @@ def proteomes(
         Path | None, Option(help="Profile HMMs to find their domains with, such as Pfam-A.hmm.")
     ] = None,
     clans: Clans = None,
+    gene_map: options.GeneMap = None,
+    isoforms: options.Isoforms = True,
     model: Model = "blosum62",
     bootstraps: Bootstraps = 100,
     seed: Seed = 1,
@@ -111,6 +120,8 @@ def proteomes(
             files,
             hmm=hmm,
             clans=clans,
+            gene_map=gene_map,
+            isoforms=isoforms,
             model=model,
             bootstraps=bootstraps,
             seed=seed,
@@ -138,6 +149,9 @@ def _summarise(loaded: FamilyLoad, pruning: bool) -> None:
         "members are fragments, and follow their nearest whole member": sum(
             family.fragments for family in kept if not pruning
         ),
+        f"rows are further isoforms of a gene, by {loaded.gene_rule}; --no-isoforms turns that off": sum(
+            family.isoforms for family in every
+        ),
         "rows pruned from large families": sum(family.pruned for family in every),
         "families were there already": sum(family.unchanged for family in every),
         "families took the place of an earlier version": sum(family.replaced for family in every),
@@ -150,7 +164,13 @@ def _summarise(loaded: FamilyLoad, pruning: bool) -> None:
     for reason, count in Counter(family.skip_reason for family in every if family.skip_reason).most_common():
         names = [family.name for family in every if family.skip_reason == reason] if count <= _LISTED else []
         print(f"{count:9,} skipped: {reason}" + (f" ({plain(names)})" if names else ""))
-    if not kept and any(family.outside_tree for family in every):
+    if commonest := list(loaded.outside_species.items())[:_COMMONEST]:
+        say(
+            f"Most rows left out are of {', '.join(f'{label} ({count:,})' for label, count in commonest)}. "
+            "To take a species in, run `rio-db species NAME --within CLADE` and load again. If it is a "
+            "strain or another name of one in the tree, run `rio-db load taxonomy`, or give --species-map."
+        )
+    elif not kept and any(family.outside_tree for family in every):
         say("Names need a species code of the tree, as in LDHA_HUMAN. For other names, give --species-map.")
     report_set_aside(loaded.set_aside)
 

@@ -26,6 +26,10 @@ SpeciesTree = Annotated[
 ]
 Outgroup = Annotated[str | None, Option(help="Root the species tree on this species or clade, or on A,B,C.")]
 SpeciesMap = Annotated[Path | None, Option(help="A table of sequence names (or prefix*) and their species.")]
+GeneMap = Annotated[
+    Path | None, Option(help="Each protein's gene: a table, GFF3 or GTF. By default, the headers tell.")
+]
+Isoforms = Annotated[bool, Option(help="Find the isoforms of each gene, or take each record for a gene.")]
 SisterTo = Annotated[str | None, Option(metavar="SPECIES_OR_CLADE", help="Place a new species beside this.")]
 Within = Annotated[str | None, Option(metavar="CLADE", help="Place a new species within this clade.")]
 

@@ -50,14 +50,17 @@ def _print(summary: Report) -> None:
     print(plain(f"Run {run.name!r}: {run.species}, {run.mode} mode, {run.status}"))
     print()
     total = summary.overview.proteins
+    has_isoforms = total < summary.totals.proteins
     print_table(
-        ["proteins", "number", "%"],
+        ["genes" if has_isoforms else "proteins", "number", "%"],
         ([label, count, round(100 * count / total)] for label, count in summary.overview.rows()),
     )
     print("The views protein_summary and new_subfamilies() list them.")
     print("\nWhat could be analysed (RIO's Table 1)")
     print("A protein's copies of a domain count as one domain, and each copy has an analysis.")
-    print_table(["proteins", "domains", "domains analysed", "analyses"], [astuple(summary.totals)])
+    if has_isoforms:
+        print("Only each gene's primary isoform is counted.")
+    print_table(["proteins", "domains", "domains analysed", "analyses"], [astuple(summary.totals)[:4]])
     if summary.skip_reasons:
         print()
         print_table(["not analysed, because of", "copies"], summary.skip_reasons.items())

@@ -32,6 +32,8 @@ def annotate(
             help="Skip the scan, and take the hits of yours: --domtblout, pfam_scan or InterProScan's TSV."
         ),
     ] = None,
+    gene_map: options.GeneMap = None,
+    isoforms: options.Isoforms = True,
     joint: Annotated[
         bool, Option("--joint", help="Put all of a family's queries into the same trees.")
     ] = False,
@@ -56,6 +58,8 @@ def annotate(
             within=within,
             exclude_species=exclude_species or (),
             domains=domains,
+            gene_map=gene_map,
+            isoforms=isoforms,
             joint=joint,
             k=k,
             wait=wait,
@@ -65,8 +69,9 @@ def annotate(
             print(f"Queued run {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is.")
             return
         totals, failures, info = run.totals(), run.failures(), run.info()
+    genes = f" of {plural(totals.genes, 'gene')}" if totals.genes < totals.proteins else ""
     print(
-        f"Run {name!r} ({info.species}): {plural(totals.proteins, 'protein')}, "
+        f"Run {name!r} ({info.species}): {plural(totals.proteins, 'protein')}{genes}, "
         f"{plural(totals.domains, 'domain')}, {totals.domains_analysed:,} of them analysed, "
         f"in {plural(totals.analyses, 'copy', 'copies')}."
     )

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rio_db.api.server import Backup, start_server, stop_server, upgrade
     from rio_db.explanations import explain_calls
     from rio_db.formats.table import write_tsv
+    from rio_db.formats.workbook import Workbook
     from rio_db.orthology.query_tree import GeneTree
     from rio_db.orthology.user_trees import OrthologTable, infer_orthologs
     from rio_db.workers.cluster import Cluster
@@ -34,6 +35,7 @@ _HOMES = {
     "stop_server": "api.server",
     "upgrade": "api.server",
     "write_tsv": "formats.table",
+    "Workbook": "formats.workbook",
     "Cluster": "workers.cluster",
     "GeneTree": "orthology.query_tree",
     "explain_calls": "explanations",
@@ -54,6 +56,7 @@ __all__ = [
     "OrthologTable",
     "RioError",
     "Run",
+    "Workbook",
     "connect",
     "explain_calls",
     "infer_orthologs",

@@ -10,7 +10,7 @@ SortKey = Literal[
 ]
 Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog", "confidence"]
 TreeFormat = Literal["svg", "nhx", "phyloxml", "newick"]
-ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog"]
+ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog", "emapper"]
 ComparisonFile = Literal["orthogroups", "gene-counts", "pairs", "qfo", "orthoxml"]
 ComparisonFolder = Literal["orthologues", "alignments"]
 ComparisonFormat = Literal[ComparisonFile, ComparisonFolder]
@@ -27,6 +27,17 @@ SUPPORTS = "ortholog", "super_ortholog", "ultra_paralog", "subtree_neighbor", "o
 Pairing = Literal["1:1", "1:n", "n:1", "n:m"]
 PAIRINGS: tuple[Pairing, ...] = get_args(Pairing)
 """The values of `relation`. The store counts them from 1."""
+
+WEAK_RELATIONS = {
+    "contributes_to": "F",
+    "colocalizes_with": "C",
+    **{
+        f"acts_upstream_of{where}{effect}": "P"
+        for where in ("", "_or_within")
+        for effect in ("", "_positive_effect", "_negative_effect")
+    },
+}
+"""GO's relations that claim less than having the function, role or place oneself, each with its aspect."""
 
 
 def check(value: str, choices: object, what: str) -> None:

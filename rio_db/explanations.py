@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rio_db.choices import WEAK_RELATIONS
 from rio_db.results import Call
 
 _BASES = {
@@ -58,6 +59,9 @@ def _doubts(calls: Sequence[Call]) -> list[str]:
         doubts.append(f"it may be of a subfamily of {_listed(families)} that the library lacks")
     if terms := flagged("other_kingdom"):
         doubts.append(f"the library has {_listed(terms)} only in other kingdoms")
+    for relation in WEAK_RELATIONS:
+        if terms := flagged(relation):
+            doubts.append(f"as far as its donors show, it only {relation.replace('_', ' ')} {_listed(terms)}")
     return doubts
 
 

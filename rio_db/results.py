@@ -56,6 +56,7 @@ class LoadedFamily:
     skip_reason: str | None = None
     unchanged: bool = False  # this very version was there already
     replaced: bool = False  # another version made way for it
+    isoforms: int = 0  # rows for which another of their gene stands
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class FamilyLoad:
     set_aside: list[SetAside]
     in_clans: int
     retired: int
+    outside_species: dict[str, int] = field(default_factory=dict)  # their rows, the commonest first
+    gene_rule: str | None = None  # by which most isoforms were found
 
 
 @dataclass(frozen=True)
@@ -291,7 +294,7 @@ class ProteinResult:
 
 @dataclass(frozen=True)
 class Overview:
-    """How many of a run's proteins have each, as in the view `protein_summary`."""
+    """How many of a run's genes have each, by their primary isoforms' rows in the view `protein_summary`."""
 
     proteins: int
     domain: int
@@ -325,6 +328,7 @@ class Totals:
     domains: int
     domains_analysed: int
     analyses: int
+    genes: int = field(default=0, compare=False)  # the domains are those of their primary isoforms
 
 
 @dataclass(frozen=True)

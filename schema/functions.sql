@@ -35,6 +35,8 @@ BEGIN
     WITH RECURSIVE below AS (
         SELECT id, code FROM store.species_node
         WHERE lower(replace(clade, '_', ' ')) IN (lower(replace(code, '_', ' ')), lower(name), taxid::text)
+           OR lower(regexp_replace(clade, '^[a-z]__', ''))  -- GTDB has several ranks in a name
+              = ANY (string_to_array(lower(regexp_replace(name, '\m[a-z]__', '', 'g')), '; '))
         UNION
         SELECT n.id, n.code FROM below b JOIN store.species_node n ON n.parent_id = b.id
     )

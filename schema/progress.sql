@@ -34,7 +34,8 @@ SELECT r.name AS run, n.code AS species,
        coalesce((SELECT (SELECT t.method > 1 FROM store.analysis a JOIN store.forest t ON t.id = a.forest_id
                          WHERE a.id = d.analysis_id)
                  FROM store.domain d WHERE run_id = r.id AND analysis_id IS NOT NULL LIMIT 1), true)
-           AS has_confidence  -- false if release 1.0.0 planned it
+           AS has_confidence,  -- false if release 1.0.0 planned it
+       r.gene_rule  -- by which isoforms were found; empty if none were
 FROM store.run r
 JOIN store.species_node n ON n.id = r.species_id
 CROSS JOIN LATERAL (

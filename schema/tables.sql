@@ -64,6 +64,7 @@ CREATE TABLE store.family (
     tree_size     integer CHECK (tree_size > 2),  -- a tree's most leaves, if the whole members are too many for one
     leaves        integer NOT NULL CHECK (leaves BETWEEN 0 AND members),  -- the most members in one tree
     fewest        integer NOT NULL DEFAULT 6 CHECK (fewest > 1),  -- whole members that a run must leave it
+    isoforms      integer NOT NULL DEFAULT 0 CHECK (isoforms >= 0),  -- among the members that are no fragments
     CHECK ((skip_reason IS NULL) = (members > 0))
 );
 CREATE UNIQUE INDEX ON store.family (name) WHERE is_current;
@@ -86,13 +87,15 @@ CREATE TABLE store.member (
     name        text NOT NULL,
     entry       text NOT NULL,  -- the name without its range
     accession   text,
-    protein_key text NOT NULL GENERATED ALWAYS AS (coalesce(accession, entry)) STORED,
+    protein_key text NOT NULL,  -- the accession or the entry, with a prefix if that is not one protein's alone
     species_id  integer NOT NULL REFERENCES store.species_node,
     aligned     text NOT NULL,  -- the match columns
     residues    text NOT NULL,  -- with insertions, without gaps
     is_fragment boolean NOT NULL DEFAULT false,
+    gene_key    text,           -- only if the family has several isoforms of its gene
+    is_isoform  boolean NOT NULL DEFAULT false,  -- another stands for its gene in the trees
     UNIQUE (family_id, position),
-    UNIQUE (name, family_id)
+    UNIQUE (name, family_id, species_id)
 );
 CREATE INDEX ON store.member (family_id, species_id);
 CREATE INDEX ON store.member (family_id, (position / 128));
@@ -143,7 +146,9 @@ CREATE TABLE store.annotation_term (
     term         text NOT NULL,
     evidence     text,
     negated      boolean NOT NULL,
-    UNIQUE NULLS NOT DISTINCT (protein_key, origin, kind, term, evidence, negated)
+    relation     text,  -- only a weak one, such as contributes_to
+    CONSTRAINT annotation_term_key UNIQUE NULLS NOT DISTINCT
+        (protein_key, origin, kind, term, evidence, negated, relation)
 );
 
 CREATE TABLE store.go_term (
@@ -152,7 +157,8 @@ CREATE TABLE store.go_term (
     aspect        text NOT NULL,
     obsolete      boolean NOT NULL,
     parents       text[] NOT NULL,  -- by is_a and part_of
-    alternatives  text[] NOT NULL
+    alternatives  text[] NOT NULL,
+    discouraged   boolean NOT NULL DEFAULT false  -- GO asks that no automatic annotation use it
 );
 
 -- Counts the loads of annotations, so that a worker knows when what it has cached is stale.
@@ -177,7 +183,9 @@ CREATE TABLE store.run (
     excluded_evidence  text[] NOT NULL DEFAULT '{}',
     created_at         timestamptz NOT NULL DEFAULT now(),
     hits_file          text,                -- of the user's own scan
-    hits_checksum      text
+    hits_checksum      text,
+    genes_checksum     text,                -- of which proteins are isoforms; release 1.0.0 did not look
+    gene_rule          text                 -- by which isoforms were found, if any were
 );
 
 CREATE TABLE store.protein (
@@ -189,6 +197,8 @@ CREATE TABLE store.protein (
     accession    text,
     description  text NOT NULL,
     sequence     text NOT NULL CHECK (sequence <> ''),
+    gene_id      text,
+    primary_position  integer,  -- of the isoform that stands for its gene, if that is another
     UNIQUE (run_id, position),
     UNIQUE (name, run_id)
 );
@@ -250,6 +260,11 @@ CREATE TABLE store.domain (
     analysis_id   bigint REFERENCES store.analysis,
     skip_reason   text,
     novelty       real CHECK (novelty BETWEEN 0 AND 100),  -- it rests on the run's other domains too
+    aligned_start integer,  -- within the envelope; release 1.0.0 kept none of these four
+    aligned_end   integer,
+    model_start   integer,
+    model_end     integer,
+    joined_residues text,   -- of a domain that was found in pieces: without what lies between them
     UNIQUE (protein_id, family_id, domain_start, domain_end),
     CHECK (analysis_id IS NULL OR skip_reason IS NULL)
 );

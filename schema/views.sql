@@ -8,7 +8,8 @@ CREATE OR REPLACE VIEW store.support AS
 SELECT s.analysis_id, m.id AS member_id,
        s.ortholog[place], s.super_ortholog[place], s.ultra_paralog[place], s.subtree_neighbor[place],
        s.overlap_ortholog[place], s.distances[line] AS distance,
-       m.name AS member, m.accession, m.protein_key, m.species_id, s.confidences[line] AS confidence
+       m.name AS member, m.accession, m.protein_key, m.species_id, s.confidences[line] AS confidence,
+       m.gene_key
 FROM store.support_page s
 JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
 CROSS JOIN LATERAL (SELECT m.position - s.first_position + 1 AS line) l
@@ -68,7 +69,7 @@ LEFT JOIN store.job j ON j.forest_id = a.forest_id AND j.run_id = d.run_id;
 
 
 -- Joint runs only: one row for each ordered pair of a run's own domains with any support.
--- Identical domains share a leaf, so they are ultra-paralogs in every tree.
+-- Identical domains share a leaf, so they are ultra-paralogs in every tree. A gene's isoforms are no pair.
 CREATE OR REPLACE VIEW public.query_paralogy AS
 SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
        q.name AS other_protein, o.domain_start AS other_start, o.domain_end AS other_end,
@@ -84,7 +85,8 @@ CROSS JOIN LATERAL (
     SELECT id, 100, 100, 0 FROM store.analysis WHERE id = d.analysis_id AND top_ortholog IS NOT NULL
 ) s
 JOIN store.domain o ON o.analysis_id = s.other_id AND o.run_id = d.run_id AND o.id <> d.id
-JOIN store.protein q ON q.id = o.protein_id;
+JOIN store.protein q ON q.id = o.protein_id
+WHERE q.id = p.id OR coalesce(q.primary_position, q.position) <> coalesce(p.primary_position, p.position);
 
 
 -- One row for each protein and family. The paper counts these, and asks that every copy of the domain
@@ -93,7 +95,8 @@ CREATE OR REPLACE VIEW public.protein_families AS
 SELECT r.name AS run, p.name AS protein, f.name AS family, c.copies, c.analysed,
        CASE WHEN c.analysed = c.copies THEN c.least END AS min_top_ortholog,
        CASE WHEN c.analysed = c.copies THEN c.most END AS max_top_ortholog,
-       CASE WHEN c.analysed = c.copies THEN c.most_overlap END AS max_top_overlap_ortholog
+       CASE WHEN c.analysed = c.copies THEN c.most_overlap END AS max_top_overlap_ortholog,
+       p.primary_position IS NULL AS is_primary  -- the protein is the isoform that stands for its gene
 FROM store.run r
 CROSS JOIN LATERAL (  -- so that a question about one run reads only that run
     SELECT d.protein_id, d.family_id, count(*) AS copies, count(a.top_ortholog) AS analysed,
@@ -103,18 +106,20 @@ CROSS JOIN LATERAL (  -- so that a question about one run reads only that run
     WHERE d.run_id = r.id
     GROUP BY d.protein_id, d.family_id
 ) c
-LEFT JOIN store.protein p ON p.id = c.protein_id  -- LEFT, so that a mere count can skip these two
-LEFT JOIN store.family f ON f.id = c.family_id;
+JOIN store.protein p ON p.id = c.protein_id
+LEFT JOIN store.family f ON f.id = c.family_id;  -- LEFT, so that a mere count can skip it
 
 
 -- The paper's Table 1, one row for each run. Copies of a domain in a protein count once, but for `analyses`.
+-- Here and in Table 4, domains are counted only in each gene's primary isoform.
 CREATE OR REPLACE VIEW public.run_totals AS
-SELECT r.name AS run, (SELECT count(*) FROM store.protein WHERE run_id = r.id) AS proteins, c.*
+SELECT r.name AS run, (SELECT count(*) FROM store.protein WHERE run_id = r.id) AS proteins, c.*,
+       (SELECT count(*) FROM store.protein WHERE run_id = r.id AND primary_position IS NULL) AS genes
 FROM store.run r
 CROSS JOIN LATERAL (
     SELECT count(*) AS domains, count(max_top_ortholog) AS domains_analysed,
            coalesce(sum(analysed), 0)::bigint AS analyses
-    FROM public.protein_families WHERE run = r.name
+    FROM public.protein_families WHERE run = r.name AND is_primary
 ) c;
 
 
@@ -124,7 +129,7 @@ SELECT r.name AS run, c.*
 FROM store.run r
 CROSS JOIN LATERAL (
     WITH own AS MATERIALIZED (
-        SELECT min_top_ortholog, max_top_ortholog FROM public.protein_families WHERE run = r.name
+        SELECT min_top_ortholog, max_top_ortholog FROM public.protein_families WHERE run = r.name AND is_primary
     )
     SELECT relation, threshold,
            (SELECT count(*) FROM own
@@ -137,7 +142,10 @@ CROSS JOIN LATERAL (
 
 -- One row for each protein of each run, with a domain or without.
 CREATE OR REPLACE VIEW public.proteins AS
-SELECT r.name AS run, p.name AS protein, p.description, length(p.sequence) AS length, p.sequence
+SELECT r.name AS run, p.name AS protein, p.description, length(p.sequence) AS length, p.sequence,
+       coalesce(p.gene_id, p.name) AS gene_id,
+       coalesce((SELECT name FROM store.protein WHERE run_id = p.run_id AND position = p.primary_position), p.name)
+           AS primary_protein  -- the isoform that stands for its gene
 FROM store.protein p
 JOIN store.run r ON r.id = p.run_id;
 
@@ -168,7 +176,8 @@ SELECT f.name AS family, m.name AS member, m.accession AS member_accession, n.co
              WHERE protein_key = m.protein_key AND kind = 'ec' ORDER BY term) AS ec,
        ARRAY(SELECT DISTINCT term FROM store.annotation_term
              WHERE protein_key = m.protein_key AND kind = 'go' AND NOT negated ORDER BY term) AS go,
-       m.is_fragment
+       m.is_fragment,
+       m.is_isoform  -- another isoform of its gene stands for it in the trees
 FROM store.member m
 JOIN store.family f ON f.id = m.family_id AND f.is_current
 JOIN store.species_node n ON n.id = m.species_id

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from rio_db.formats.names import SPECIES_CODE
-from rio_db.formats.species.species_tree import folded, master_tree
+from rio_db.formats.species.labels import folded
+from rio_db.formats.species.species_tree import master_tree
 from rio_db.formats.trees.node import Node
 
 ROOT = master_tree()

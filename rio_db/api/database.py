@@ -17,9 +17,11 @@ from rio_db.api.comparison import Comparison
 from rio_db.api.run import Run
 from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
 from rio_db.errors import RioError
+from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.proteome import read_proteome
 from rio_db.formats.sizes import parse_size
-from rio_db.formats.species.species_tree import folded, master_tree, read_species_tree
+from rio_db.formats.species.labels import folded
+from rio_db.formats.species.species_tree import master_tree, read_species_tree
 from rio_db.formats.text import Source, name_of
 from rio_db.results import (
     AnnotationLoad,
@@ -138,6 +140,8 @@ class Database:
         max_members: int | None = None,
         replace: bool = False,
         tree_size: int = 64,
+        gene_map: Source | None = None,
+        isoforms: bool = True,
     ) -> FamilyLoad:
         """Load alignments from files or folders.
 
@@ -145,13 +149,14 @@ class Database:
             max_members: drop fragments, and prune a larger family to so many. By default all members stay.
             replace: new runs use only this load's families.
             tree_size: the most leaves of a query's trees. In a larger family, far leaves stand for many.
+            gene_map, isoforms: as for `annotate`.
         """
         from rio_db.library.load_families import load_families
 
         return load_families(
             self._store,
             _several(files),
-            _settings(model, bootstraps, seed, tree_size, max_members),
+            _settings(model, bootstraps, seed, tree_size, max_members, GeneFinder(gene_map, isoforms)),
             hmm=hmm,
             clans=clans,
             species_map=species_map,
@@ -171,6 +176,8 @@ class Database:
         replace: bool = False,
         tree_size: int = 64,
         workers: int = 0,
+        gene_map: Source | None = None,
+        isoforms: bool = True,
     ) -> ProteomeLoad:
         """Make a library from reference proteomes, in files or folders. They replace any loaded before.
 
@@ -183,7 +190,7 @@ class Database:
         loaded = load_proteomes(
             self._store,
             _several(files),
-            _settings(model, bootstraps, seed, tree_size, None),
+            _settings(model, bootstraps, seed, tree_size, None, GeneFinder(gene_map, isoforms)),
             hmm=hmm,
             clans=clans,
             replace_all=replace,
@@ -258,6 +265,8 @@ class Database:
         wait: bool = True,
         workers: Workers = 0,
         domains: Source | None = None,
+        gene_map: Source | None = None,
+        isoforms: bool = True,
     ) -> Run:
         """Annotate a proteome, or resume doing so. Without `wait` it is only queued, and left to `work`.
 
@@ -270,11 +279,15 @@ class Database:
             urgent: go ahead of the other runs.
             domains: the hits of a scan of these proteins, to use in place of our own: HMMER's `--domtblout`,
                 pfam_scan's table, or InterProScan's TSV.
+            gene_map: a table of proteins and their genes, or a GFF3 or GTF file. By default the headers tell.
+            isoforms: if false, each record is a gene.
         """
         from rio_db.orthology.submit import Request, submit
 
         self._backend.check(workers)
-        proteome = read_proteome(fasta)
+        genes = GeneFinder(gene_map, isoforms)
+        proteome = genes.with_genes(read_proteome(fasta))
+        genes.require_map_used()
         excluded = _several(exclude_species)
         request = Request(
             name, name_of(fasta), proteome, domains, species, sister_to, within, excluded, joint, k, urgent
@@ -297,7 +310,14 @@ class Database:
     # Comparisons
 
     def compare(
-        self, proteomes: Source | Iterable[Source], *, name: str, wait: bool = True, workers: Workers = 0
+        self,
+        proteomes: Source | Iterable[Source],
+        *,
+        name: str,
+        wait: bool = True,
+        workers: Workers = 0,
+        gene_map: Source | None = None,
+        isoforms: bool = True,
     ) -> Comparison:
         """Find the orthologs among proteomes, or resume doing so. A library is used if there is one.
 
@@ -305,12 +325,14 @@ class Database:
             proteomes: FASTA files, folders of them, and names of runs or of comparisons. A file becomes a run
                 that is named by its stem.
             name: if a comparison of some of these proteomes has it, that one gains the rest.
+            gene_map, isoforms: as for `annotate`. Each gene is compared by its primary isoform.
         """
         from rio_db.comparison.submit import submit
 
         self._backend.check(workers)
+        genes = GeneFinder(gene_map, isoforms)
         with self._store.begin() as connection:
-            comparison = Comparison(self._backend, submit(connection, name, _several(proteomes)), name)
+            comparison = Comparison(self._backend, submit(connection, name, _several(proteomes), genes), name)
         for assumption in comparison.info().assumptions:
             log.warning("%s", assumption)
         if wait:
@@ -379,7 +401,9 @@ class Database:
         return run_sql(self._store, query, parameters, write)
 
 
-def _settings(model: str, bootstraps: int, seed: int, tree_size: int, max_members: int | None) -> "Settings":
+def _settings(
+    model: str, bootstraps: int, seed: int, tree_size: int, max_members: int | None, genes: GeneFinder
+) -> "Settings":
     from rio_db.library.loader import Settings
     from rio_db.library.members import FEWEST_MEMBERS
 
@@ -392,7 +416,7 @@ def _settings(model: str, bootstraps: int, seed: int, tree_size: int, max_member
     ):
         if value is not None and not least <= value <= most:
             raise RioError(f"--{name} is {value:,}. Keep it between {least} and {most:,}.")
-    return Settings(families.Resampling(model.lower(), bootstraps, seed), tree_size, max_members)
+    return Settings(families.Resampling(model.lower(), bootstraps, seed), tree_size, max_members, genes)
 
 
 def _analysable(connection: Connection, names: Sequence[str]) -> list[families.Family]:

@@ -16,7 +16,6 @@ from rio_db.phylo.compiled import Indices
 from rio_db.store.comparisons import comparisons, gene_families, searches
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
-from rio_db.store.runs import runs
 
 _SECONDS_A_SEARCH = 0.3
 _SECONDS_A_PAIR = 2.5e-12  # of a query's residue and a target's
@@ -27,7 +26,7 @@ _SECONDS_A_JOB = 2.0
 
 def search_jobs(connection: Connection, comparison_id: int, run_ids: Sequence[int]) -> Iterator[Job]:
     """Those not yet done. Each two proteomes are searched in one direction only, that of their names."""
-    done, lengths = searches.among(connection, run_ids), {i: runs.lengths(connection, i) for i in run_ids}
+    done, lengths = searches.among(connection, run_ids), {i: searches.lengths(connection, i) for i in run_ids}
     for query, target in combinations_with_replacement(run_ids, 2):
         job = Job("search", None, 0, comparison_id=comparison_id, run_ids=[query, target])
         for first, end, residues in blocks(lengths[query], RESIDUES_A_SEARCH):
@@ -43,8 +42,8 @@ def search(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         if (key := (query, target, job.first)) in searches.among(connection, [query, target]):
             return lambda connection: None
-        queries = [text.replace("-", "") for _, text in runs.sequences(connection, query, job.first, job.end)]
-        targets = [text.replace("-", "") for _, text in runs.sequences(connection, target)]
+        queries = searches.sequences(connection, query, job.first, job.end - job.first)
+        targets = searches.sequences(connection, target)
     matches = searching.search(queries, targets, job.first, within=query == target)
     return partial(searches.add, search=key, matches=matches.tobytes())
 
@@ -54,8 +53,8 @@ def group(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         if not (compared := comparisons.proteomes(connection, comparison_id)):
             return lambda connection: None
-        ids = np.concatenate([runs.protein_ids(connection, run_id) for run_id in compared.run_ids])
-        genes = Genes.of([runs.lengths(connection, run_id) for run_id in compared.run_ids])
+        ids = np.concatenate([searches.protein_ids(connection, run_id) for run_id in compared.run_ids])
+        genes = Genes.of([searches.lengths(connection, run_id) for run_id in compared.run_ids])
 
     def all_matches() -> Iterator[Matches]:
         for query, target in combinations_with_replacement(range(len(compared.run_ids)), 2):

@@ -50,7 +50,7 @@ class Outgroups:
 
     def __init__(self, connection: Connection, family_id: int, compared: Collection[int]) -> None:
         members = families.aligned_members(connection, family_id)
-        kept = ~np.isin(members.species_ids, list(compared)) & ~np.array(members.is_fragment)
+        kept = ~np.isin(members.species_ids, list(compared)) & np.array(members.is_whole)
         self._rows = encode(members.rows)[kept]
         self._species = np.unique(np.array(members.species_ids)[kept], return_inverse=True)[1].astype(
             np.int32

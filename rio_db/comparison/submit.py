@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from rio_db.comparison.group import search_jobs
 from rio_db.errors import InputError, RioError
+from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.proteome import proteome_files, read_proteome, require_distinct_stems
 from rio_db.formats.text import Source, name_of, stem_of
 from rio_db.orthology.submit import check_name, find_or_add_run
@@ -25,14 +26,16 @@ from rio_db.store.runs import runs
 log = logging.getLogger(__name__)
 
 
-def submit(connection: Connection, name: str, given: Sequence[Source]) -> int:
+def submit(connection: Connection, name: str, given: Sequence[Source], genes: GeneFinder) -> int:
     """The id of the new comparison, or of the earlier one of this name, which may have gained proteomes."""
     check_name(name, "comparison")
     species_tree(connection, for_update=True)  # its lock lets one submission in at a time
     files, run_ids = _sort_out(connection, given)
     if name in map(stem_of, files) or runs.find(connection, name):
         raise RioError(f"{name!r} is the name of a run, or will be. Choose another --name.")
-    run_ids |= {stem_of(file): find_or_add_run(connection, file, read_proteome(file)) for file in files}
+    for file in files:
+        run_ids[stem_of(file)] = find_or_add_run(connection, file, genes.with_genes(read_proteome(file)))
+    genes.require_map_used()
     if len(run_ids) < 2:
         raise RioError(
             "A comparison needs two proteomes or more. Give FASTA files, a folder, or names of runs."

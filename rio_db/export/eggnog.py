@@ -1,11 +1,10 @@
 """The columns of eggNOG-mapper's `.orthologs` file: one row for each query and species."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import TextIO
 
-from rio_db.export.parts import joined, percent_encode
+from rio_db.export.parts import joined, uncommented
 from rio_db.formats.table import write_tsv
 from rio_db.store.reading.exported import ProteinPair
 
@@ -18,9 +17,9 @@ def write_eggnog(out: TextIO, pairs: Iterable[ProteinPair]) -> None:
 def _rows(pairs: Iterable[ProteinPair]) -> Iterator[tuple[str, ...]]:
     for (query, organism), group in groupby(pairs, lambda pair: (pair.query, pair.member.organism)):
         found = list(group)
-        ours, theirs = max(pair.sharers for pair in found), len(found)
+        ours, theirs = max(pair.sharers for pair in found), len({pair.member_gene for pair in found})
         yield (
-            re.sub("^#", "%23", percent_encode(query.name)),  # or else the row would be a comment
+            uncommented(query.name),
             f"{_count(ours)}2{_count(theirs)}",
             f"{organism.name}({organism.taxid or organism.code})",
             joined(sorted(pair.member.name for pair in found), ","),

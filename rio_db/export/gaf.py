@@ -1,8 +1,10 @@
-"""Writing GO calls as GAF 2.2."""
+"""Writing GO calls as GAF 2.2, within the GO Consortium's rules for electronic annotations."""
 
+import re
 from collections.abc import Iterable
 from typing import TextIO
 
+from rio_db.choices import WEAK_RELATIONS
 from rio_db.export.parts import Provenance, percent_encode
 from rio_db.formats.names import accession_of, entry_of
 from rio_db.store.reading.exported import GoCall
@@ -14,6 +16,7 @@ _ASPECTS = {
     "biological_process": ("P", "involved_in"),
     "cellular_component": ("C", "located_in"),
 }
+_BARE_BINDING = "GO:0005488", "GO:0005515"  # "binding" and "protein binding", which rule 5 forbids as IEA
 
 
 def write_gaf(out: TextIO, calls: Iterable[GoCall], provenance: Provenance) -> None:
@@ -21,29 +24,41 @@ def write_gaf(out: TextIO, calls: Iterable[GoCall], provenance: Provenance) -> N
     taxon, day = f"taxon:{provenance.organism.taxid or _UNIDENTIFIED}", f"{provenance.day:%Y%m%d}"
     for call in calls:
         aspect, relation = _ASPECTS[call.aspect]
+        weak = next((flag for flag in call.flags if WEAK_RELATIONS.get(flag) == aspect), None)
+        if call.term in _BARE_BINDING or (weak and call.is_complex):  # rule 61: a complex has only parts
+            continue
+        own, isoform = _reference(call.protein), re.search(r"\b(\w+-\d+)(?:\||$)", call.protein)
+        database, _, identifier = own.partition(":")
+        symbol = _identifier(entry_of(call.protein))
+        synonyms = call.gene, call.protein * (call.protein != symbol)
+        sources = [own] * call.binds_itself + [*map(_reference, call.donors)]  # rule 46
         cells = {
-            "DB": "rio-db",
-            "DB Object ID": percent_encode(call.protein),
-            "DB Object Symbol": percent_encode(call.protein),
-            "Relation": "part_of" if call.is_complex else relation,
+            "DB": database,
+            "DB Object ID": identifier,
+            "DB Object Symbol": symbol,
+            "Relation": weak or ("part_of" if call.is_complex else relation),
             "GO ID": call.term,
             "DB:Reference": _METHOD,
             "Evidence Code": "IEA",
-            "With (or) From": "|".join(dict.fromkeys(map(_reference, call.donors))),
+            "With (or) From": "|".join(dict.fromkeys(sources)),
             "Aspect": aspect,
             "DB Object Name": percent_encode(call.description or "", "|"),
-            "DB Object Synonym": percent_encode(call.gene or "", "|"),
+            "DB Object Synonym": "|".join(percent_encode(name, "|") for name in synonyms if name),
             "DB Object Type": "protein",
             "Taxon": taxon,
             "Date": day,
             "Assigned By": "rio-db",
             "Annotation Extension": "",
-            "Gene Product Form ID": "",
+            "Gene Product Form ID": f"{database}:{isoform[1]}" if isoform and database == "UniProtKB" else "",
         }
         out.write("\t".join(cells.values()) + "\n")
 
 
-def _reference(donor: str) -> str:
-    if accession := accession_of(donor):
-        return f"UniProtKB:{accession}"
-    return f"rio-db:{percent_encode(entry_of(donor), '|, ')}"
+def _reference(name: str) -> str:
+    accession = accession_of(name)
+    return f"UniProtKB:{accession}" if accession else f"rio-db:{_identifier(entry_of(name) or name)}"
+
+
+def _identifier(name: str) -> str:
+    """GO's IDs have only ASCII letters, digits and `._-`. Any other character is written as in `_x7C_`."""
+    return re.sub(r"[^A-Za-z0-9._-]|_(?=x[0-9A-F]+_)", lambda found: f"_x{ord(found[0]):02X}_", name) or "_"

@@ -1,5 +1,6 @@
 """What the writers of exports take, and the escaping that those without a rule of their own share."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -63,3 +64,8 @@ def joined(items: Iterable[str], separator: str) -> str:
 def file_name(text: str) -> str:
     """A name that stays in its folder, on any system."""
     return percent_encode(text, '/\\:*?"<>|')
+
+
+def uncommented(name: str) -> str:
+    """For the first cell of a row, in a format where `#` would make a comment of it."""
+    return re.sub("^#", "%23", percent_encode(name))

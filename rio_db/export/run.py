@@ -13,6 +13,7 @@ from rio_db import choices
 from rio_db.errors import RioError, deleted_run
 from rio_db.export.annotation_table import write_annotation_table
 from rio_db.export.eggnog import write_eggnog
+from rio_db.export.emapper import write_emapper
 from rio_db.export.gaf import write_gaf
 from rio_db.export.gff3 import write_gff3
 from rio_db.export.json_lines import write_json_lines
@@ -64,6 +65,8 @@ def export(
             write_gaf(out, _go_calls(reader), provenance)
         case "eggnog":
             write_eggnog(out, reader.pairs(own))
+        case "emapper":
+            write_emapper(out, _with_best_orthologs(reader), reader.organisms())
         case "orthoxml":
             if not reader.has_pairs():
                 raise RioError(

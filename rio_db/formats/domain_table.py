@@ -8,7 +8,7 @@ import csv
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rio_db.errors import InputError
 from rio_db.formats.table import is_workbook, read_cells
@@ -34,6 +34,8 @@ class ListedHit:
     score: float | None  # in bits
     evalue: float | None
     source: str | None = None  # InterProScan's name for the library that the family is from
+    aligned: tuple[int, int] | None = None  # InterProScan gives neither of these
+    states: tuple[int, int] | None = None  # of the model
 
 
 def read_domain_table(source: Source, is_protein: Callable[[str], bool]) -> Iterator[ListedHit | SetAside]:
@@ -84,7 +86,7 @@ def _hit(line: int, cells: list[str], is_protein: Callable[[str], bool]) -> List
 
 
 def _from_hmmer(line: int, cells: list[str], is_protein: Callable[[str], bool]) -> ListedHit:
-    *_, start, end = map(_whole, cells[15:21])
+    first_state, last_state, first, last, start, end = map(_whole, cells[15:21])
     _number(cells[21])  # the last column before the free text, so a row that is cut short is refused
     protein, family = cells[0:3], cells[3:6]  # each is a name, an accession and a length
     if not is_protein(protein[0]) and (is_protein(family[0]) or _ACCESSION.fullmatch(protein[1])):
@@ -100,14 +102,17 @@ def _from_hmmer(line: int, cells: list[str], is_protein: Callable[[str], bool]) 
         end,
         _number(cells[13]),
         _evalue(cells[12]),
+        aligned=(first, last),
+        states=(first_state, last_state),
     )
 
 
 def _from_pfam_scan(line: int, cells: list[str]) -> ListedHit:
-    _, _, start, end, *_ = map(_whole, cells[1:5] + cells[8:11])
-    return ListedHit(
+    first, last, start, end, first_state, last_state, _ = map(_whole, cells[1:5] + cells[8:11])
+    hit = ListedHit(
         line, cells[0], None, cells[6], cells[5], start, end, _number(cells[11]), _evalue(cells[12])
     )
+    return replace(hit, aligned=(first, last), states=(first_state, last_state))
 
 
 def _from_interproscan(line: int, cells: list[str]) -> ListedHit:

@@ -5,10 +5,22 @@ from dataclasses import dataclass
 
 SPECIES_CODE = re.compile(r"[A-Z0-9]{3,5}")
 _ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}")
-_VERSIONED = re.compile(rf"({_ACCESSION.pattern})(?:[.-]\d+){{1,2}}|([A-Z]+_?\d{{5,}})\.\d+")
+_VERSIONED = re.compile(rf"({_ACCESSION.pattern})(?:[.-]\d+){{1,2}}|([A-Z]+_?(?:[A-Z]{{3}})?\d{{5,}})\.\d+")
 _ORGANISM = re.compile(r"\[((?:\[\w+\])?[^\[\]=:]+)\]$")  # [[Candida] auris], but not [Source:HGNC]
+_INTERPRO = re.compile(r"\|(?:un)?reviewed\|")  # Q9ZY00|unreviewed|Widget synthase|taxID:9606
 _RANGE = re.compile(r"/\d+-\d+$")
 _FIELD = re.compile(r"(?:^|\s)(OS|OX|GN|PE|SV)=")
+_OTHER_TAXID = re.compile(r"(?i)(?:^|[\s|\[])(?:tax_?id|taxon|ncbi_?taxid)[:=](\d+)\]?")
+_OTHER_ORGANISM = re.compile(  # NCBI Datasets'; UniRef's; VEuPathDB's and FlyBase's
+    r"\[organism=([^\]]+)\]| Tax=(.+?)(?= TaxID=|$)|(?:^|[\s|;])(?:organism|species)=([^\s|;]+)"
+)
+_OTHER_DESCRIPTION = re.compile(  # Ensembl's; NCBI's, of coding sequences; WormBase's and others'
+    r" description:(.*?)(?: \[Source:.*)?$|\[protein=([^\]]+)\]|\b(?:product|description)=\"?([^\"|;]+)"
+)
+_TECHNICAL = re.compile(  # where the notes of a database or a gene finder begin
+    r"(?:^|\s)(?:pep (?:[a-z_]+ )?\w+:|# \d+ # |(?:protein )?AED:"
+    r"|GENE\.\S+~~|ORF +type:|type:\w+ len:|\[?\w+=).*"
+)
 _GENE = re.compile(
     r"(?:^|[\s\[;])(?:GN=|gene=|gene_symbol:|gene_name=|name=|locus=)([^\s\];]+)"  # UniProt, NCBI, Ensembl
     r"|Symbols?: ([^|]+)"  # TAIR
@@ -16,10 +28,26 @@ _GENE = re.compile(
 )
 
 
+def without_range(name: str) -> str:
+    return _RANGE.sub("", name)
+
+
 def entry_of(name: str) -> str:
-    """The protein that a name stands for, without a range or UniProt's prefix."""
-    name = _RANGE.sub("", name)
-    return name.split("|")[-1] if name.startswith(("sp|", "tr|")) else name
+    """The protein that a name stands for, without a range, UniProt's prefix or InterPro's additions."""
+    name = without_range(name)
+    return name.split("|")[-1] if name.startswith(("sp|", "tr|")) else _INTERPRO.split(name)[0]
+
+
+def ids_in(name: str) -> set[str]:
+    """Its IDs without their versions: of `gi|123|ref|NP_005557.1|`, the whole and `NP_005557`."""
+    entry = entry_of(name)
+    parts = (part for part in entry.split("|") if re.search(r"\d", part) and not part.isdigit())
+    return set(map(unversioned, (entry, *parts)))
+
+
+def is_swissprot(name: str) -> bool:
+    """Whether the name itself says so."""
+    return name.startswith("sp|") or "|reviewed|" in name
 
 
 def species_code_of(name: str) -> str:
@@ -46,7 +74,7 @@ def is_reviewed(name: str) -> bool:
 
 @dataclass(frozen=True, slots=True)
 class Header:
-    """The description of a FASTA record, in UniProt's style or with NCBI's `[organism]`."""
+    """The description of a FASTA record, in the style of any of the common databases."""
 
     description: str
     organism: str | None
@@ -57,10 +85,24 @@ class Header:
 def parse_header(text: str) -> Header:
     description, *rest = _FIELD.split(text)
     fields = {key: value.strip() for key, value in zip(rest[::2], rest[1::2], strict=True)}
-    organism = fields.get("OS")
-    if organism is None and (match := _ORGANISM.search(description.rstrip())):
+    organism, taxid = fields.get("OS"), fields.get("OX")
+    if taxid is None and (match := _OTHER_TAXID.search(text)):
+        description, taxid = description[: match.start()], match[1]
+    if organism is None and (match := _OTHER_ORGANISM.search(text)):
+        organism = next(filter(None, match.groups()))
+    elif organism is None and (match := _ORGANISM.search(description.rstrip())):
         description, organism = description[: match.start()], match[1]
-    return Header(description.strip(), organism, fields.get("OX"), fields.get("GN"))
+    stated = _OTHER_DESCRIPTION.search(description)
+    description = "".join(filter(None, stated.groups())) if stated else _TECHNICAL.sub("", description)
+    return Header(description.strip(), organism, taxid, fields.get("GN"))
+
+
+def species_label(name: str, description: str) -> str:
+    """What a row seems to call its species, if anything."""
+    if (code := species_code_of(name)) != name and SPECIES_CODE.fullmatch(code) and not code.isdigit():
+        return code
+    header = parse_header(f"{name} {description}")
+    return header.organism or header.taxid or ""
 
 
 def gene_names(description: str) -> list[str]:

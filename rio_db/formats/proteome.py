@@ -24,12 +24,15 @@ class Protein:
     name: str
     description: str
     sequence: str  # upper case, and letter for letter in the user's coordinates, so `-` stays
+    gene_id: str | None = None
+    primary: int | None = None  # the place of the isoform that stands for its gene, if that is another
 
 
 @dataclass(frozen=True)
 class Proteome:
     proteins: list[Protein]
     set_aside: list[SetAside]
+    gene_rule: str | None = None  # by which isoforms were found
 
 
 def read_proteome(source: Source) -> Proteome:

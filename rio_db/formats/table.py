@@ -12,6 +12,7 @@ from typing import TextIO
 from rio_db import limits
 from rio_db.errors import InputError
 from rio_db.formats.text import Source, first_word, look_ahead, name_of, open_bytes, read_lines
+from rio_db.formats.workbook import Workbook
 
 Cells = Iterator[tuple[int, list[str]]]
 """The line number and the trimmed cells of each row that is not empty."""
@@ -102,6 +103,9 @@ def find_columns(cells: list[str], known: Mapping[str, Sequence[str]]) -> dict[s
 
 def write_tsv(out: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """One header line, then the rows. A cell is quoted only if it holds a tab, a quote or a line end."""
+    if isinstance(out, Workbook):
+        out.write_table(header, rows)
+        return
     writer = csv.writer(out, delimiter="\t", lineterminator="\n")
     writer.writerow(map(to_cell, header))
     writer.writerows(map(to_cell, row) for row in rows)

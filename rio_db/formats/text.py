@@ -2,12 +2,13 @@
 
 import codecs
 import io
+import logging
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import chain
+from itertools import chain, filterfalse
 from pathlib import Path
 from typing import IO, Literal, TypeGuard
 
@@ -15,6 +16,8 @@ from xopen import xopen
 
 from rio_db import limits
 from rio_db.errors import InputError
+
+log = logging.getLogger(__name__)
 
 Source = str | os.PathLike[str] | IO[bytes]
 """A path, `-` for standard input, or an open binary file."""
@@ -41,6 +44,7 @@ _MISTAKES = {
 _XML_CODE_PAGE = re.compile(
     rb"""(?i)<\?xml[^>]*encoding=["']((?:windows-|cp|iso-8859-|gb|shift_|euc-|big5|koi8-)\w*)"""
 )
+_WESTERN = re.compile(r"[À-ÿŠšŽžŒœ\xa0°±µ²³×©®™–—‘’“”…•€£§·´¡¿«»º]{1,2}")  # noqa: RUF001
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
@@ -153,11 +157,18 @@ def read_chunks(source: Source) -> Iterator[str]:
         encoding = _encoding(name_of(source), stream.peek(1024)[:1024])
         errors = "surrogateescape" if encoding == "utf-8" else "replace"
         decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+        line, warned = 1, False
         while True:
             data = stream.read(_CHUNK)
             text = decoder.decode(data, final=not data)
             if not text.isascii():
+                if not warned and (odd := next(filterfalse(_looks_western, _NOT_UTF8.finditer(text)), None)):
+                    _warn_of_code_page(
+                        name_of(source), line + text.count("\n", 0, odd.start()), _as_latin(odd)
+                    )
+                    warned = True
                 text = _NOT_UTF8.sub(_as_latin, text)
+            line += text.count("\n")
             # Joined files have marks in the middle, DOS ends one with ^Z, and PostgreSQL stores no NUL.
             yield text.replace("\ufeff", "").replace("\x1a", "").replace("\0", "\ufffd")
             if not data:
@@ -167,6 +178,22 @@ def read_chunks(source: Source) -> Iterator[str]:
 def _as_latin(match: re.Match[str]) -> str:
     """Bytes that are not UTF-8 are read as Windows' superset of Latin-1."""
     return match[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
+def _looks_western(match: re.Match[str]) -> bool:
+    """Accents come one or two at a time, within a word. Cyrillic and East Asian letters come in runs."""
+    around = match.string[max(match.start() - 1, 0) : match.end() + 1]
+    return bool(_WESTERN.fullmatch(_as_latin(match))) and (
+        len(match[0]) == 1 or bool(re.search("[a-zA-Z]", around))
+    )
+
+
+def _warn_of_code_page(file: str, line: int, garbled: str) -> None:
+    log.warning(
+        "%s, line %d: this text is neither UTF-8 nor Western European, and is garbled, as in %s. Save the "
+        "file as UTF-8, or convert it: `iconv -f CP1251 -t UTF-8` (or GBK, BIG5, SJIS, EUC-KR).",
+        file, line, quoted(garbled),
+    )  # fmt: skip
 
 
 def read_lines(source: Source) -> Iterator[str]:

@@ -23,8 +23,11 @@ from rio_db.function.voting import (
     folded,
     has_go,
     is_known,
+    is_nameless,
     joined,
     joint_name,
+    symbols,
+    weak_relation,
 )
 from rio_db.highlights import MODEL_ORGANISMS
 from rio_db.results import LIKELY, Call
@@ -109,7 +112,10 @@ class Transfer:
         architecture: Architecture,
         whole: Container[str] | None,
     ) -> Iterator[_Poll]:
-        """Members of which nothing is known have no vote. On GO terms, nor have those without any."""
+        """Members of which nothing is known have no vote. On GO terms, nor have those without any.
+
+        One that is called "uncharacterized" has none on names, and none on EC numbers unless it has one.
+        """
 
         def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
             panel = choose_panel(voters, domain.has_confidence, self.lineages, self.species_id)
@@ -118,13 +124,21 @@ class Transfer:
         known = [
             (r, member) for r in relatives if (member := self.members.get(r.member_id)) and is_known(member)
         ]
-        with_go = [pair for pair in known if has_go(pair[1])]
-        if general := convene(known):
-            yield _Poll(domain, "ec", *general)
-            yield _Poll(domain, "description", *general)
-            if general[0].basis in ORTHOLOGY:  # a paralog is another gene
-                yield _Poll(domain, "gene", *(general if whole is None else _namesakes(general[0], whole)))
-        if on_go := general if len(with_go) == len(known) else convene(with_go):
+        general = convene(known)
+
+        def among(has_say: Callable[[AnnotatedMember], bool]) -> tuple[Panel, list[Claims]] | None:
+            voters = [pair for pair in known if has_say(pair[1])]
+            return general if len(voters) == len(known) else convene(voters)
+
+        if on_ec := among(lambda member: bool(member.ec) or not is_nameless(member)):
+            yield _Poll(domain, "ec", *on_ec)
+        if on_names := among(lambda member: not is_nameless(member)):
+            yield _Poll(domain, "description", *on_names)
+        has_symbols = general and any(symbols(vote.donor) for vote in general[0].votes)
+        on_genes = general if has_symbols else among(lambda member: bool(symbols(member)))
+        if on_genes and on_genes[0].basis in ORTHOLOGY:  # a paralog is another gene
+            yield _Poll(domain, "gene", *(on_genes if whole is None else _namesakes(on_genes[0], whole)))
+        if on_go := among(has_go):
             yield _Poll(domain, "go", *on_go)
 
     def _combine(self, domains: Sequence[QueryDomain], polls: Sequence[_Poll]) -> list[Call]:
@@ -184,15 +198,26 @@ class Transfer:
         backed = ((poll, backers) for poll in polls if (backers := poll.backers(term)))
         poll, backers = min(backed, key=lambda pair: RUNGS.index(pair[0].panel.basis))
         flags = ["other_kingdom"] if poll.kind not in _NAMES and term not in self.seen_in_kingdom else []
+        if poll.kind == "go" and any(vote.donor.weak for vote in backers):
+            flags += self._relation(term, backers)
         support = round(share * max([vote.support for vote in backers]), 1)
         donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
         return Call(poll.kind, term, None, support, poll.panel.basis, donors, flags)
 
+    def _relation(self, term: str, backers: Sequence[Vote]) -> list[str]:
+        """The weak relation that most of the backers have to a term, unless half of them have none."""
+        weights: dict[str | None, float] = defaultdict(float)
+        for vote in backers:
+            weights[weak_relation(vote.donor, term, self.hierarchy)] += vote.weight
+        if 2 * weights.pop(None, 0) >= sum(vote.weight for vote in backers):
+            return []
+        return [max(filter(None, weights), key=lambda relation: (weights[relation], relation))]
+
 
 def _namesakes(panel: Panel, whole: Container[str]) -> tuple[Panel, list[Claims]]:
     """A gene's name is the whole gene's, so only the whole protein's orthologs give one."""
-    votes = [vote for vote in panel.votes if vote.donor.gene and vote.donor.protein_key in whole]
-    claims = [Claims(frozenset(), frozenset(), frozenset([vote.donor.gene or ""])) for vote in votes]
+    votes = [vote for vote in panel.votes if symbols(vote.donor) and vote.donor.protein_key in whole]
+    claims = [Claims(frozenset(), frozenset(), symbols(vote.donor)) for vote in votes]
     return Panel(panel.basis, votes), claims
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from rio_db.formats.annotations.entry import first_name
+from rio_db.formats.annotations.wording import is_symbol, says_nothing
 from rio_db.function.ontology import Hierarchy
 from rio_db.store.library.donors import AnnotatedMember
 
@@ -15,7 +17,6 @@ Ballot = tuple[float, frozenset[str]]  # a weight, and all the statements that i
 
 MOST_JOINED = 4  # names of co-orthologs
 
-_UNINFORMATIVE = re.compile(r"(?i)\b(uncharacteri[sz]ed|hypothetical|predicted|unknown|unnamed) protein\b")
 _HEDGE = re.compile(r"(?i)^(probable|putative) ")
 # What tells isozymes apart: "L-lactate dehydrogenase A chain", "Malate dehydrogenase 2, cytosolic".
 _ISOZYME = re.compile(r"((?<=ase)( isozyme| isoform)? ([A-Z]|[IVX]+|\d+[A-Za-z]?)( chain)?)?(, .*)?$")
@@ -35,9 +36,25 @@ class Claims:
         return cls(
             hierarchy.implied_by_words(member.ec),
             hierarchy.implied_by_words(member.go, member.negated),
-            frozenset([member.gene] if member.gene else []),
+            symbols(member),
             wordings(member.description),
         )
+
+
+def symbols(member: AnnotatedMember) -> frozenset[str]:
+    return frozenset([member.gene] if member.gene and is_symbol(member.gene) else [])
+
+
+def is_nameless(member: AnnotatedMember) -> bool:
+    """Whether its description is there only to say that nothing is known."""
+    return bool(member.description) and not wordings(member.description)
+
+
+def weak_relation(member: AnnotatedMember, term: str, hierarchy: Hierarchy) -> str | None:
+    """The relation, if all of the member's terms that imply this one have a weak one."""
+    weak = {own: relation for own, _, relation in (word.partition("=") for word in member.weak.split())}
+    relations = [weak.get(own, "") for own in member.go.split() if term in hierarchy.implied_by(own)]
+    return min(relations, default="") or None
 
 
 def has_go(member: AnnotatedMember) -> bool:
@@ -52,9 +69,9 @@ def is_known(member: AnnotatedMember) -> bool:
 @lru_cache(maxsize=10_000)
 def wordings(description: str | None) -> frozenset[str]:
     """A description without its hedge, and also without an isozyme's marks. Neither, if it says nothing."""
-    if not description or _UNINFORMATIVE.search(description):
+    if not description or says_nothing(description):
         return frozenset()
-    plain = _HEDGE.sub("", description)
+    plain = _HEDGE.sub("", first_name(description) if " EC" in description else description)
     return frozenset({plain, _ISOZYME.sub("", plain)} - {""})
 
 

@@ -1,14 +1,13 @@
-"""Finding domains, as `hmmsearch` does, and settling which of those that overlap stand."""
+"""Finding domains, as `hmmsearch` does."""
 
 from __future__ import annotations  # pyhmmer's classes are generic only for type checkers
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from pyhmmer.easel import DigitalSequenceBlock
 from pyhmmer.plan7 import HMM, Pipeline
 
-from rio_db.formats.families.clans import Kinship
 from rio_db.homology.prefilter import Prefilter
 from rio_db.homology.profiles import AMINO, digitize
 from rio_db.store.runs.domains import Hit
@@ -37,10 +36,13 @@ class Targets:
         ).included:
             protein_id = int(match.name)
             for domain in match.domains.included:
-                start, end = domain.env_from, domain.env_to
+                aligned = domain.alignment
+                bounds = [domain.env_from, domain.env_to, aligned.target_from, aligned.target_to]
                 if places := self._places.get(protein_id):
-                    start, end = places[start - 1], places[end - 1]
-                hit = Hit(protein_id, family_id, start, end, domain.score, domain.i_evalue)
+                    bounds = [places[bound - 1] for bound in bounds]
+                start, end, first, last = bounds
+                scores, states = (domain.score, domain.i_evalue), (aligned.hmm_from, aligned.hmm_to)
+                hit = Hit(protein_id, family_id, start, end, *scores, first, last, *states)
                 hits.setdefault((protein_id, start, end), hit)
         return list(hits.values())
 
@@ -50,23 +52,3 @@ def residue_places(sequence: str) -> Sequence[int]:
     if "-" not in sequence:
         return range(1, len(sequence) + 1)
     return [place for place, letter in enumerate(sequence, 1) if letter != "-"]
-
-
-def outcompeted(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> Iterator[Hit]:
-    """Those of one protein's hits that overlap a stronger hit to another family of their own clan."""
-
-    def weakness(hit: Hit) -> tuple[float, float, str, int]:
-        return hit.evalue or 0, -(hit.score or 0), library[hit.family_id].name, hit.start
-
-    standing: list[Hit] = []
-    for hit in sorted(hits, key=weakness):
-        overlapping = (other for other in standing if other.start <= hit.end and hit.start <= other.end)
-        if any(_rivals(library[hit.family_id], library[other.family_id]) for other in overlapping):
-            yield hit
-        else:
-            standing.append(hit)
-
-
-def _rivals(a: Kinship, b: Kinship) -> bool:
-    nested = a.name in b.nested or b.name in a.nested
-    return a.clan is not None and a.clan == b.clan and a.name != b.name and not nested

@@ -15,8 +15,10 @@ _UPGRADED_TREE_SIZE = 64  # what the upgrade gave release 1.0.0's families
 def checksums(family: NewFamily, gathering: Gathering, model: bytes) -> list[bytes]:
     """The family's checksum, and then the one that release 1.0.0 gave it, if that could have stored it."""
     texts = [_fields(family, gathering)]
-    if family.fewest == FEWEST_MEMBERS and family.tree_size == (
-        _UPGRADED_TREE_SIZE if len(family.members) >= _UPGRADED_TREE_SIZE else None
+    if (
+        family.fewest == FEWEST_MEMBERS
+        and not _genes(family)
+        and family.tree_size == (_UPGRADED_TREE_SIZE if len(family.members) >= _UPGRADED_TREE_SIZE else None)
     ):
         texts.append(_fields_in_first_release(family, gathering))
     return [hashlib.sha256(text.encode() + model).digest() for text in texts]
@@ -30,8 +32,13 @@ def _fields(family: NewFamily, gathering: Gathering) -> str:
             [family.source_rows, family.columns, family.tree_size, gathering],
             [[m.name, m.accession, m.species_id, m.aligned, m.residues] for m in family.members],
             *[family.fewest] * (family.fewest != FEWEST_MEMBERS),
+            *_genes(family),
         ]
     )
+
+
+def _genes(family: NewFamily) -> list[tuple[str, str]]:
+    return [(member.name, member.gene_key) for member in family.members if member.gene_key]
 
 
 def _fields_in_first_release(family: NewFamily, gathering: Gathering) -> str:

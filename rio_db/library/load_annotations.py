@@ -1,5 +1,6 @@
 """Loading what members are known to do. Records of other proteins stream past and are not kept."""
 
+import logging
 from collections.abc import Callable, Iterable
 
 from sqlalchemy import Connection
@@ -9,12 +10,15 @@ from rio_db.formats.annotations.entry import Entry
 from rio_db.formats.annotations.obo import GoTerm
 from rio_db.formats.annotations.reader import read_annotations
 from rio_db.formats.text import Source, name_of
+from rio_db.library.matching import Matcher
 from rio_db.results import AnnotationLoad, Progress, SetAside
 from rio_db.store.connection import Store
 from rio_db.store.library import annotations
 from rio_db.store.queue import queue
 from rio_db.store.runs import runs
 from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statistics
+
+log = logging.getLogger(__name__)
 
 _AT_ONCE = 5000
 _MOST_FAULTS = 10_000  # in one file; past that it is not what it seemed
@@ -32,7 +36,7 @@ def load_annotations(
         prefer_indexes(connection)
         writer = _Writer(connection)
         for source in sources:
-            faults, before = [], records
+            faults, before, matches, example = [], records, writer.matches, None
             for record in read_annotations(source):
                 if isinstance(record, InputError):
                     faults.append(record)
@@ -44,12 +48,14 @@ def load_annotations(
                     ontology[record.id] = record
                 else:
                     writer.add(record)
+                    example = example or record.accession
                 if records % _AT_ONCE == 0:
                     progress(Progress("read records", records))
             if records == before:
                 raise (
                     faults[0] if faults else InputError(name_of(source), "it has no records. Check the file.")
                 )
+            _explain(name_of(source), writer, None if writer.matches > matches else example)
             runs.forget_set_aside(connection, [name_of(source)])
             set_aside += [SetAside(fault.file, fault.line, "", fault.problem) for fault in faults]
         writer.flush()
@@ -58,6 +64,22 @@ def load_annotations(
         runs.add_set_aside(connection, None, set_aside)
         _announce(connection)
     return AnnotationLoad(records, len(writer.owners), len(writer.keys), len(ontology), set_aside)
+
+
+def _explain(file: str, writer: "_Writer", unmatched: str | None) -> None:
+    """Why a file's records were not used. `unmatched` is the ID of one, if none was."""
+    if ambiguous := writer.matcher.ambiguous:
+        log.warning(
+            "%s: %d IDs, such as %r, stand in several species, and are left out. Add a column Organism.",
+            file, len(ambiguous), min(ambiguous),
+        )  # fmt: skip
+        ambiguous.clear()
+    elif unmatched:
+        log.warning(
+            "%s is about none of the members: it has IDs such as %r, and they have IDs such as %r. "
+            "Give a table that has the members' IDs in some column.",
+            file, unmatched, min(writer.keys),
+        )  # fmt: skip
 
 
 def add_entries(connection: Connection, entries: Iterable[Entry]) -> None:
@@ -79,26 +101,21 @@ def _announce(connection: Connection) -> None:
 class _Writer:
     """Matches entries to members, and writes them in batches.
 
-    A member is matched by its accession or, until an entry claims that as its primary one, by a secondary
-    accession. Only a member without an accession is matched by entry name, because names drift.
-    Records that list no aliases, as in a GAF, follow the matches made earlier.
+    A secondary accession counts only until an entry claims it as its primary one.
     """
 
     def __init__(self, connection: Connection) -> None:
-        self._connection = connection
-        self.keys = annotations.member_keys(connection)
+        self._connection, self.matcher = connection, Matcher(connection)
+        self.keys, self.matches = self.matcher.keys, 0
         self.owners: dict[str, str] = {}  # for each matched key, the accession of its entry
-        self._aliases = annotations.aliases(connection)
         self._replaced: set[tuple[str, str, str]] = set()
         self._batch: list[tuple[str, Entry]] = []
 
     def add(self, entry: Entry) -> None:
         if not self.keys:
             raise RioError("No family has members yet, and only members are annotated. Load families first.")
-        names = entry.accession, *entry.aliases, *self._aliases.get(entry.accession, ())
-        for key in self.keys.intersection(names):
-            if key != entry.accession:
-                self._aliases.setdefault(entry.accession, set()).add(key)
+        for key in self.matcher.keys_of(entry):
+            self.matches += 1
             if key == entry.accession and self.owners.get(key, key) != key:
                 self.flush()
                 self._replaced -= {(key, entry.origin, kind) for kind in entry.kinds}

@@ -4,7 +4,6 @@ Their domains become the members of the given models. The proteins that are left
 Those are all of one clan, so that a query goes only into the one that it matches best.
 """
 
-import logging
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -22,24 +21,24 @@ from rio_db.formats.annotations.reader import from_header
 from rio_db.formats.families import hmm as hmm_format
 from rio_db.formats.families.alignment import Alignment, Row
 from rio_db.formats.families.clans import Kinship, read_clans
+from rio_db.formats.isoforms import GeneFinder, report_genes
 from rio_db.formats.names import entry_of, is_reviewed, parse_header
 from rio_db.formats.proteome import proteome_files, read_proteome, require_distinct_stems
 from rio_db.formats.text import Source, name_of, stem_of
 from rio_db.homology import profiles
 from rio_db.homology.aligning import align
 from rio_db.homology.clustering import Genes, cluster, renumbered
-from rio_db.homology.domains import Targets, outcompeted
+from rio_db.homology.domains import Targets
 from rio_db.homology.search import RESIDUES_A_SEARCH, Matches, search
+from rio_db.homology.settling import Settled, settle
 from rio_db.jobs import blocks
 from rio_db.library.load_annotations import add_entries
 from rio_db.library.loader import Loader, Model, Settings, spool_models
 from rio_db.results import Progress, ProteomeLoad, SetAside
-from rio_db.species.guessing import describe_guess, guess_species
+from rio_db.species.guessing import guess_species
 from rio_db.store.connection import Store
 from rio_db.store.library import families
 from rio_db.store.runs.domains import Hit
-
-log = logging.getLogger(__name__)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -91,15 +90,17 @@ def load_proteomes(
     files = sorted((file for source in sources for file in proteome_files(source)), key=stem_of)
     with TemporaryFile() as spool:
         models = spool_models(hmm, spool, progress) if hmm else []
-        proteins, set_aside = _read(store, files)
+        proteins, set_aside = _read(store, files, settings.genes)
         domains = _domains(models, kinships, proteins, pool)
-        covered = {hit.protein_id for _, hits in domains for hit in hits}
+        covered = {domain.hit.protein_id for _, found in domains for domain in found}
         relatives = _relatives([p for number, p in enumerate(proteins) if number not in covered], pool)
         if not domains and not relatives:
             raise RioError("None of these proteins has a relative among the others. Give more proteomes.")
 
         with store.begin() as connection:
-            loader = Loader(connection, models, replace(settings, fewest=_FEWEST))
+            loader = Loader(
+                connection, models, replace(settings, fewest=_FEWEST, genes=GeneFinder(isoforms=False))
+            )
             loader.files |= set(map(name_of, files))
             loader.set_aside += set_aside
             for family in pool.map("align domains", partial(_domain_family, proteins), domains):
@@ -114,18 +115,19 @@ def load_proteomes(
     return ProteomeLoad(len(proteins), len(covered), sum(map(len, relatives)), loaded)
 
 
-def _read(store: Store, files: Sequence[Source]) -> tuple[list[_Protein], list[SetAside]]:
-    """A name that stands in several proteomes gets its file's in front."""
+def _read(store: Store, files: Sequence[Source], genes: GeneFinder) -> tuple[list[_Protein], list[SetAside]]:
+    """Each gene's primary isoform. A name that stands in several proteomes gets its file's in front."""
     require_distinct_stems(files)
-    proteomes = [read_proteome(file) for file in files]
+    proteomes = [genes.with_genes(read_proteome(file)) for file in files]
+    genes.require_map_used()
     uses = Counter(protein.name for proteome in proteomes for protein in proteome.proteins)
     proteins = []
     with store.begin() as connection:
         for file, proteome in zip(files, proteomes, strict=True):
             stem, path = stem_of(file), name_of(file)
-            leaf, how = guess_species(connection, proteome.proteins, stem)
-            log.warning("%s", describe_guess(stem, leaf, how))
-            for p in proteome.proteins:
+            leaf = guess_species(connection, proteome.proteins, file)
+            report_genes(path, proteome)
+            for p in (protein for protein in proteome.proteins if protein.primary is None):
                 name = (p.name if uses[p.name] == 1 else f"{stem}:{p.name}")[: limits.NAME_LENGTH - _ROOM]
                 proteins.append(_Protein(name, p.description, p.sequence.replace("-", ""), leaf.id, path))
     return proteins, [record for proteome in proteomes for record in proteome.set_aside]
@@ -133,7 +135,7 @@ def _read(store: Store, files: Sequence[Source]) -> tuple[list[_Protein], list[S
 
 def _domains(
     models: Sequence[Model], kinships: Sequence[Kinship], proteins: Sequence[_Protein], pool: _Threads
-) -> list[tuple[Model, list[Hit]]]:
+) -> list[tuple[Model, list[Settled]]]:
     """The models that have enough hits to make a family, once those of a clan have competed."""
     if not models:
         return []
@@ -152,18 +154,22 @@ def _domains(
         or known.get(m.name, Kinship("", m.name, None))
         for number, m in enumerate(models)
     }
-    for hits in by_protein.values():
-        for hit in set(hits).difference(outcompeted(hits, library)):
-            by_model[hit.family_id].append(hit)
-    return [
-        (models[number], sorted(hits)) for number, hits in sorted(by_model.items()) if len(hits) >= _FEWEST
-    ]
+    for _, hits in sorted(by_protein.items()):
+        for domain in settle(hits, library):
+            by_model[domain.hit.family_id].append(domain)
+    return [(models[number], found) for number, found in sorted(by_model.items()) if len(found) >= _FEWEST]
 
 
-def _domain_family(proteins: Sequence[_Protein], found: tuple[Model, list[Hit]]) -> tuple[Alignment, Model]:
-    model, hits = found
+def _domain_family(
+    proteins: Sequence[_Protein], found: tuple[Model, list[Settled]]
+) -> tuple[Alignment, Model]:
+    model, domains = found
+    hits = [domain.hit for domain in domains]
     owners = [proteins[hit.protein_id] for hit in hits]
-    residues = [owner.sequence[hit.start - 1 : hit.end] for owner, hit in zip(owners, hits, strict=True)]
+    residues = [
+        "".join(owner.sequence[start - 1 : end] for start, end in domain.stretches)
+        for owner, domain in zip(owners, domains, strict=True)
+    ]
     texts = profiles.align_together(hmm_format.from_bytes(model.read()), residues)
     rows = [
         Row(f"{owner.name}/{hit.start}-{hit.end}", None, owner.species_id, text, None)

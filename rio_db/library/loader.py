@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,6 +15,7 @@ from rio_db.errors import RioError
 from rio_db.formats.families import hmm as hmm_format
 from rio_db.formats.families.alignment import Alignment
 from rio_db.formats.families.clans import Kinship
+from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.names import unversioned
 from rio_db.formats.text import Source, name_of
 from rio_db.homology import profiles
@@ -35,6 +37,7 @@ class Settings:
     resampling: Resampling
     tree_size: int
     max_members: int | None
+    genes: GeneFinder
     fewest: int = FEWEST_MEMBERS
 
 
@@ -77,6 +80,10 @@ class Loader:
         self.set_aside: list[SetAside] = []
         self.files: set[str] = set()
         self.ids: set[int] = set()
+        self._new_ids: list[int] = []
+        self._kinships: list[Kinship] = []  # as the alignments state them
+        self._outside: Counter[str] = Counter()
+        self._gene_rules: Counter[str] = Counter()
         self._origins: dict[str, str] = {}  # the file of each name and accession in this load
 
     def add(self, alignment: Alignment, model: Model | None = None) -> None:
@@ -96,6 +103,7 @@ class Loader:
             self.tree,
             self._settings.max_members,
             self._settings.fewest,
+            self._settings.genes,
         )
         columns = int(chosen.match.sum())
         reason = chosen.skip_reason
@@ -130,20 +138,29 @@ class Loader:
             return
         self._origins |= dict.fromkeys(labels, alignment.file)
         outcome = self._store(family, model, alignment, chosen)
-        self.loaded.append(
-            replace(outcome, outside_tree=alignment.dropped, fragments=chosen.fragments, pruned=chosen.pruned)
-        )
+        outcome = replace(outcome, outside_tree=alignment.dropped, pruned=chosen.pruned)
+        self.loaded.append(replace(outcome, fragments=chosen.fragments, isoforms=chosen.isoforms))
+        self._outside.update(alignment.dropped_species)
+        self._gene_rules.update(chosen.gene_rules)
+        if alignment.clan or alignment.nested:
+            accession = (family.accession or "").partition(".")[0]
+            self._kinships.append(Kinship(accession, family.name, alignment.clan, alignment.nested))
         repeat = f"an earlier row of {family.name} has this name"
         self.set_aside += [SetAside(alignment.file, row.line, row.name, repeat) for row in alignment.repeats]
 
     def finish(self, hmm: Source | None, kinships: Iterable[Kinship], replace_all: bool) -> FamilyLoad:
+        """`kinships` go before what the alignments say."""
+        self._settings.genes.require_map_used()
         self._add_unused_models(name_of(hmm or ""), replace_all)
         retired = families.retire_all_but(self._connection, self.ids) if replace_all else 0
-        in_clans = families.set_clans(self._connection, kinships)
+        in_clans = families.set_clans(self._connection, [*self._kinships, *kinships])
         runs.forget_set_aside(self._connection, self.files)
         runs.add_set_aside(self._connection, None, self.set_aside)
         refresh_statistics(self._connection, "family", "member", "profile", "species_node")
-        return FamilyLoad(self.loaded, self.set_aside, in_clans, retired)
+        families.tell_namesakes_apart(self._connection, self._new_ids)
+        outside = {label: count for label, count in self._outside.most_common() if label}
+        rule = max(self._gene_rules, key=self._gene_rules.__getitem__, default=None)
+        return FamilyLoad(self.loaded, self.set_aside, in_clans, retired, outside, rule)
 
     def _add_unused_models(self, file: str, replace_all: bool) -> None:
         """Keep the models that came without an alignment, so that their domains are found and recorded."""
@@ -164,6 +181,7 @@ class Loader:
         known = families.find_version(self._connection, [own, *earlier])
         family_id = known or add_family(self._connection, family, own)
         if not known:
+            self._new_ids.append(family_id)
             built = None
             if alignment and chosen and _needs_own_profile(family, chosen, model is not None):
                 rows = [gapped(row) for row in chosen.rows]

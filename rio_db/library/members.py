@@ -1,12 +1,15 @@
 """From an alignment to a family's match columns and members."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from rio_db.formats.families.alignment import Alignment, Row
+from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.names import accession_of, is_reviewed
+from rio_db.library.isoforms import mark_isoforms
 from rio_db.phylo.compiled import Bools, Residues
 from rio_db.phylo.pruning import prune
 from rio_db.phylo.substitution import encode
@@ -19,6 +22,7 @@ _SHORTEST, _SHORTEST_ZINC_FINGER = 30, 40
 _ZINC_FINGER = re.compile(r"^zf[-_]|zinc[- ]finger|zn[- _]finger", re.IGNORECASE)
 _LETTERS = np.frombuffer(bytes(range(256)).upper().translate(bytes.maketrans(b"*?._~", b"XX---")), np.uint8)
 _DASH = ord("-")
+_BY_HEADERS = GeneFinder()
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Selection:
     fragments: int
     pruned: int
     skip_reason: str | None
+    isoforms: int
+    gene_rules: Counter[str]
 
 
 def too_few(fewest: int) -> str:
@@ -46,33 +52,45 @@ def select_members(
     tree: SpeciesTree,
     most: int | None,
     fewest: int = FEWEST_MEMBERS,
+    genes: GeneFinder = _BY_HEADERS,
 ) -> Selection:
-    """Choose the columns, and apply the paper's rules. Given `most`, drop fragments and prune to so many."""
+    """Choose the columns, and apply the paper's rules. Given `most`, keep only whole members, and so many."""
     match, by_profile = _match_columns(alignment, profile_length)
     rows = sorted(alignment.rows, key=lambda row: (row.species, row.name))  # whatever the file's order
-    aligned = {row.name: _LETTERS[_bytes(row.text)[match]].tobytes().decode() for row in rows}
-    whole = [row for row in rows if match.any() and not is_fragment(aligned[row.name])]
-    kept = whole
-    if most is not None and len(whole) > most:
-        sequences = encode([aligned[row.name] for row in whole])
-        reviewed = np.array([is_reviewed(row.name) for row in whole])
-        species = tree.places(row.species for row in whole)
-        kept = [whole[i] for i in prune(sequences, species, reviewed, most)]
-    members = [
-        Member(
-            row.name,
-            row.accession or accession_of(row.name),
-            row.species,
-            aligned[row.name],
-            _residues(row),
-            is_fragment(aligned[row.name]),
-        )
-        for row in (rows if most is None else kept)
-        if aligned[row.name].strip("-")  # or there is nothing to place it by
-    ]
-    reason = _skip_reason(alignment, [member for member in members if not member.is_fragment], fewest)
-    fragments = len(members if most is None else rows) - len(whole)
-    return Selection(kept, members, match, by_profile, fragments, len(whole) - len(kept), reason)
+    members, rules = mark_isoforms(rows, [_member(row, match, tree) for row in rows], genes)
+    kept = [place for place, member in enumerate(members) if match.any() and member.is_whole]
+    whole = len(kept)
+    if most is not None and whole > most:
+        sequences = encode([members[place].aligned for place in kept])
+        reviewed = np.array([is_reviewed(members[place].name) for place in kept])
+        species = tree.places(members[place].species_id for place in kept)
+        kept = [kept[i] for i in prune(sequences, species, reviewed, most)]
+    placed = [member for member in members if member.aligned.strip("-")]  # the rest have nothing to go by
+    isoforms = sum(member.is_isoform and not member.is_fragment for member in placed)
+    return Selection(
+        [rows[place] for place in kept],
+        placed if most is None else [members[place] for place in kept],
+        match,
+        by_profile,
+        fragments=len(placed if most is None else rows) - whole - isoforms,
+        pruned=whole - len(kept),
+        skip_reason=_skip_reason(alignment, [members[place] for place in kept], fewest),
+        isoforms=isoforms,
+        gene_rules=rules,
+    )
+
+
+def _member(row: Row, match: Bools, tree: SpeciesTree) -> Member:
+    aligned, leaf = _LETTERS[_bytes(row.text)[match]].tobytes().decode(), tree.nodes[row.species]
+    return Member(
+        row.name,
+        row.accession or accession_of(row.name),
+        row.species,
+        aligned,
+        _residues(row),
+        is_fragment(aligned),
+        is_nameless=row.name.replace("_", " ") in (leaf.name, (leaf.code or "").replace("_", " ")),
+    )
 
 
 def gapped(row: Row) -> str:

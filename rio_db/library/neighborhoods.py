@@ -28,7 +28,7 @@ def add_family(connection: Connection, family: NewFamily, checksum: bytes) -> in
     outline = Outline.of(
         encode([member.aligned for member in members]),
         [member.species_id for member in members],
-        np.array([not member.is_fragment for member in members]),
+        np.array([member.is_whole for member in members]),
         family.tree_size,
     )
     if outline.guide is None:
@@ -42,7 +42,7 @@ def add_family(connection: Connection, family: NewFamily, checksum: bytes) -> in
 
 
 def read_outline(connection: Connection, family: Family, members: AlignedMembers) -> Outline:
-    sequences, whole = encode(members.rows), ~np.array(members.is_fragment)
+    sequences, whole = encode(members.rows), np.array(members.is_whole)
     if not (family.neighborhoods and family.tree_size):
         return Outline.of(sequences, members.species_ids, whole, family.tree_size)
     stored = guides.read(connection, family.id)

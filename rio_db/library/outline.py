@@ -1,7 +1,8 @@
 """Which of a family's members stand in a query's trees, and for which others.
 
-A tip is a species' identical whole rows, together with the fragments that are nearest to them. In a family
-that fits a tree, each tip is a leaf. In a larger one, a leaf is a clade of the guide tree: see `grading`.
+A tip is a species' identical whole rows, with the fragments and isoforms that are nearest to them. In a
+family that fits a tree, each tip is a leaf. In a larger one, a leaf is a clade of the guide tree: see
+`grading`.
 """
 
 from collections.abc import Sequence

@@ -3,19 +3,23 @@
 import hashlib
 import json
 import logging
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from typing import Any
 
+from pyhmmer.plan7 import HMM
 from sqlalchemy import Connection
 
+from rio_db import limits
 from rio_db.errors import InputError
 from rio_db.formats.domain_table import ListedHit, read_domain_table
 from rio_db.formats.families import hmm
-from rio_db.formats.names import accession_of, entry_of
+from rio_db.formats.names import accession_of, entry_of, ids_in, unversioned
 from rio_db.formats.proteome import Protein
 from rio_db.formats.text import Source, name_of, quoted
+from rio_db.homology import profiles
 from rio_db.homology.domains import MAX_EVALUE, residue_places
 from rio_db.results import SetAside
 from rio_db.store.library import families
@@ -28,6 +32,7 @@ _NO_PROTEIN = "names no protein of the FASTA file"
 _MISFIT = "does not fit the protein in the FASTA file"
 _WEAK = f"is below the family's gathering cutoff, and has an E-value over {MAX_EVALUE}"
 _EXAMPLES = 3
+_PROFILES_KEPT = 500
 
 
 @dataclass(frozen=True)
@@ -69,7 +74,9 @@ def read_given_hits(connection: Connection, source: Source, proteins: Sequence[P
         raise InputError(file, f"no hit can be used; here {first.reason}. {remedy}", first.line)
     if not hits:
         log.warning("%s lists no hit to a loaded family, so the run has no domains.", file)
-    return GivenHits(file, digest.hexdigest(), list(hits.values()), set_aside)
+    copies = Counter(hit[:2] for hit in hits.values())
+    placed = [matcher.with_states(hit) if copies[hit[:2]] > 1 else hit for hit in hits.values()]
+    return GivenHits(file, digest.hexdigest(), placed, set_aside)
 
 
 class _Matcher:
@@ -79,14 +86,18 @@ class _Matcher:
         self._positions = {protein.name: position for position, protein in enumerate(proteins)}
         self._short_names = defaultdict(set)  # InterProScan cuts UniProt's names down to the accession
         for position, protein in enumerate(proteins):
-            for name in accession_of(protein.name), entry_of(protein.name):
+            for name in accession_of(protein.name), entry_of(protein.name), *ids_in(protein.name):
                 self._short_names[name].add(position)
+        self._finder = lru_cache(_PROFILES_KEPT)(self._read_finder)
         self._cutoff = cache(self._read_cutoff)
 
     def protein(self, name: str) -> int | None:
-        if name not in self._positions and len(found := self._short_names.get(name, ())) == 1:
-            return min(found)
-        return self._positions.get(name)
+        if name in self._positions:
+            return self._positions[name]
+        found = self._short_names.get(name) or self._short_names.get(unversioned(name), set())
+        if len(found) > 1:  # a bare accession is the canonical isoform's
+            found = {position for position in found if f"|{name}|" in self._proteins[position].name}
+        return min(found) if len(found) == 1 else None
 
     def match(self, row: ListedHit) -> Hit | str | None:
         """The hit, or what is wrong with it. None for one to another of InterProScan's libraries."""
@@ -109,9 +120,29 @@ class _Matcher:
         ):
             return _WEAK
         start, end = places[row.start - 1], places[min(row.end, len(places)) - 1]
-        return Hit(position, family_id, start, end, row.score, row.evalue)
+        first, last = (
+            places[min(max(at, row.start), row.end, len(places)) - 1]
+            for at in row.aligned or (row.start, row.end)
+        )
+        first_state, last_state = (
+            (min(max(at, 1), limits.PROTEIN_LENGTH) for at in row.states) if row.states else (None, None)
+        )
+        return Hit(
+            position, family_id, start, end, row.score, row.evalue, first, last, first_state, last_state
+        )
+
+    def with_states(self, hit: Hit) -> Hit:
+        """Where on the model it lies, if the table does not say."""
+        if hit.model_start:
+            return hit
+        residues = self._proteins[hit.protein_id].sequence[hit.start - 1 : hit.end].replace("-", "")
+        [row] = profiles.align(self._finder(hit.family_id), [residues])
+        return hit._replace(model_start=len(row) - len(row.lstrip("-")) + 1, model_end=len(row.rstrip("-")))
+
+    def _read_finder(self, family_id: int) -> "HMM[Any]":
+        [(_, stored)] = families.finders(self._connection, [family_id])
+        return hmm.from_bytes(stored)
 
     def _read_cutoff(self, family_id: int) -> float:
-        [(_, stored)] = families.finders(self._connection, [family_id])
-        cutoff = hmm.from_bytes(stored).cutoffs.gathering2
+        cutoff = self._finder(family_id).cutoffs.gathering2
         return float("inf") if cutoff is None else cutoff - 0.05  # tables round a score to a tenth

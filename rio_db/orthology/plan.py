@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,11 +13,12 @@ from sqlalchemy import Connection
 from rio_db.formats.families import hmm
 from rio_db.formats.families.clans import Kinship
 from rio_db.homology import profiles
-from rio_db.homology.domains import outcompeted
+from rio_db.homology.settling import settle
 from rio_db.jobs import Session, Write
 from rio_db.library import precompute
 from rio_db.library.members import too_few
 from rio_db.orthology.reference import METHOD
+from rio_db.orthology.twins import with_all_twins
 from rio_db.phylo.similarity import group_relatives
 from rio_db.phylo.substitution import encode
 from rio_db.store.library import families
@@ -25,7 +26,7 @@ from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
-from rio_db.store.runs.domains import NewForest, Query
+from rio_db.store.runs.domains import Hit, NewForest, Query
 from rio_db.store.runs.runs import Recipe
 from rio_db.store.statements import refresh_statistics
 
@@ -44,9 +45,7 @@ def _plan(connection: Connection, run_id: int) -> None:
     recipe = runs.recipe(connection, run_id)
     hits = domains.hits(connection, run_id)
     library = families.by_id(connection, {hit.family_id for hit in hits})
-    by_protein = (list(group) for _, group in groupby(hits, lambda hit: hit.protein_id))
-    kinships = {number: Kinship("", f.name, f.clan, tuple(f.nested)) for number, f in library.items()}
-    domains.remove(connection, [hits[hit] for own in by_protein for hit in outcompeted(own, kinships)])
+    _settle(connection, hits, library)
     refresh_statistics(connection, "protein", "domain")
     excluded = domains.whole_members(connection, library, recipe.excluded_species)
     reasons: dict[int, str] = {}
@@ -55,16 +54,21 @@ def _plan(connection: Connection, run_id: int) -> None:
         domains.queries(connection, run_id, recipe.species_id), lambda q: q.family_id
     ):
         family, queries, absent = library[family_id], list(group), excluded[family_id]
-        whole = family.members - family.fragments - sum(absent.values())
+        whole = family.members - family.fragments - family.isoforms - sum(absent.values())
         if family.skip_reason or whole < family.fewest:
             reason = family.skip_reason or f"{too_few(family.fewest)} without the excluded species"
             reasons |= {query.domain_id: reason for query in queries}
             continue
-        if recipe.species_id in absent:
-            queries = [replace(query, twins=[], whole_twins=[]) for query in queries]
+        own = (
+            []
+            if recipe.species_id in absent
+            else domains.own_members(connection, family_id, recipe.species_id)
+        )
+        queries = with_all_twins(queries, own) if own else [replace(query, twins=[]) for query in queries]
+        own_whole = {member.position for member in own if member.is_whole}
         for together in _groups(connection, family, queries, joint=recipe.mode == "joint"):
             forest = _forest(family, recipe, together, sorted(absent))
-            left = whole - len({twin for query in together for twin in query.whole_twins})
+            left = whole - len(own_whole.intersection(forest.left_out))
             if left and left + len(forest.domains) >= 3:
                 forests.append(forest)
             else:
@@ -74,18 +78,42 @@ def _plan(connection: Connection, run_id: int) -> None:
     refresh_statistics(connection, "domain", "forest", "analysis", "job")
 
 
+def _settle(connection: Connection, hits: Mapping[Hit, int], library: Mapping[int, Family]) -> None:
+    """`hits` has their ids, protein by protein. A domain keeps the row of its first piece."""
+    kinships = {
+        number: Kinship((f.accession or "").partition(".")[0], f.name, f.clan, tuple(f.nested))
+        for number, f in library.items()
+    }
+    by_protein = (own for _, own in groupby(hits, lambda hit: hit.protein_id))
+    settled = {hits[domain.pieces[0]]: domain for own in by_protein for domain in settle(own, kinships)}
+    domains.remove(connection, set(hits.values()).difference(settled))
+    domains.join(connection, ((number, d.hit, d.stretches) for number, d in settled.items() if d.pieces[1:]))
+
+
 def _groups(connection: Connection, family: Family, queries: list[Query], joint: bool) -> list[list[Query]]:
     """The queries that share their trees. In the paper's procedure, only those that would get the same ones.
 
-    Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees.
+    Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees. So does an
+    isoform that differs from its gene's leading one, or the two would be taken for paralogs.
     """
+    leading = _leading(queries) if joint else set()
+    shared = {q.residues for q in queries if q.protein in leading and 2 * len(q.residues) >= family.columns}
     joined, alike = [], defaultdict(list)
     for query in queries:
-        if joint and 2 * len(query.residues) >= family.columns:
+        if query.residues in shared:
             joined.append(query)
         else:
             alike[query.residues, frozenset(query.twins)].append(query)
     return [*alike.values(), *(_split(connection, family, joined) if joined else [])]
+
+
+def _leading(queries: Sequence[Query]) -> set[str]:
+    """Of each gene, the primary isoform or, if that lacks this family, the one that has the most of it."""
+    sizes: Counter[str] = Counter()
+    for query in queries:
+        sizes[query.protein] += len(query.residues)
+    ranked = sorted(queries, key=lambda query: (query.is_primary, sizes[query.protein], query.protein))
+    return set({query.gene: query.protein for query in ranked}.values())
 
 
 def _split(connection: Connection, family: Family, queries: list[Query]) -> list[list[Query]]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rio_db.orthology.models import Terms, excess, log_odds, percent
-from rio_db.phylo.compiled import Indices, Ints
+from rio_db.phylo.compiled import Bools, Indices, Ints
 from rio_db.results import LIKELY, SURE
 from rio_db.store.runs.summaries import DomainPairs, Members, ProteinPairs
 
@@ -18,11 +18,12 @@ _CEILING = 150  # times the share, so that two with under a third in common are 
 
 
 class Candidates(NamedTuple):
-    """Pairs of a query protein and a library protein, for a block of a run's proteins."""
+    """Pairs of a query protein and a library protein, for a block of a run's genes."""
 
     protein_ids: NDArray[np.int64]  # those with an analysed domain, ascending
     query: Ints  # (pairs,) a place in the above
     member: Ints  # the place in `Members` of the library protein's best domain
+    genes: Ints  # a number for the pair of genes, which their isoforms' pairs share
     best: Singles  # that domain's confidence
     share: Singles  # of the query's bit scores or of the other's residues, whichever is less
     distance: Singles  # the mean over the query's domains, weighed in the same way
@@ -49,6 +50,7 @@ def candidates(pairs: DomainPairs, members: Members) -> Candidates:
         protein_ids,
         protein[domain[best]].astype(np.int32),
         member[best].astype(np.int32),
+        _numbered(pairs.genes[domain[best]], members.gene[member[best]]),
         confidence[best],
         np.minimum(query_share, member_share).astype(np.float32),
         (np.bincount(pair[own], bits * pairs.distance[order][own]) / query_share).astype(np.float32),
@@ -59,16 +61,28 @@ def _firsts(pair: Indices, other: Indices) -> Indices:
     return np.unique(pair << 32 | other, return_index=True)[1]
 
 
+def _numbered(these: NDArray[np.integer], those: Ints) -> Ints:
+    return np.unique(these.astype(np.int64) << 32 | those, return_inverse=True)[1].astype(np.int32)
+
+
+def _one_of_each(groups: Ints, chosen: Bools) -> Indices:
+    """The first that is chosen, in each group that has one."""
+    places = np.flatnonzero(chosen)
+    return places[np.unique(groups[places], return_index=True)[1]]
+
+
 def evidence(blocks: Sequence[Candidates], members: Members) -> Iterator[Terms]:
     """For each of a run's blocks."""
     nearest = np.full(len(members.ids), np.inf, np.float32)
     for found in blocks:
-        np.minimum.at(nearest, members.protein[found.member], found.distance)
+        np.minimum.at(nearest, members.gene[found.member], found.distance)
     for found in blocks:
+        of_genes = np.full(len(found.genes), np.inf, np.float32)
+        np.minimum.at(of_genes, found.genes, found.distance)
         yield {
             "best_domain": log_odds(found.best / 100),
             "whole_protein": log_odds(np.minimum(found.share, 1) * found.best / 100),
-            "beyond_other_query": excess(found.distance, nearest[members.protein[found.member]]),
+            "beyond_other_query": excess(of_genes[found.genes], nearest[members.gene[found.member]]),
         }
 
 
@@ -78,19 +92,24 @@ def protein_pairs(domain_pairs: Iterable[DomainPairs], members: Members) -> Iter
     confidences, likely_queries = [], np.zeros(len(members.ids), np.int32)
     for found, terms in zip(blocks, evidence(blocks, members), strict=True):
         confidence = np.minimum(percent("protein", terms), np.floor(_CEILING * found.share))
-        np.add.at(likely_queries, members.protein[found.member[confidence >= LIKELY]], 1)
+        np.add.at(
+            likely_queries, members.gene[found.member[_one_of_each(found.genes, confidence >= LIKELY)]], 1
+        )
         confidences.append(confidence.astype(np.float32))
     return (_related(*block, members, likely_queries) for block in zip(blocks, confidences, strict=True))
 
 
 def _related(found: Candidates, confidence: Singles, members: Members, likely_queries: Ints) -> ProteinPairs:
-    """`likely_queries` counts the run's likely orthologs of each library protein."""
+    """`likely_queries` counts the run's genes that are likely orthologs of each of the library's."""
     kept = np.flatnonzero(confidence >= LEAST)
     kept = kept[np.lexsort((found.distance[kept], -np.minimum(confidence[kept], SURE), found.query[kept]))]
     query, member, likely = found.query[kept], found.member[kept], confidence[kept] >= LIKELY
-    group = np.unique(query.astype(np.int64) << 32 | members.species_ids[member], return_inverse=True)[1]
-    other_members = np.bincount(group, likely)[group] > likely
-    other_queries = likely_queries[members.protein[member]] > likely
+    group, same_gene = _numbered(query, members.species_ids[member]), _numbered(query, members.gene[member])
+    likely_genes = np.bincount(group[_one_of_each(same_gene, likely)], minlength=len(group))
+    other_members = likely_genes[group] > np.isin(same_gene, same_gene[likely])
+    other_queries = likely_queries[members.gene[member]] > np.isin(
+        found.genes[kept], found.genes[kept][likely]
+    )
     return ProteinPairs(
         found.protein_ids,
         query.searchsorted(np.arange(len(found.protein_ids) + 1)),

@@ -1,21 +1,23 @@
 """Starting a run: storing its proteins, and queueing its scan or taking the user's."""
 
 import hashlib
+import json
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.metadata import version
 
 from sqlalchemy import Connection
 
 from rio_db import limits
 from rio_db.errors import InputError, RioError
+from rio_db.formats.isoforms import report_genes
 from rio_db.formats.proteome import Protein, Proteome
 from rio_db.formats.text import Source, name_of, stem_of
 from rio_db.jobs import blocks
 from rio_db.orthology.given_hits import GivenHits, read_given_hits
-from rio_db.species.guessing import describe_guess, guess_species
-from rio_db.species.placement import organism_in_headers, settle
+from rio_db.species.guessing import guess_species
+from rio_db.species.placement import organism_in_headers, settle, warn_of_other_species
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.species.tree import species_tree
 from rio_db.store.comparisons import comparisons
@@ -37,6 +39,7 @@ _PROTEINS_A_CALL_JOB = 1000
 _DIFFERENCES = {
     "checksum": "other proteins",
     "hits_checksum": "another choice of --domains",
+    "genes_checksum": "another choice of --gene-map or --no-isoforms",
     "species_id": "another species",
     "mode": "another choice of --joint",
     "k": "another k",
@@ -72,16 +75,22 @@ def submit(connection: Connection, request: Request) -> int:
     leaf = settle(connection, species, request.sister_to, request.within)
     if leaf.placement == UNPLACED:
         log.warning("The place of %s in the species tree is unknown, so it stands at the root.", leaf.code)
-    tree = species_tree(connection)
-    clades = map(Taxonomy(connection, tree).require, request.exclude_species)
+    taxonomy = Taxonomy(connection, tree := species_tree(connection))
+    warn_of_other_species(taxonomy, proteins, leaf, request.file)
+    clades = map(taxonomy.require, request.exclude_species)
     excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
     given = None if request.domains is None else read_given_hits(connection, request.domains, proteins)
     mode = "joint" if request.joint else "single"
+    hits_checksum = given.checksum if given else None
     recipe = Recipe(
-        leaf.id, mode, request.k, excluded, _checksum(proteins), given.checksum if given else None
+        leaf.id, mode, request.k, excluded, _checksum(proteins), hits_checksum, _genes_checksum(proteins)
     )
     if run_id := runs.find(connection, request.name):
-        _require_same(request.name, runs.recipe(connection, run_id), recipe)
+        if difference := _difference(runs.recipe(connection, run_id), recipe):
+            raise RioError(
+                f"Run {request.name!r} exists, with {difference}. Choose another --name, or `rio-db delete` "
+                "it. `rio-db work` finishes it as it is."
+            )
         if not _adopt(connection, run_id, library):
             log.warning(
                 "Run %r exists, and goes on from where it was, with the families that it began with.",
@@ -93,20 +102,20 @@ def submit(connection: Connection, request: Request) -> int:
 
 def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) -> int:
     """For a comparison: the run that is named after this file. It is annotated only if there is a library."""
-    name, checksum, library = stem_of(file), _checksum(proteome.proteins), _library(connection)
+    name, library = stem_of(file), _library(connection)
+    checksum, genes = _checksum(proteome.proteins), _genes_checksum(proteome.proteins)
     check_name(name, "run")
     if run_id := runs.find(connection, name):
-        if runs.recipe(connection, run_id).checksum != checksum:
-            problem = (
-                f"run {name!r} exists, with other proteins. Rename the file, or `rio-db delete` the run."
-            )
+        earlier = runs.recipe(connection, run_id)
+        if difference := _difference(earlier, replace(earlier, checksum=checksum, genes_checksum=genes)):
+            problem = f"run {name!r} exists, with {difference}. Rename the file, or `rio-db delete` the run."
             raise InputError(name_of(file), problem)
         _adopt(connection, run_id, library)
         return run_id
-    leaf, how = guess_species(connection, proteome.proteins, name)
-    log.warning("%s", describe_guess(name, leaf, how))
-    request = Request(name, name_of(file), proteome)
-    return _add(connection, request, Recipe(leaf.id, "single", request.k, [], checksum, None), library, None)
+    leaf, request = guess_species(connection, proteome.proteins, file), Request(name, name_of(file), proteome)
+    return _add(
+        connection, request, Recipe(leaf.id, "single", request.k, [], checksum, None, genes), library, None
+    )
 
 
 def check_name(name: str, of: str) -> None:
@@ -129,11 +138,13 @@ def _add(
         raise RioError(f"Run {request.name!r} would have the name of a comparison. Choose another.")
     versions = {package: version(package) for package in ("rio-db", "pyhmmer", "numba", "numpy")}
     family_ids, hits_file = [family.id for family in library], given.file if given else None
+    rule = request.proteome.gene_rule
     run_id = runs.add(
-        connection, request.name, recipe, request.file, hits_file, family_ids, versions, request.urgent
+        connection, request.name, recipe, request.file, hits_file, rule, family_ids, versions, request.urgent
     )
     runs.add_proteins(connection, run_id, request.proteome.proteins)
     runs.add_set_aside(connection, run_id, request.proteome.set_aside)
+    report_genes(request.file, request.proteome)
     if aside := request.proteome.set_aside:
         log.warning(
             "%s: %d set aside, first at line %s: %s. The view set_aside lists them.",
@@ -178,13 +189,17 @@ def _checksum(proteins: Sequence[Protein]) -> str:
     return digest.hexdigest()
 
 
-def _require_same(name: str, earlier: Recipe, recipe: Recipe) -> None:
-    for field, difference in _DIFFERENCES.items():
-        if getattr(earlier, field) != getattr(recipe, field):
-            raise RioError(
-                f"Run {name!r} exists, with {difference}. Choose another --name, or `rio-db delete` it. "
-                "`rio-db work` finishes it as it is."
-            )
+def _genes_checksum(proteins: Sequence[Protein]) -> str:
+    return hashlib.sha256(json.dumps([protein.primary for protein in proteins]).encode()).hexdigest()
+
+
+def _difference(earlier: Recipe, recipe: Recipe) -> str | None:
+    if earlier.genes_checksum is None:
+        recipe = replace(recipe, genes_checksum=None)
+    differing = (
+        text for name, text in _DIFFERENCES.items() if getattr(earlier, name) != getattr(recipe, name)
+    )
+    return next(differing, None)
 
 
 def _scan_jobs(run_id: int, lengths: Sequence[int], library: Sequence[Family]) -> Iterator[Job]:

@@ -10,9 +10,8 @@ import numpy as np
 
 from rio_db import choices, limits
 from rio_db.errors import InputError, RioError
-from rio_db.formats.names import species_code_of
 from rio_db.formats.species.species_map import SpeciesMap, read_species_map
-from rio_db.formats.species.species_tree import folded, master_tree, read_species_tree
+from rio_db.formats.species.species_tree import master_tree, read_species_tree
 from rio_db.formats.table import write_tsv
 from rio_db.formats.text import Source, name_of, quoted
 from rio_db.formats.trees.node import Node
@@ -21,6 +20,9 @@ from rio_db.phylo.compiled import Floats, Ints
 from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Root, reconcile
 from rio_db.phylo.species import index_species
+from rio_db.species.finder import SpeciesFinder
+from rio_db.species.taxonomy import Taxonomy
+from rio_db.species.tree import SpeciesTree, numbered
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +67,7 @@ def infer_orthologs(
         species_tree: by default, the built-in tree.
         root: where duplications are fewest, at the midpoint, or where each tree has its root already.
         species_map: a table from gene names to species codes, names or taxids. A gene that it leaves out
-            has the species that its leaf states, or else the one in its name's `_CODE` suffix.
+            has the species that its leaf states, or else the one in its name.
         outgroup: the species or clade on which to root `species_tree`.
     """
     choices.check(root, choices.Rooting, "way to root a tree")
@@ -95,6 +97,12 @@ def infer_orthologs(
     arrays = (_to_arrays(tree, numbers, file) for tree in chain([first], trees))
     while batch := list(islice(arrays, _LEAVES_AT_ONCE // len(genes) + 1)):
         children, lengths = map(np.stack, zip(*batch, strict=True))
+        if root == "midpoint" and not lengths.any(axis=1).all():
+            problem = (
+                "some of these trees have no branch lengths, and so no midpoint. Leave out --root, or write "
+                "the trees with lengths (IQ-TREE's --wbtl, RAxML's -k)."
+            )
+            raise InputError(file, problem)
         rooted, _ = reconcile(children, lengths, index, Root[root.upper()])
         duplications.append(rooted.duplication.sum(axis=1, dtype=np.int32))
         for start in range(0, len(genes), _QUERIES_AT_ONCE):
@@ -105,40 +113,37 @@ def infer_orthologs(
 
 
 class _Species:
-    """A species tree's nodes, numbered in preorder, and the names that lead to its leaves."""
+    """A species tree, and the place in it of each gene's species."""
 
-    def __init__(self, tree: Node, species_map: SpeciesMap | None) -> None:
-        numbers = {node: number for number, node in enumerate(tree.preorder())}
-        self.parents = np.full(len(numbers), -1, np.int32)
-        for node, number in numbers.items():
-            self.parents[[numbers[child] for child in node.children]] = number
-        self._map = species_map
-        self._codes = {folded(leaf.species): numbers[leaf] for leaf in tree.leaves()}
-        self._aliases: dict[str, set[int]] = {}  # strains may share a name or a taxid
-        for leaf in tree.leaves():
-            for label in _labels(leaf):
-                self._aliases.setdefault(folded(label), set()).add(numbers[leaf])
+    def __init__(self, root: Node, species_map: SpeciesMap | None) -> None:
+        self._tree, self._map = SpeciesTree(numbered(root)), species_map
+        self._taxonomy = Taxonomy(None, self._tree)
+        self._finder = SpeciesFinder(self._taxonomy)
+        self.parents = self._tree.parents
 
     def of(self, gene: Node, file: str) -> int:
-        if self._map and (listed := self._map.get(gene.name)):
-            labels, remedy = [listed], "Correct the species map, or give a species tree that has it."
-        elif labels := _labels(gene):
-            remedy = "Correct it, or give a species tree that has it."
-        elif (code := folded(species_code_of(gene.name))) in self._codes:
-            return self._codes[code]
-        else:
+        listed = self._map.get(gene.name) if self._map else None
+        labels = [listed] if listed else _labels(gene)
+        if (
+            found := next(filter(None, map(self._finder.named, labels)), None)
+            if labels
+            else self._finder.of(gene.name)
+        ):
+            return int(self._tree.places([found])[0])
+        if not labels:
             problem = (
-                f"{quoted(gene.name)} does not end in the _CODE of a species in the species tree. "
-                "Rename it, list it in a species map, or give a species tree that has its species."
+                f"{quoted(gene.name)} does not end in the _CODE of a species in the species tree, or start "
+                "with its name. Rename it, list it in a species map, or give a tree that has its species."
             )
             raise _fault(file, problem, gene)
-        for label in map(folded, labels):
-            found = {self._codes[label]} if label in self._codes else self._aliases.get(label, set())
-            if len(found) == 1:
-                return min(found)
         subject = f"the species of {quoted(gene.name)}, {quoted(labels[0])},"
-        if any(folded(label) in self._aliases for label in labels):
-            raise _fault(file, f"{subject} fits several leaves of the species tree. Give its code.", gene)
+        try:
+            self._taxonomy.find(labels[0])
+        except RioError:
+            raise _fault(
+                file, f"{subject} fits several leaves of the species tree. Give its code.", gene
+            ) from None
+        remedy = f"Correct {'the species map' if listed else 'it'}, or give a species tree that has it."
         raise _fault(file, f"{subject} is not in the species tree. {remedy}", gene)
 
 

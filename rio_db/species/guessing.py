@@ -1,5 +1,6 @@
 """The species of a proteome that the user says nothing about. One that cannot be told is never refused."""
 
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -8,32 +9,43 @@ from sqlalchemy import Connection
 
 from rio_db.errors import RioError
 from rio_db.formats.proteome import Protein
-from rio_db.species.placement import add_unplaced, organism_in_headers, settle
+from rio_db.formats.text import Source, name_of, stem_of
+from rio_db.species.placement import add_unplaced, organism_in_headers, settle, warn_of_other_species
 from rio_db.species.taxonomy import Organism, Taxonomy
 from rio_db.species.tree import species_tree
 from rio_db.store.library.species import UNPLACED, SpeciesNode
 
+log = logging.getLogger(__name__)
 
-def guess_species(connection: Connection, proteins: Sequence[Protein], stem: str) -> tuple[SpeciesNode, str]:
-    """Its leaf, which is added if need be, and a phrase that says how it was chosen."""
+
+def guess_species(connection: Connection, proteins: Sequence[Protein], file: Source) -> SpeciesNode:
+    """Its leaf, which is added if need be. The user is told which it is, and why."""
+    leaf, reason = _guess(connection, proteins, stem := stem_of(file))
+    if leaf.placement == UNPLACED:
+        log.warning(
+            "%s is taken for the species %r, whose place in the tree is unknown.%s", stem, leaf.code, reason
+        )
+    else:
+        name = f" ({leaf.name})" if leaf.name and leaf.name != leaf.code else ""
+        log.warning("%s is %s%s.%s", stem, leaf.code, name, reason)
+    warn_of_other_species(Taxonomy(connection, species_tree(connection)), proteins, leaf, name_of(file))
+    return leaf
+
+
+def _guess(connection: Connection, proteins: Sequence[Protein], stem: str) -> tuple[SpeciesNode, str]:
     taxonomy, organism = Taxonomy(connection, species_tree(connection, for_update=True)), None
     with suppress(RioError):
         organism = organism_in_headers(proteins, stem)
-        return settle(connection, organism, warn=False), "by its headers"
-    if organism:
-        return add_unplaced(connection, organism), "by its headers"
+        return settle(connection, organism, warn=False), " Its headers say so."
     for label in _labels_in(stem):
         with suppress(RioError):
             if taxonomy.find(label) or taxonomy.identify(label).taxid:
-                return settle(connection, label, warn=False), "by its file's name"
-    return add_unplaced(connection, Organism(stem, None, None)), "by its file's name"
-
-
-def describe_guess(proteome: str, leaf: SpeciesNode, how: str) -> str:
-    if leaf.placement == UNPLACED:
-        return f"{proteome} is taken for the species {leaf.code!r}, whose place in the tree is unknown."
-    name = f" ({leaf.name})" if leaf.name and leaf.name != leaf.code else ""
-    return f"{proteome} is {leaf.code}{name}, {how}."
+                leaf = settle(connection, label, warn=False)
+                if not organism or leaf == taxonomy.tree.renamed(organism.name or ""):
+                    return leaf, " Its name says so."
+    near = taxonomy.tree.renamed(organism.name or "" if organism else stem)
+    hint = f" If it is {near.name}, name its file {near.code}." if near else ""
+    return add_unplaced(connection, organism or Organism(stem, None, None)), hint
 
 
 def _labels_in(stem: str) -> Iterator[str]:

@@ -15,8 +15,9 @@ from rio_db import limits
 from rio_db.errors import NotFoundError, RioError
 from rio_db.formats.names import SPECIES_CODE, parse_header, species_code_of
 from rio_db.formats.proteome import Protein
-from rio_db.formats.species.species_tree import folded
+from rio_db.formats.species.labels import folded
 from rio_db.formats.trees.node import parse_taxid
+from rio_db.species.finder import SpeciesFinder
 from rio_db.species.taxonomy import Organism, Taxonomy, names_higher_taxon
 from rio_db.species.tree import SpeciesTree, species_tree
 from rio_db.store.library import species as stored
@@ -27,22 +28,48 @@ log = logging.getLogger(__name__)
 _AGREEMENT = 0.9  # of the headers that name a species
 
 
-def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
+def organisms_in_headers(proteins: Sequence[Protein]) -> Counter[Organism]:
     votes: Counter[Organism] = Counter()
     for protein in proteins:
-        header = parse_header(protein.description)
+        header = parse_header(f"{protein.name} {protein.description}")
         code = species_code_of(protein.name) if protein.name.startswith(("sp|", "tr|")) else ""
         is_code = SPECIES_CODE.fullmatch(code) and not names_higher_taxon(code)
         taxid = parse_taxid(header.taxid or "")
         if is_code or taxid or header.organism:
             votes[Organism(code if is_code else None, header.organism, taxid)] += 1
-    if not votes:
+    return votes
+
+
+def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
+    if not (votes := organisms_in_headers(proteins)):
         raise RioError(f"{file}: the headers name no species. Give one with --species.")
     (organism, count), *others = votes.most_common(2)
     if count < _AGREEMENT * votes.total():
         names = " and ".join(repr(o.name or o.code or o.taxid) for o in (organism, others[0][0]))
-        raise RioError(f"{file}: the headers name several species, such as {names}. Give one with --species.")
+        raise RioError(
+            f"{file}: the headers name several species, such as {names}. Split it into a file for each or, "
+            "if they are all of one, give that with --species."
+        )
     return organism
+
+
+def warn_of_other_species(
+    taxonomy: Taxonomy, proteins: Sequence[Protein], leaf: SpeciesNode, file: str
+) -> None:
+    """A header contradicts it by naming another species of the tree, or one of several unknown ones."""
+    votes, finder = organisms_in_headers(proteins), SpeciesFinder(taxonomy)
+    found = {
+        o: next(filter(None, map(finder.named, (o.code, str(o.taxid or ""), o.name))), None) for o in votes
+    }
+    unknown = [o for o, _ in votes.most_common() if not found[o]]
+    own = unknown[:1] if leaf.id not in found.values() else []  # the headers' own name for this species
+    others = Counter({o: count for o, count in votes.items() if found[o] != leaf.id and o not in own})
+    for organism, _ in others.most_common(1):
+        log.warning(
+            "%s: the headers of %d of its %d proteins name another species than %s, such as %r. Those are "
+            "taken for %s too, so their orthologs may be wrong. Split the file, or check --species.",
+            file, others.total(), len(proteins), leaf.code, organism.name or _label(organism), leaf.code,
+        )  # fmt: skip
 
 
 def settle(
@@ -96,6 +123,11 @@ def settle(
             leaf.placement,
         )
         return leaf
+    if near := tree.renamed(labels[-1]):
+        raise NotFoundError(
+            f"Species {labels[-1]!r} is not in the tree, but {near.name} is. If that is the same species, "
+            f"give --species {near.code}. Only if it is another, place it with --sister-to or --within."
+        )
     raise NotFoundError(
         f"Species {labels[-1]!r} is not in the tree.{tree.suggest(labels[-1])} Place it with --sister-to "
         "SPECIES_OR_CLADE or --within CLADE, or run `rio-db load taxonomy` to have it placed by its lineage."

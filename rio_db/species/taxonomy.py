@@ -1,18 +1,19 @@
 """What the taxonomy adds to the species tree: strains, renamed species, and the lineages of new ones."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from sqlalchemy import Connection
 
 from rio_db.formats.names import SPECIES_CODE
-from rio_db.formats.species.species_tree import folded, master_tree
+from rio_db.formats.species.labels import binomial, folded
+from rio_db.formats.species.species_tree import master_tree
 from rio_db.formats.species.taxonomy import Code, read_taxonomy
 from rio_db.formats.text import Source, name_of
 from rio_db.formats.trees.node import parse_taxid
-from rio_db.species.tree import SpeciesTree
+from rio_db.species.tree import SpeciesTree, renamed_codes
 from rio_db.store.connection import Store
 from rio_db.store.library import taxonomy as stored
 from rio_db.store.library.species import SpeciesNode
@@ -44,7 +45,9 @@ class Organism:
 
 
 class Taxonomy:
-    def __init__(self, connection: Connection, tree: SpeciesTree) -> None:
+    """Without a connection, it knows only the built-in tree's codes and names."""
+
+    def __init__(self, connection: Connection | None, tree: SpeciesTree) -> None:
         self._connection, self.tree = connection, tree
 
     @cached_property
@@ -53,8 +56,21 @@ class Taxonomy:
         built_in = [
             Code(leaf.species, leaf.taxid or 0, leaf.scientific_name) for leaf in master_tree().leaves()
         ]
-        known = built_in + stored.codes(self._connection)
+        other = [
+            code._replace(code=renamed_codes()[code.code])
+            for code in built_in
+            if code.code in renamed_codes()
+        ]
+        known = built_in + other + self._loaded_codes()
         return {code.code: code for code in known if not names_higher_taxon(code.code)}
+
+    def _loaded_codes(self) -> list[Code]:
+        return stored.codes(self._connection) if self._connection else []
+
+    def _lineages(self, taxids: Collection[int]) -> dict[int, Lineage]:
+        if self._connection:
+            return stored.lineages(self._connection, taxids)
+        return {taxid: Lineage([taxid], None) for taxid in taxids}
 
     @cached_property
     def _taxids_by_name(self) -> dict[str, int]:
@@ -73,24 +89,26 @@ class Taxonomy:
             )
         taxid = self.lineage(taxid).taxids[0]
         code = next((code for code in self._codes.values() if code.taxid == taxid), None)
-        name = stored.scientific_name(self._connection, taxid) or (code and code.name)
+        loaded = stored.scientific_name(self._connection, taxid) if self._connection else None
+        name = loaded or (code and code.name)
         return Organism(code and code.code, name or (None if text.isdigit() else text), taxid)
 
     def _taxid_named(self, name: str) -> int | None:
-        taxids = stored.taxids_named(self._connection, folded(name))
+        taxids = stored.taxids_named(self._connection, folded(name)) if self._connection else []
         return taxids[0] if len(taxids) == 1 else self._taxids_by_name.get(folded(name))
 
     def lineage(self, taxid: int) -> Lineage:
-        return stored.lineages(self._connection, [taxid])[taxid]
+        return self._lineages([taxid])[taxid]
 
     @cached_property
     def leaf_lineages(self) -> dict[SpeciesNode, Lineage]:
-        taxids = {}
+        taxids, species = {}, {leaf: name for name, leaf in self.tree.by_binomial.items()}
         for leaf in self.tree.leaves:
             code = self._codes.get((leaf.code or "").upper())
-            if taxid := leaf.taxid or (code and code.taxid) or (leaf.name and self._taxid_named(leaf.name)):
+            named = filter(None, map(self._taxid_named, filter(None, (leaf.name, species.get(leaf)))))
+            if taxid := leaf.taxid or (code and code.taxid) or next(named, None):
                 taxids[leaf] = taxid
-        lineages = stored.lineages(self._connection, taxids.values())
+        lineages = self._lineages(taxids.values())
         return {leaf: lineages[taxid] for leaf, taxid in taxids.items()}
 
     @cached_property
@@ -113,7 +131,8 @@ class Taxonomy:
         if node := self.tree.find(text):
             return node
         organism = self.identify(text)
-        return self._leaf_for(self.lineage(organism.taxid)) if organism.taxid else None
+        node = self._leaf_for(self.lineage(organism.taxid)) if organism.taxid else None
+        return node or self.tree.by_binomial.get(binomial(organism.name or text) or "")
 
     def require(self, text: str) -> SpeciesNode:
         return self.find(text) or self.tree.require(text)
@@ -125,8 +144,8 @@ class Taxonomy:
         """
         own = [leaf.code or "" for leaf in self.tree.leaves if not leaf.placement]
         has_codes = all(SPECIES_CODE.fullmatch(code) and not code.isdigit() for code in own)
-        codes = stored.codes(self._connection) if has_codes else list(self._codes.values())
-        lineages = stored.lineages(self._connection, [code.taxid for code in codes])
+        codes = self._loaded_codes() if has_codes else list(self._codes.values())
+        lineages = self._lineages([code.taxid for code in codes])
         leaves = {code.code: self._leaf_for(lineages[code.taxid]) for code in codes}
         leaves |= {code.upper(): leaf for code, leaf in self.tree.by_code.items()} | self.tree.by_code
         return {code: leaf.id for code, leaf in leaves.items() if leaf and not names_higher_taxon(code)}

@@ -3,21 +3,29 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from difflib import get_close_matches
-from functools import cached_property
+from difflib import SequenceMatcher, get_close_matches
+from functools import cache, cached_property
 from importlib.resources import files
 
 import numpy as np
 from sqlalchemy import Connection
 
 from rio_db.errors import NotFoundError, RioError
-from rio_db.formats.species.species_tree import folded, master_tree
+from rio_db.formats.species.labels import binomial, folded, plain_name, spellings
+from rio_db.formats.species.species_tree import master_tree
 from rio_db.formats.trees.node import Node
 from rio_db.phylo.compiled import Floats, Ints
 from rio_db.store.library import species as stored
 from rio_db.store.library.species import SpeciesNode
 
 _FORKS_KEPT = 500
+
+
+@cache
+def renamed_codes() -> dict[str, str]:
+    """UniProt's older code for each newer one, and the newer for each older."""
+    changes = json.loads(files("rio_db.data").joinpath("renamed_codes.json").read_text())
+    return {a: b for pair in changes.items() for a, b in (pair, pair[::-1])}
 
 
 class SpeciesTree:
@@ -93,8 +101,7 @@ class SpeciesTree:
     def by_code(self) -> dict[str, SpeciesNode]:
         """The species by their codes, and by the codes that UniProt has given them before or since."""
         own = {leaf.code or "": leaf for leaf in self.leaves}
-        changes = json.loads(files("rio_db.data").joinpath("renamed_codes.json").read_text())
-        renamed = {a: own[b] for pair in changes.items() for a, b in (pair, pair[::-1]) if b in own}
+        renamed = {code: own[other] for code, other in renamed_codes().items() if other in own}
         return renamed | own
 
     @cached_property
@@ -102,7 +109,9 @@ class SpeciesTree:
         """Codes come before names and taxids, and species before clades."""
         labels: dict[str, list[SpeciesNode]] = defaultdict(list)
         for node in self.nodes.values():
-            for label in filter(None, {folded(node.name or ""), str(node.taxid or "")}):
+            for label in (
+                spellings(node.name or "") | spellings(node.code or "") | spellings(str(node.taxid or ""))
+            ):
                 labels[label].append(node)
         labels = {label: [node for node in nodes if node.code] or nodes for label, nodes in labels.items()}
         return labels | {folded(code): [leaf] for code, leaf in self.by_code.items()}
@@ -110,13 +119,39 @@ class SpeciesTree:
     def find(self, text: str) -> SpeciesNode | None:
         """The species or clade with this code, taxid or name. A name need not give the strain."""
         label = folded(text)
-        found = self._by_label.get(label, [])
+        found = self._by_label.get(label) or self._by_label.get(folded(plain_name(text)), [])
         if not found and " " in label:
             found = [leaf for leaf in self.leaves if folded(leaf.name or "").startswith(label + " ")]
         if len(found) > 1:
             choices = ", ".join(node.code or f"a clade with taxid {node.taxid}" for node in found[:5])
             raise RioError(f"{text!r} stands more than once in the species tree ({choices}). Give a code.")
         return found[0] if found else None
+
+    @cached_property
+    def by_binomial(self) -> dict[str, SpeciesNode]:
+        """The species that have only one leaf, by their names without a subspecies or a strain."""
+        leaves = defaultdict(list)
+        for leaf in self.leaves:
+            leaves[binomial(leaf.name or "")].append(leaf)
+        return {name: own[0] for name, own in leaves.items() if name and len(own) == 1}
+
+    def renamed(self, text: str) -> SpeciesNode | None:
+        """The one species that may be this under another genus, or with a letter or two changed."""
+        if not (name := binomial(text)):
+            return None
+        genus, epithet = name.split()
+        near = [
+            leaf
+            for known, leaf in self.by_binomial.items()
+            if (
+                known.split()[1][:-2] == epithet[:-2]
+                and len(epithet) > 5
+                and known[:4] == genus[:4]
+                and known != name
+            )
+            or SequenceMatcher(None, known, name).ratio() > 0.93
+        ]
+        return near[0] if len(near) == 1 else None
 
     def require(self, text: str) -> SpeciesNode:
         if node := self.find(text):
@@ -144,16 +179,16 @@ def species_tree(connection: Connection, for_update: bool = False) -> SpeciesTre
     """The stored tree. A database that has none yet gets the built-in one."""
     nodes = stored.read_nodes(connection, for_update) or stored.read_nodes(connection, for_update=True)
     if not nodes:
-        nodes = _numbered(master_tree())
+        nodes = numbered(master_tree())
         stored.add_nodes(connection, nodes)
     return SpeciesTree(nodes)
 
 
 def install_tree(connection: Connection, root: Node) -> None:
     """Store a tree. Storing the same one again changes nothing, and keeps the species placed since."""
-    nodes = _numbered(root)
+    nodes = numbered(root)
     present = stored.read_nodes(connection, for_update=True)
-    if _without_placed(present) == nodes:
+    if list(map(_shape, _without_placed(present))) == list(map(_shape, nodes)):
         return
     if not stored.clear_if_unused(connection):
         raise RioError(
@@ -163,13 +198,18 @@ def install_tree(connection: Connection, root: Node) -> None:
     stored.add_nodes(connection, nodes)
 
 
-def _numbered(root: Node) -> list[SpeciesNode]:
+def numbered(root: Node) -> list[SpeciesNode]:
     ids = {node: number for number, node in enumerate(root.preorder(), 1)}
     parents = {child: ids[node] for node in ids for child in node.children}
     return [
         SpeciesNode(number, parents.get(node), node.species or None, node.scientific_name or None, node.taxid)
         for node, number in ids.items()
     ]
+
+
+def _shape(node: SpeciesNode) -> tuple[object, ...]:
+    """Without its name, which releases read from a label in different ways."""
+    return node.id, node.parent_id, node.code, node.taxid
 
 
 def _without_placed(nodes: list[SpeciesNode]) -> list[SpeciesNode]:

@@ -93,7 +93,7 @@ FLAGS = {
     "other_kingdom": "known only in other kingdoms",
     "domains_disagree": "domains disagree",
     "new_subfamily": "perhaps a new subfamily",
-}
+} | {relation: relation.replace("_", " ") for relation in choices.WEAK_RELATIONS}
 
 GROUP_KINDS: dict[choices.GroupKind, str] = {
     "all": "All groups",
@@ -113,7 +113,8 @@ EXPORTS: dict[choices.ExportFormat, FileKind] = {
     "orthoxml": FileKind("Orthologs (OrthoXML)", ".orthoxml", "application/xml"),
     "gaf": FileKind("GO terms (GAF)", ".gaf", "text/plain"),
     "gff3": FileKind("Domains (GFF3)", ".gff3", "text/plain"),
-    "eggnog": FileKind("eggNOG-mapper's columns (TSV)", ".emapper.annotations", _TSV),
+    "eggnog": FileKind("Orthologs, as eggNOG-mapper's (TSV)", ".emapper.orthologs", _TSV),
+    "emapper": FileKind("Annotations, as eggNOG-mapper's (TSV)", ".emapper.annotations", _TSV),
 }
 
 COMPARISON_EXPORTS: dict[choices.ComparisonFormat, FileKind] = {

@@ -146,3 +146,14 @@ def test_deleting(compared):
     compared.run("a").delete()
     assert compared.sql("SELECT count(*) FROM store.search").rows == [(3,)]
     assert not compared.sql("TABLE store.compared_protein").rows and not compared.sql("TABLE store.job").rows
+
+
+def test_a_gene_is_compared_by_its_primary_isoform(compared, empty):
+    genomes = three_genomes()
+    single = genomes["a"].pop("a_single")
+    genomes["a"] = {"short gene:g": single[30:], "a_single gene:g": single, **genomes["a"]}
+    comparison = empty.compare([fasta(name, genes) for name, genes in genomes.items()], name="abc")
+    sql = "SELECT protein, other_protein, confidence, relation FROM compared_orthologs ORDER BY 1, 2"
+    assert empty.sql(sql).rows == compared.sql(sql).rows
+    assert comparison.protein("short").protein == "a_single"
+    assert comparison.report().proteomes == compared.comparison("abc").report().proteomes

@@ -7,6 +7,7 @@ from dataclasses import astuple
 from typing import get_args
 from urllib.parse import unquote
 
+import openpyxl
 import pytest
 from goatools.anno.gaf_reader import GafReader
 from lxml import etree
@@ -192,14 +193,16 @@ def test_eggnog_types_count_proteins_on_both_sides(demo):
 
 def test_goatools_reads_the_calls(hostile, empty, tmp_path, caplog):
     rows = associations(hostile, tmp_path)
-    assert list(dict.fromkeys(unquote(row.DB_ID) for row in rows)) == NAMES
+    ids = list(dict.fromkeys(row.DB_ID for row in rows))
+    assert all(re.fullmatch(r"[\w.-]+", text, re.ASCII) for text in ids)
+    assert [re.sub("_x([0-9A-F]+)_", lambda code: chr(int(code[1], 16)), text) for text in ids] == NAMES
     assert {(row.GO_ID, row.NS, *row.Qualifier, row.Evidence_Code, *row.Taxon) for row in rows} == {
         ("GO:0004459", "MF", "enables", "IEA", 10116),
         ("GO:0006096", "BP", "involved_in", "IEA", 10116),
         ("GO:0005737", "CC", "located_in", "IEA", 10116),
         ("GO:0005840", "CC", "part_of", "IEA", 10116),
     }
-    assert {"UniProtKB:P12345", "rio-db:+a%2Cb%7C<c>;_HUMAN"} <= rows[0].With_From
+    assert {"UniProtKB:P12345", "rio-db:_x2B_a_x2C_b_x7C__x3C_c_x3E__x3B__HUMAN"} <= rows[0].With_From
     assert [unquote(name) for name in rows[0].DB_Name] == [DESCRIPTION]
 
     empty.sql("UPDATE store.call SET flags = '{other_kingdom}' WHERE term = 'GO:0005737'", write=True)
@@ -208,6 +211,49 @@ def test_goatools_reads_the_calls(hostile, empty, tmp_path, caplog):
     assert {row.GO_ID for row in associations(hostile, tmp_path)} == {"GO:0004459"}
     assert "GO terms that the ontology lacks: 1." in caplog.text
     assert table(hostile, "annotations")[0]["flags"] == "other_kingdom (GO:0005737)"
+
+
+def gaf_lines(run):
+    return [line.split("\t") for line in exported(run, "gaf").splitlines() if not line.startswith("!")]
+
+
+def test_gaf_names_a_uniprot_protein_as_go_does(demo):
+    demo.load_annotations(file(ONTOLOGY))
+    named = {tuple(line[:3]) for line in gaf_lines(demo.run("demo-CAEEL"))}
+    assert ("UniProtKB", "Q27888", "LDH_CAEEL") in named
+
+
+def test_gaf_keeps_weak_relations_and_drops_bare_binding(empty):
+    family = toy_family()
+    terms = {"0004459": "contributes_to", "0006096": "acts_upstream_of", "0005737": "colocalizes_with"}
+    given = terms | {"0005515": "enables", "0005840": "colocalizes_with"}
+    lines = [
+        f"DB\t{row.partition('/')[0]}\tx\t{relation}\tGO:{term}\tPMID:1\tIDA\t\tF\t\t\tprotein\ttaxon:1\t2020\tDB\n"
+        for row in family.splitlines()[2:-1]
+        for term, relation in given.items()
+    ]
+    binding = "\n[Term]\nid: GO:0005515\nname: protein binding\nnamespace: molecular_function\n"
+    empty.load_families(file(family))
+    empty.load_annotations([file("!gaf-version: 2.2\n" + "".join(lines)), file(ONTOLOGY + binding)])
+    run = empty.annotate(file(toy_protein(family)), name="r", species="RAT")
+    assert len([call for call in run.protein("query").calls if call.kind == "go"]) == len(given)
+    assert {line[4][3:]: line[3] for line in gaf_lines(run)} == terms
+
+
+def test_emapper_has_that_tools_columns(demo):
+    rows = {row["#query"]: row for row in table(demo.run("demo-CAEEL"), "emapper")}
+    ldh = rows["sp|Q27888|LDH_CAEEL"]
+    assert (len(ldh), ldh["EC"], ldh["PFAMs"], ldh["KEGG_ko"]) == (21, "1.1.1.27", "Ldh_1_C,Ldh_1_N", "-")
+    assert re.fullmatch(r"\d+\.LDH\w+", ldh["seed_ortholog"])
+
+
+def test_a_workbook_keeps_text_as_text(hostile, empty_url, tmp_path):
+    rio(empty_url, "export", hostile.name, "--format", "annotations", "-o", tmp_path / "x.xlsx")
+    header, *rows = openpyxl.load_workbook(tmp_path / "x.xlsx").active.rows
+    assert [(row[0].value, row[0].data_type) for row in rows] == [(name, "s") for name in [*NAMES, "plain"]]
+    assert (header[2].value, rows[0][2].value) == ("length", 60)
+    refused = rio(empty_url, "export", hostile.name, "--format", "gff3", "-o", tmp_path / "y.xlsx", status=1)
+    assert "no table" in refused.stderr and not (tmp_path / "y.xlsx").exists()
 
 
 def test_names_survive_every_format(hostile, tmp_path):
@@ -278,6 +324,7 @@ def test_an_export_is_of_one_moment(demo):
     class Interrupted(io.StringIO):
         def write(self, text):
             if not self.tell():
+                demo.comparison("demo").delete()
                 run.delete()
             return super().write(text)
 

@@ -12,7 +12,9 @@ PFAM_SCAN = "p1   22  160   21  161 PF00056.26  Ldh_1_N   Domain   2  140  141  
 INTERPROSCAN = (
     "p1\t0a1b\t333\tPfam\tPF00056\tlactate/malate, NAD\t22\t160\t2.0E-40\tT\t20-12-2026\tIPR001236\t-"
 )
-HIT = ListedHit(1, "p1", 333, "Ldh_1_N", "PF00056.26", 21, 161, 139.5, 2e-40)
+HIT = ListedHit(
+    1, "p1", 333, "Ldh_1_N", "PF00056.26", 21, 161, 139.5, 2e-40, aligned=(22, 160), states=(2, 140)
+)
 
 
 @pytest.fixture

@@ -38,7 +38,7 @@ def test_numbers_that_tell_genes_apart_stay(name):
         ("LDH [NAD] [Sus scrofa]", Header("LDH [NAD]", "Sus scrofa", None, None)),
         ("LDH [[Candida] auris]", Header("LDH", "[Candida] auris", None, None)),
         ("LDH [Source:HGNC Symbol]", Header("LDH [Source:HGNC Symbol]", None, None, None)),
-        ("[gbkey=CDS]", Header("[gbkey=CDS]", None, None, None)),
+        ("[gbkey=CDS]", Header("", None, None, None)),
     ],
 )
 def test_headers(text, header):

@@ -127,3 +127,19 @@ def test_pieces_of_text():
     assert stem_of("folder/OG1.aln.fa.gz") == "OG1.aln"
     assert [first_word(text) for text in ("", "a", " a\tb c")] == [("", ""), ("a", ""), ("a", "b c")]
     assert quoted("\x1b" + "a" * 99) == "'\\x1b" + "a" * 36 + "...'"
+
+
+@pytest.mark.parametrize(
+    ("text", "code_page", "is_warned_of"),
+    [
+        ("лактатдегидрогеназа", "cp1251", True),
+        ("киназа", "koi8-r", True),
+        ("乳酸脱氢酶", "gbk", True),
+        ("乳酸脱水素酵素", "shift_jis", True),
+        ("젖산 탈수소효소", "euc-kr", True),
+        ("Müller's déshydrogénase, 37 °C", "cp1252", False),
+    ],
+)
+def test_another_code_page_is_warned_of(caplog, text, code_page, is_warned_of):
+    assert len(list(read_lines(io.BytesIO(f"MKV\n>a {text}\n".encode(code_page))))) == 2
+    assert ("line 2: this text is neither UTF-8" in caplog.text) == is_warned_of

@@ -83,7 +83,7 @@ def test_a_bad_line_is_set_aside_until_the_file_is_mended(toy):
     assert toy.sql("SELECT file, line FROM set_aside").rows == [("goa.gaf", 2)]
     assert known(toy)[4] == ["GO:0000001"]
     toy.load_annotations(file(gaf("P11111", "GO:0000001"), "goa.gaf"))
-    assert not toy.sql("SELECT FROM set_aside").rows
+    assert not toy.sql("TABLE set_aside").rows
 
 
 def test_a_refused_load_changes_nothing(toy):

@@ -19,8 +19,9 @@ def test_a_lab_s_own_genomes_serve_a_later_run(empty):
 
 
 def test_domains_become_the_models_members_and_headers_their_names(empty):
+    worm = (DEMO / "CAEEL.fasta").read_text().replace("LDH_CAEEL", "LDH_CAEEL L-lactate dehydrogenase")
     loaded = empty.load_proteomes(
-        [DEMO / "ARATH.fasta", DEMO / "CAEEL.fasta"], hmm=DEMO / "families.hmm.gz", bootstraps=20
+        [DEMO / "ARATH.fasta", file(worm, "CAEEL.fasta")], hmm=DEMO / "families.hmm.gz", bootstraps=20
     )
     assert loaded.proteins - loaded.with_domains == 7  # six unrelated proteins, and a family's only one
     sql = (

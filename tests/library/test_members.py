@@ -1,7 +1,7 @@
 import pytest
 
 from rio_db.formats.families.alignment import Alignment, Row
-from rio_db.library.members import TOO_FEW, select_members
+from rio_db.library.members import select_members
 from rio_db.species.tree import SpeciesTree
 from rio_db.store.library.species import SpeciesNode
 
@@ -58,7 +58,10 @@ def test_without_a_cap_every_row_with_a_residue_in_the_columns_is_a_member():
 
 
 def test_fragments_do_not_make_a_family_large_enough():
-    assert select(rows_of(["A" * 40] * 5 + ["A" * 10 + "-" * 30]), most=None).skip_reason == TOO_FEW
+    assert (
+        select(rows_of(["A" * 40] * 5 + ["A" * 10 + "-" * 30]), most=None).skip_reason
+        == "fewer than 6 members"
+    )
 
 
 def test_pruning_does_not_depend_on_the_files_order():
@@ -76,7 +79,7 @@ def test_pruning_knows_reviewed_entries_by_their_names():
 @pytest.mark.parametrize(
     ("name", "members", "length", "reason"),
     [
-        ("Ldh", 5, 30, TOO_FEW),
+        ("Ldh", 5, 30, "fewer than 6 members"),
         ("Ldh", 6, 30, None),
         ("Ldh", 6, 29, "mean length under 30"),
         ("zf-C2H2", 6, 39, "mean length under 40"),

@@ -102,3 +102,12 @@ def test_a_run_resumes_only_with_the_same_hits(library, library_url, tmp_path):
     for other in None, file(pfam_scan(end=150)):
         with pytest.raises(RioError, match="another choice of --domains"):
             library.annotate(FASTA, name="r", domains=other)
+
+
+def test_interproscans_pieces_are_joined_by_their_places_on_the_model(library):
+    whole = demo_protein("LDH_CAEEL")
+    rows = (
+        interproscan("p", 363).replace("20\t159", f"{start}\t{end}") for start, end in ((20, 90), (121, 189))
+    )
+    run = annotate(library, "".join(rows), file(f">p\n{whole[:90]}{'GSP' * 10}{whole[90:]}\n"))
+    assert [(domain.start, domain.end) for domain in run.protein("p").domains] == [(20, 189)]

@@ -1,5 +1,4 @@
 import io
-import os
 
 import dendropy
 import pytest
@@ -130,9 +129,8 @@ def test_other_programs_read_the_names_as_they_were_given(toy):
         written(tree, "png")
 
 
-def test_phyloxml_is_valid(demo):
-    if not (path := os.environ.get("PHYLOXML_XSD")):
-        pytest.skip("no schema: set PHYLOXML_XSD")
+def test_phyloxml_is_valid(demo, data):
+    path = data / "formats/schemas/phyloxml-1.20.xsd"
     text = written(demo.run("demo-CAEEL").gene_tree("LDH_CAEEL"), "phyloxml")
     etree.XMLSchema(file=path).assertValid(etree.fromstring(text.encode()))
 

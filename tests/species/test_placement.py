@@ -3,7 +3,10 @@
 import pytest
 
 from rio_db import InputError, NotFoundError, RioError
-from rio_db.species.tree import SpeciesTree
+from rio_db.formats.species.species_tree import master_tree
+from rio_db.species.finder import SpeciesFinder
+from rio_db.species.taxonomy import Taxonomy
+from rio_db.species.tree import SpeciesTree, numbered
 from rio_db.store.library.species import SpeciesNode
 from tests.support import DEMO, demo_protein, file, results, toy_family
 
@@ -76,6 +79,7 @@ def test_headers_give_the_species(library, header, species):
         (">x\nMKV", {}, "the headers name no species. Give one with --species"),
         (">x OX=9606\nMKV\n>y OX=10090\nMKV", {}, "several species"),
         ("MKV", {"species": "Homo sapeins"}, r"Did you mean HUMAN \(Homo sapiens\)\?.*--sister-to"),
+        (">x [Mycoplasma genitalium G37]\nMKV", {}, "give --species MYCGE"),
         ("MKV", {"species": "Mammalia"}, "is a clade"),
         ("MKV", {"species": "9BACT", "within": "Bacteria"}, "a whole group"),
         ("MKV", {"species": "New one", "within": "HUMAN"}, "Use --sister-to"),
@@ -190,3 +194,25 @@ def test_forks_and_ages():
     tree = SpeciesTree(nodes)
     assert tree.ids[tree.forks(3)[[3, 4, 5, 8]]].tolist() == [3, 2, 1, 1]
     assert tree.ages[tree.places([1, 2, 9, 3])].round(2).tolist() == [1, 0.63, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("header", "code"),
+    [
+        ("LDHA_HUMAN/1-9", "HUMAN"),
+        ("Homo_sapiens_g1.t1", "HUMAN"),
+        ("HUMAN|g1", "HUMAN"),
+        ("g1@Homo_sapiens", "HUMAN"),
+        ("9606.ENSP01", "HUMAN"),
+        ("HUMAN00001", "HUMAN"),
+        ("Q9ZY00|unreviewed|Widget synthase|taxID:9606", "HUMAN"),
+        ("UniRef90_P1 Widget n=2 Tax=Homo sapiens TaxID=9606 RepID=X", "HUMAN"),
+        ("XP_1.1 widget [Mus musculus]", "MOUSE"),
+        ("gene_9606", None),
+        ("RAT_9BACT", None),
+    ],
+)
+def test_a_sequences_species_is_found(header, code):
+    tree = SpeciesTree(numbered(master_tree()))
+    found = SpeciesFinder(Taxonomy(None, tree)).of(*header.split(" ", 1))
+    assert (found and tree.nodes[found].code) == code

@@ -27,7 +27,7 @@ def test_an_empty_database_says_how_to_begin_and_can_still_take_a_tree(empty):
 
 def test_the_run_s_page_has_the_report_s_figures(client, shown):
     page, report = read(client.get("/run?run=demo-ARATH")), shown.run("demo-ARATH").report()
-    assert page.xpath("//*[@id='totals']//dd/text()") == [str(n) for n in vars(report.totals).values()]
+    assert page.xpath("//*[@id='totals']//dd/text()") == [str(n) for n in vars(report.totals).values()][:4]
     assert page.xpath("//*[@id='support']//td[1]/text()") == [str(row.domains) for row in report.top_support]
 
 

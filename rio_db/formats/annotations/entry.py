@@ -1,7 +1,7 @@
 """What is known of a protein, as every annotation reader gives it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 EC_NUMBER = re.compile(r"\b\d\.(?:\d{1,3}|-)\.(?:\d{1,3}|-)\.(?:n?\d{1,4}(?!\d)|-)")
@@ -15,6 +15,7 @@ class Term(NamedTuple):
     term: str
     evidence: str | None = None
     negated: bool = False
+    relation: str | None = None  # one of WEAK_RELATIONS
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,8 @@ class Entry:
     terms: tuple[Term, ...] = ()
     kinds: tuple[Kind, ...] = ()  # the kinds for which `terms` is the whole list
     origin: Literal["uniprot", "gaf"] = "uniprot"
+    references: tuple[str, ...] = field(default=(), compare=False)  # text that may hold other IDs of it
+    organism: str | None = field(default=None, compare=False)
 
 
 def first_name(names: str) -> str:
@@ -41,4 +44,4 @@ def first_name(names: str) -> str:
             end = place
         elif depth == 0 and names[place] != " ":
             break
-    return names[:end].strip()
+    return re.sub(r"[,;]? +\[?E\.?C\.?[ :]*\d\.[\d-].*", "", names[:end]).strip()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from rio_db.choices import WEAK_RELATIONS
 from rio_db.errors import InputError
 from rio_db.formats.annotations.entry import GO_TERM, Entry, Term
 from rio_db.formats.names import unversioned
@@ -23,8 +24,19 @@ def read_gaf(lines: Iterable[str], file: str) -> Iterator[Entry | InputError]:
         if line.lstrip(' "').startswith("!") or not line.strip():
             continue
         if cells := _cells(line):
-            term = Term("go", cells[4], cells[6] or None, negated="NOT" in cells[3].upper().split("|"))
-            yield Entry(unversioned(cells[1]), terms=(term,), kinds=("go",), origin="gaf")
+            qualifiers = cells[3].lower().split("|")
+            relation = next((word for word in qualifiers if word in WEAK_RELATIONS), None)
+            term = Term("go", cells[4], cells[6] or None, "not" in qualifiers, relation)
+            others = cells[2], cells[10]
+            taxid = cells[12].partition("|")[0].rpartition(":")[2]
+            yield Entry(
+                unversioned(cells[1]),
+                terms=(term,),
+                kinds=("go",),
+                origin="gaf",
+                references=others,
+                organism=taxid,
+            )
         else:
             yield InputError(
                 file, "this is not a GAF line, with an ID in column 2 and a GO id in 5. Restore it.", number

@@ -8,6 +8,8 @@ from itertools import chain
 from rio_db.formats.annotations.entry import GO_TERM
 from rio_db.formats.text import first_word
 
+_DISCOURAGED = {"gocheck_do_not_annotate", "gocheck_obsoletion_candidate"}
+
 
 @dataclass(frozen=True, slots=True)
 class GoTerm:
@@ -17,6 +19,7 @@ class GoTerm:
     obsolete: bool
     parents: list[str]  # by is_a and part_of
     alternatives: list[str]  # the ids that were merged into this one
+    discouraged: bool = False  # GO's rules forbid annotating to it
 
 
 def read_obo(lines: Iterable[str]) -> Iterator[GoTerm]:
@@ -32,6 +35,7 @@ def read_obo(lines: Iterable[str]) -> Iterator[GoTerm]:
                     obsolete=any(flag.startswith("true") for flag in tags["is_obsolete"]),
                     parents=[match[0] for match in map(GO_TERM.match, tags["is_a"] + part_of) if match],
                     alternatives=GO_TERM.findall(" ".join(tags["alt_id"])),
+                    discouraged=not _DISCOURAGED.isdisjoint(first_word(name)[0] for name in tags["subset"]),
                 )
             tags.clear()
         else:

@@ -9,8 +9,9 @@ from rio_db.formats.annotations.gaf import is_gaf, read_gaf
 from rio_db.formats.annotations.obo import GoTerm, read_obo
 from rio_db.formats.annotations.swissprot import read_swissprot
 from rio_db.formats.annotations.uniprot_table import read_uniprot_table
+from rio_db.formats.annotations.wording import is_symbol
 from rio_db.formats.fasta import read_fasta
-from rio_db.formats.names import accession_of, entry_of, gene_names, parse_header
+from rio_db.formats.names import accession_of, entry_of, gene_names, ids_in, parse_header
 from rio_db.formats.table import is_workbook, read_cells, split_cells
 from rio_db.formats.text import Source, look_ahead, name_of, open_bytes, read_lines
 
@@ -46,11 +47,13 @@ def _records(source: Source, file: str) -> Iterator[Entry | GoTerm | InputError]
 
 
 def from_header(name: str, description: str) -> Entry:
-    header = parse_header(description)
+    interpro = re.split(r"\|(?:un)?reviewed\|", f"{name} {description}", maxsplit=1)  # its name runs on
+    header = parse_header(interpro[1] if len(interpro) > 1 else description)
     return Entry(
         accession=accession_of(name) or entry_of(name),
-        aliases=(entry_of(name),),
+        aliases=tuple(sorted(ids_in(name))),
         description=header.description or None,
-        gene=header.gene or next(iter(gene_names(description)), None),
+        gene=next(filter(is_symbol, gene_names(description)), None),
         reviewed={"sp|": True, "tr|": False}.get(name[:3]),
+        organism=header.taxid or header.organism,
     )

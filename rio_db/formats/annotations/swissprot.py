@@ -1,6 +1,6 @@
 """UniProt's flat file, with today's `DE` lines or the older free text.
 
-Read by hand because Biopython stops at the first old entry that it cannot parse in full, and only five
+Read by hand because Biopython stops at the first old entry that it cannot parse in full, and only six
 kinds of line matter here.
 """
 
@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator
 
 from rio_db.errors import InputError
 from rio_db.formats.annotations.entry import EC_NUMBER, Entry, Term, first_name
+from rio_db.formats.annotations.wording import is_symbol
 
-_WANTED = ("ID   ", "AC   ", "DE   ", "GN   ", "DR   GO;")
+_WANTED = ("ID   ", "AC   ", "DE   ", "GN   ", "OX   ", "DR   GO;", "DR   RefSeq;", "DR   Ensembl")
 _GO = re.compile(r"GO; (GO:\d{7});.*; ([A-Z]{2,3})\b[^;]*$")
 _EVIDENCE_TAG = re.compile(r" ?\{[^{}]*\}")
 
@@ -46,8 +47,10 @@ def _entry(fields: dict[str, list[str]]) -> Entry | None:
         accession=numbers[0],
         aliases=(*numbers[1:], identity.split()[0]),
         description=full[1].strip() if full else first_name(names.rstrip(".")) or None,
-        gene=gene[1].strip().rstrip(".") if gene else None,
+        gene=symbol if gene and is_symbol(symbol := gene[1].strip().rstrip(".")) else None,
         reviewed=bool(re.search(r"\s(Reviewed|STANDARD);", identity)),
         terms=tuple(terms),
         kinds=("ec", "go"),
+        references=tuple(line.rstrip(".") for line in fields["DR"] if not line.startswith("GO;")),
+        organism=next(iter(re.findall(r"TaxID=(\d+)", " ".join(fields["OX"]))), None),
     )

@@ -1,20 +1,25 @@
-"""Tables downloaded from UniProt, with today's column names or the older ones."""
+"""Tables of proteins: UniProt's, with today's column names or the older ones, or others of that kind."""
 
+import logging
 import re
 from collections.abc import Iterator
 from itertools import islice
 
 from rio_db.errors import InputError
 from rio_db.formats.annotations.entry import EC_NUMBER, GO_TERM, Entry, Kind, Term, first_name
+from rio_db.formats.annotations.wording import is_blank, is_date, is_locus_tag, is_symbol
 from rio_db.formats.names import unversioned
 from rio_db.formats.table import Cells, find_columns
 from rio_db.formats.text import quoted
 
+log = logging.getLogger(__name__)
+
 _COLUMNS = {
     "accession": ("entry", "accession", "uniprotaccession", "primaryaccession"),
     "name": ("entryname", "id"),
-    "description": ("proteinnames", "proteinname", "description"),
-    "gene": ("genenamesprimary", "genenames", "genename", "gene"),
+    "description": ("proteinnames", "proteinname", "description", "product"),
+    "gene": ("genenamesprimary", "genenames", "genename", "genesymbol", "symbol", "gene"),
+    "organism": ("organismid", "taxid", "taxon", "organism", "species"),
     "reviewed": ("reviewed", "status"),
     "ec": ("ecnumber", "ecnumbers", "ec"),
     "go": ("geneontologyids", "goid", "goids", "geneontologygo", "go"),
@@ -22,14 +27,21 @@ _COLUMNS = {
     "go process": ("geneontologybiologicalprocess",),
     "go component": ("geneontologycellularcomponent",),
 }
+_OTHER_IDS = {
+    "accession": (
+        "proteinid", "proteinstableid", "proteinstableidversion", "proteinaccession", "protein", "id",
+        "query", "from", "refseq", "ensembl",
+    )
+}  # fmt: skip
+_OF_OTHER_PROTEINS = re.compile(r"(?i)interact|subunit|similar|ortholog|paralog|homolog|hit|function|pathway")
 _REVIEWED = {"reviewed": True, "yes": True, "true": True, "unreviewed": False, "no": False, "false": False}
 
 
 def read_uniprot_table(rows: Cells, file: str) -> Iterator[Entry | InputError]:
     """Each row, or what is wrong with it. A title may stand above the header."""
     for _, header in islice(rows, 20):
-        columns = find_columns(header, _COLUMNS)
-        if "accession" in columns and len(columns) > 1:
+        columns = find_columns(header, _OTHER_IDS) | find_columns(header, _COLUMNS)
+        if "accession" in columns and len(set(columns.values())) > 1:
             break
     else:
         problem = (
@@ -37,6 +49,12 @@ def read_uniprot_table(rows: Cells, file: str) -> Iterator[Entry | InputError]:
             "a UniProt flat file or FASTA, a GAF, or go.obo."
         )
         raise InputError(file, problem, 1)
+    others = [
+        place
+        for place, title in enumerate(header)
+        if place not in columns.values() and not _OF_OTHER_PROTEINS.search(title)
+    ]
+    dates = []
     for line, cells in rows:
         if cells == header:  # pages of a download, joined
             continue
@@ -49,13 +67,21 @@ def read_uniprot_table(rows: Cells, file: str) -> Iterator[Entry | InputError]:
         elif row.get("ec") and not EC_NUMBER.search(row["ec"]) and row["ec"][0].isdigit():
             yield InputError(file, f"{quoted(row['ec'])} is no EC number. Write it as 1.1.1.27.", line)
         else:
-            yield _entry(row)
+            if is_date(row.get("gene", "")):
+                dates.append((line, row.pop("gene")))
+            yield _entry(row, [cells[place] for place in others if place < len(cells)])
+    if dates:
+        log.warning(
+            "%s, line %d: a spreadsheet has turned a gene's name into %s. %d such names are left out. "
+            "Import the table again, with that column as text.",
+            file, dates[0][0], quoted(dates[0][1]), len(dates),
+        )  # fmt: skip
 
 
-def _entry(row: dict[str, str]) -> Entry:
-    names = row.get("description", "")
+def _entry(row: dict[str, str], other_cells: list[str]) -> Entry:
+    names, genes = row.get("description", ""), row.get("gene", "").replace(";", " ").split()
     go_cells = [text for key, text in row.items() if key.startswith("go")]
-    ec_text = row.get("ec", " ".join(re.findall(r"\(EC [^)]*", names)))
+    ec_text = row.get("ec", " ".join(re.findall(r"\bEC[ :][^)\]]*", names)))
     terms = [Term("ec", number) for number in EC_NUMBER.findall(ec_text)]
     kinds: list[Kind] = ["ec"] if terms or "ec" in row else []
     if go_cells:
@@ -64,9 +90,11 @@ def _entry(row: dict[str, str]) -> Entry:
     return Entry(
         accession=unversioned(row["accession"]),
         aliases=(row["name"],) if row.get("name") else (),
-        description=first_name(names) or None,
-        gene=next(iter(row.get("gene", "").replace(";", " ").split()), None),
+        description=None if is_blank(names) else first_name(names) or None,
+        gene=next(filter(is_symbol, genes), None),
         reviewed=_REVIEWED.get(row.get("reviewed", "").lower()),
         terms=tuple(terms),
         kinds=tuple(kinds),
+        references=(*other_cells, *filter(is_locus_tag, genes)),
+        organism=row.get("organism"),
     )

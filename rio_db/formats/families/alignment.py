@@ -1,6 +1,7 @@
 """A family's alignment, as every alignment reader gives it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -24,6 +25,7 @@ class Row:
     species: int
     text: str
     line: int | None
+    description: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,10 @@ class Alignment:
     description: str | None = None
     gathering: tuple[float, float] | None = None
     reference: str | None = None  # the RF line
-    repeats: list[Row] = field(default_factory=list)  # rows with an earlier row's name
+    repeats: list[Row] = field(default_factory=list)  # rows with an earlier row's name and species
+    dropped_species: Counter[str] = field(default_factory=Counter)  # as the dropped rows name them
+    clan: str | None = None
+    nested: tuple[str, ...] = ()  # the families that may lie inside this one
 
     def __post_init__(self) -> None:
         if max(len(self.name), len(self.accession or "")) > limits.NAME_LENGTH:

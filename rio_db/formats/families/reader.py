@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,9 +14,14 @@ from rio_db.errors import InputError
 from rio_db.formats.families.alignment import INSERTS, Alignment, Row, SpeciesOf
 from rio_db.formats.families.stockholm import is_header, read_stockholm
 from rio_db.formats.fasta import read_fasta
+from rio_db.formats.names import species_label
 from rio_db.formats.text import Source, is_folder, look_ahead, name_of, read_lines, stem_of
 
 _Entry = tuple[str, str, str, int | None]  # name, description, text, line
+
+_CONCATENATION = re.compile(
+    r"(?i)^SpeciesTreeAlignment|(?:^|[\W_])(?:concat(?:enated|enation)?|supermatrix)(?:[\W_]|$)"
+)
 
 
 def read_alignments(source: Source, species_of: SpeciesOf) -> Iterator[Alignment | InputError]:
@@ -30,7 +36,13 @@ def read_alignments(source: Source, species_of: SpeciesOf) -> Iterator[Alignment
         if not paths:
             yield InputError(file, "this folder holds no files. Give the folder that has the alignments.")
         for path in paths:
-            yield from read_alignments(path, species_of)
+            if _CONCATENATION.search(path.name):
+                problem = (
+                    "its name is that of many families end to end. If it is one family, load it by itself."
+                )
+                yield InputError(name_of(path), problem)
+            else:
+                yield from read_alignments(path, species_of)
         return
     try:
         head, lines = look_ahead(read_lines(source))
@@ -116,17 +128,18 @@ def _through_biopython(lines: list[str], dialect: str) -> list[_Entry]:
 
 
 def _collect(entries: Iterable[_Entry], file: str, stem: str, species_of: SpeciesOf) -> Alignment:
-    rows: dict[str, Row] = {}
+    rows: dict[tuple[str, int], Row] = {}
     repeats = []
-    dropped = 0
+    dropped: Counter[str] = Counter()
     for name, description, text, line in entries:
         if (species := species_of(name, description)) is None:
-            dropped += 1
-        elif name in rows:
+            dropped[species_label(name, description)] += 1
+        elif (name, species) in rows:
             repeats.append(Row(name, None, species, text, line))
         else:
-            rows[name] = Row(name, None, species, text, line)
-    return Alignment(file, 1, stem, _squared(list(rows.values())), dropped, repeats=repeats)
+            rows[name, species] = Row(name, None, species, text, line, description)
+    squared = _squared(list(rows.values()))
+    return Alignment(file, 1, stem, squared, dropped.total(), repeats=repeats, dropped_species=dropped)
 
 
 def _squared(rows: list[Row]) -> list[Row]:

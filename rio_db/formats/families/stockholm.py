@@ -5,12 +5,13 @@ Read by hand because Biopython and Easel both hold every row of a family in memo
 """
 
 import re
+from collections import Counter
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import suppress
 
 from rio_db.errors import InputError
 from rio_db.formats.families.alignment import Alignment, Row, SpeciesOf
-from rio_db.formats.names import unversioned
+from rio_db.formats.names import species_label, unversioned
 from rio_db.formats.text import quoted
 
 _Lines = Iterator[tuple[int, str]]
@@ -67,7 +68,9 @@ class _Family:
         self._rows: dict[str, tuple[int, int, list[str]]] = {}  # species, line, a piece for each block
         self._repeats: list[Row] = []
         self._reference: list[str] = []
-        self._dropped = 0
+        self._descriptions: dict[str, str] = {}  # written as in a FASTA header
+        self._nested: list[str] = []
+        self._dropped: Counter[str] = Counter()
         self._first = ""  # the first row's name: a block starts where it comes again after a blank line
         self._block = 1
         self._fault: tuple[str, int] | None = None
@@ -77,9 +80,8 @@ class _Family:
         species_of, number, after_blank = self._species_of, self._start, False
         for number, line in numbered:
             if line.startswith("#=GS"):
-                words = line.split(None, 3)
-                if len(words) == 4 and words[2] == "AC" and species_of(words[1], "") is not None:
-                    self._accessions[words[1]] = unversioned(words[3].split()[0].rstrip(";"))
+                if len(words := line.split(None, 3)) == 4:
+                    self._about_row(*words[1:])
             elif not (words := line.split(None, 1)):
                 after_blank = True
             elif (name := words[0])[0] == "#":
@@ -97,10 +99,11 @@ class _Family:
                 if name == self._first and after_blank:
                     self._block += 1
                 self._first, after_blank = self._first or name, False
-                if (species := species_of(name, "")) is not None:
+                description = self._descriptions.get(name, "")
+                if (species := species_of(name, description)) is not None:
                     self._keep(name, species, "".join(words[1].split()), number)
                 elif self._block == 1:
-                    self._dropped += 1
+                    self._dropped[species_label(name, description)] += 1
         self._unclosed(number)
         return None
 
@@ -108,8 +111,19 @@ class _Family:
         problem = f"the family from line {self._start} has no closing `//`. Download it again, or add one."
         self._fault = self._fault or (problem, line)
 
+    def _about_row(self, name: str, key: str, value: str) -> None:
+        if key == "AC" and self._species_of(name, "") is not None:
+            self._accessions[name] = unversioned(value.split()[0].rstrip(";"))
+        elif key == "DE":
+            self._descriptions[name] = f"{value.strip()} {self._descriptions.get(name, '')}".rstrip()
+        elif key in ("OS", "OX", "GN"):
+            field = f"{key}={value.strip().removeprefix('NCBI_TaxID=').rstrip('.;')}"
+            self._descriptions[name] = f"{self._descriptions.get(name, '')} {field}".lstrip()
+
     def _markup(self, line: str) -> None:
         match line.split(None, 2):
+            case ["#=GF", "NE", value]:
+                self._nested += (word.partition(".")[0] for word in value.replace(";", " ").split())
             case ["#=GF", key, value]:
                 self._features.setdefault(key, value.strip())
             case ["#=GC", "RF", columns]:
@@ -136,15 +150,25 @@ class _Family:
             line=self._start,
             name=self._features.get("ID") or accession or fallback_name,
             rows=[
-                Row(name, self._accessions.get(name), species, "".join(pieces), line)
+                Row(
+                    name,
+                    self._accessions.get(name),
+                    species,
+                    "".join(pieces),
+                    line,
+                    self._descriptions.get(name, ""),
+                )
                 for name, (species, line, pieces) in self._rows.items()
             ],
-            dropped=self._dropped,
+            dropped=self._dropped.total(),
             accession=accession,
             description=self._features.get("DE"),
             gathering=_gathering(self._features.get("GA", "")),
             reference="".join(self._reference) or None,
             repeats=self._repeats,
+            dropped_species=self._dropped,
+            clan=self._features.get("CL", "").rstrip(";") or None,
+            nested=tuple(self._nested),
         )
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rio_db.errors import InputError
-from rio_db.formats.names import entry_of
+from rio_db.formats.names import entry_of, ids_in, unversioned
 from rio_db.formats.table import find_columns, read_cells
 from rio_db.formats.text import Source, name_of, quoted
 
@@ -21,7 +21,7 @@ class SpeciesMap:
     prefixes: dict[str, str]  # the longest first
 
     def get(self, name: str) -> str | None:
-        listed = self.names.get(name) or self.names.get(entry_of(name))
+        listed = next(filter(None, map(self.names.get, (name, entry_of(name), *sorted(ids_in(name))))), None)
         return listed or next((to for prefix, to in self.prefixes.items() if name.startswith(prefix)), None)
 
 
@@ -49,4 +49,7 @@ def read_species_map(source: Source) -> SpeciesMap:
     if not names:
         raise InputError(file, "it maps no names. Give two columns: the sequence's name and its species.")
     starred = sorted((name for name in names if name.endswith("*")), key=len, reverse=True)
-    return SpeciesMap(names, {name[:-1]: names[name] for name in starred})
+    return SpeciesMap(
+        {unversioned(name): to for name, to in names.items()} | names,
+        {name[:-1]: names[name] for name in starred},
+    )

@@ -2,13 +2,13 @@
 
 import logging
 import re
-import unicodedata
 from importlib.resources import files
 from itertools import islice
 
 from rio_db import limits
 from rio_db.errors import InputError
 from rio_db.formats.names import SPECIES_CODE
+from rio_db.formats.species.labels import clade_name, folded, plain_name, spellings
 from rio_db.formats.text import Source, name_of, quoted
 from rio_db.formats.trees.node import Node, parse_taxid
 from rio_db.formats.trees.reader import read_trees
@@ -17,12 +17,6 @@ log = logging.getLogger(__name__)
 
 _QFO = re.compile(r"([A-Z0-9]+)__(.+)__(\d+)")  # HUMAN__Homo_sapiens__9606
 _FORESTER = re.compile(r"([A-Z0-9]{3,5})-(.+)")  # MACMU-Rhesus_macaque
-_SUPPORT = re.compile(r"[\d./eE%+-]*")
-
-
-def folded(name: str) -> str:
-    """A name as it is compared: in any letter case, and with spaces or underscores."""
-    return " ".join(unicodedata.normalize("NFC", name).replace("_", " ").casefold().split())
 
 
 def master_tree() -> Node:
@@ -62,9 +56,8 @@ def read_species_tree(source: Source, outgroup: str | None = None) -> Node:
 
 
 def _name_clade(node: Node) -> None:
-    label = "" if _SUPPORT.fullmatch(node.name) else node.name
-    name = node.scientific_name or node.species.partition("-")[0] or label
-    node.name, node.species, node.scientific_name = "", "", name.replace("_", " ")
+    name = node.scientific_name or node.species.partition("-")[0]
+    node.name, node.species, node.scientific_name = "", "", name.replace("_", " ") or clade_name(node.name)
 
 
 def _name_species(node: Node) -> None:
@@ -79,14 +72,16 @@ def _name_species(node: Node) -> None:
     elif not name and node.name != label:
         name = node.name
     node.taxid = node.taxid or parse_taxid(label)
-    node.name, node.species, node.scientific_name = "", label, name.replace("_", " ")
+    node.name, node.species, node.scientific_name = "", label, plain_name(name)
 
 
 def _rooted(root: Node, outgroup: str, file: str) -> Node:
     """Root on the branch that cuts off the outgroup: a species, a clade, or several joined by commas."""
     inside: set[Node] = set()
     for name in outgroup.split(","):
-        named = [n for n in root.preorder() if folded(name) in (folded(n.species), folded(n.scientific_name))]
+        named = [
+            n for n in root.preorder() if folded(name) in spellings(n.species) | spellings(n.scientific_name)
+        ]
         if not named or not name.strip():
             raise InputError(file, f"the outgroup {quoted(name)} is not in the tree. Check its spelling.")
         inside.update(named[0].leaves())

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from rio_db.store.runs.calls import STRENGTH
+from rio_db.store.runs.domains import RESIDUES
 from rio_db.store.statements import copy_rows, driver, execute, fetch, refresh_statistics
 
 _BITS = "<u2"
@@ -76,8 +77,7 @@ def read(connection: Connection, comparison_id: int, first: int, end: int) -> li
 def single_domains(connection: Connection, protein_ids: list[int]) -> list[SingleDomain]:
     """Of the families that have members, in the order of their names."""
     sql = f"""
-        SELECT d.protein_id, f.id, min({STRENGTH}),
-               min(replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', ''))
+        SELECT d.protein_id, f.id, min({STRENGTH}), min({RESIDUES})
         FROM store.domain d JOIN store.protein p ON p.id = d.protein_id
         JOIN store.family f ON f.id = d.family_id
         WHERE d.protein_id = ANY (CAST(:ids AS bigint[])) AND f.members > 0

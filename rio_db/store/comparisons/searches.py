@@ -1,4 +1,7 @@
-"""The searches between runs. A search is known by its two runs and the position of its first query."""
+"""The searches between runs. A search is known by its two runs and the position of its first query.
+
+Only each gene's primary isoform takes part, and positions count only those.
+"""
 
 from collections.abc import Collection
 
@@ -7,6 +10,23 @@ from sqlalchemy import Connection
 from rio_db.store.statements import driver, execute
 
 Search = tuple[int, int, int]
+
+_GENES = "FROM store.protein WHERE run_id = :run AND primary_position IS NULL ORDER BY position"
+
+
+def protein_ids(connection: Connection, run_id: int) -> list[int]:
+    return list(execute(connection, f"SELECT id {_GENES}", run=run_id).scalars())
+
+
+def lengths(connection: Connection, run_id: int) -> list[int]:
+    return list(
+        execute(connection, f"SELECT length(replace(sequence, '-', '')) {_GENES}", run=run_id).scalars()
+    )
+
+
+def sequences(connection: Connection, run_id: int, first: int = 0, count: int | None = None) -> list[str]:
+    sql = f"SELECT replace(sequence, '-', '') {_GENES} OFFSET :first LIMIT :count"
+    return list(execute(connection, sql, run=run_id, first=first, count=count).scalars())
 
 
 def among(connection: Connection, run_ids: Collection[int]) -> set[Search]:

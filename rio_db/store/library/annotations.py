@@ -15,6 +15,13 @@ def member_keys(connection: Connection) -> set[str]:
     return set(execute(connection, "SELECT DISTINCT protein_key FROM store.member").scalars())
 
 
+def members_without_accession(connection: Connection) -> list[tuple[str, str, int, str]]:
+    """Each one's key, its name without a range, and its species' id and code."""
+    sql = """SELECT DISTINCT protein_key, entry, species_id, code
+             FROM store.member JOIN store.species_node n ON n.id = species_id WHERE accession IS NULL"""
+    return list(map(tuple, execute(connection, sql)))
+
+
 def aliases(connection: Connection) -> dict[str, set[str]]:
     """For an entry's accession, the other keys that it has been matched to."""
     sql = """SELECT accession, array_agg(protein_key) FROM store.annotation
@@ -48,7 +55,8 @@ def add_terms(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> N
         driver(connection).execute(
             """
             INSERT INTO store.annotation_term
-            SELECT * FROM unnest(%b::text[], %b::text[], %b::text[], %b::text[], %b::text[], %b::boolean[])
+            SELECT * FROM unnest(%b::text[], %b::text[], %b::text[], %b::text[], %b::text[], %b::boolean[],
+                                 %b::text[])
             ON CONFLICT DO NOTHING
             """,
             [list(column) for column in zip(*rows, strict=True)],

@@ -9,10 +9,13 @@ from rio_db.formats.annotations.obo import GoTerm
 from rio_db.store.runs.calls import CallScope
 from rio_db.store.statements import execute, fetch
 
-_ALL_TERMS = "SELECT kind, term, negated FROM store.annotation_term WHERE protein_key = m.protein_key"
+# A term has a weak relation unless a GAF gives it without one. UniProt's tables never say.
+_ALL_TERMS = """
+    SELECT kind, term, negated,
+           CASE WHEN NOT bool_or(origin = 'gaf' AND relation IS NULL) THEN min(relation) END AS relation
+    FROM store.annotation_term WHERE protein_key = m.protein_key GROUP BY kind, term, negated"""
 # A GO term stands or falls by its coded copies. With none, it passes any list but one of codes to include.
 _ADMITTED_TERMS = f"""{_ALL_TERMS}
-    GROUP BY kind, term, negated
     HAVING kind = 'ec' OR negated OR coalesce(
         bool_or((cardinality(CAST(:only AS text[])) = 0 OR evidence = ANY (CAST(:only AS text[])))
                 AND evidence <> ALL (CAST(:excluded AS text[]))) FILTER (WHERE evidence IS NOT NULL),
@@ -20,13 +23,15 @@ _ADMITTED_TERMS = f"""{_ALL_TERMS}
 _MEMBERS = """
     SELECT m.id, m.name, m.protein_key, m.family_id, m.species_id,
            ARRAY(SELECT family_id FROM store.member WHERE protein_key = m.protein_key),
-           a.description, a.gene, coalesce(t.ec, ''), coalesce(t.go, ''), coalesce(t.negated, '')
+           a.description, a.gene, coalesce(t.ec, ''), coalesce(t.go, ''), coalesce(t.negated, ''),
+           coalesce(t.weak, '')
     FROM store.member m
     JOIN store.annotation a USING (protein_key)
     CROSS JOIN LATERAL (
         SELECT string_agg(term, ' ') FILTER (WHERE kind = 'ec') AS ec,
                string_agg(term, ' ') FILTER (WHERE kind = 'go' AND NOT negated) AS go,
-               string_agg(term, ' ') FILTER (WHERE negated) AS negated
+               string_agg(term, ' ') FILTER (WHERE negated) AS negated,
+               string_agg(term || '=' || relation, ' ') FILTER (WHERE NOT negated) AS weak
         FROM ({terms}) own
     ) t
     WHERE {chosen}"""
@@ -47,6 +52,7 @@ class AnnotatedMember:
     ec: str
     go: str
     negated: str
+    weak: str = ""  # those of the GO terms that have a weak relation, each as `term=relation`
 
 
 def members(connection: Connection, ids: Collection[int]) -> list[AnnotatedMember]:
@@ -91,5 +97,5 @@ def terms_seen(connection: Connection, run_id: int, species_ids: Collection[int]
 
 
 def ontology(connection: Connection) -> list[GoTerm]:
-    sql = "SELECT id, name, aspect, obsolete, parents, alternatives FROM store.go_term"
+    sql = "SELECT id, name, aspect, obsolete, parents, alternatives, discouraged FROM store.go_term"
     return fetch(connection, GoTerm, sql)

@@ -19,6 +19,16 @@ class Member:
     aligned: str
     residues: str
     is_fragment: bool = False
+    gene_key: str | None = None  # only if the family has several isoforms of its gene
+    is_isoform: bool = False  # another stands for its gene
+    is_nameless: bool = (
+        False  # its name is only its species', so that in another family it is another protein
+    )
+
+    @property
+    def is_whole(self) -> bool:
+        """Any other member follows its nearest whole one, and is no leaf of a tree."""
+        return not (self.is_fragment or self.is_isoform)
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,8 @@ class Family:
     neighborhoods: int | None  # of its stored guide tree
     precomputed: bool
     fewest: int
+    isoforms: int  # among the members that are no fragments
+    accession: str | None
 
 
 @dataclass(frozen=True)
@@ -71,13 +83,13 @@ class AlignedMembers:
     ids: list[int]
     species_ids: list[int]
     rows: list[str]
-    is_fragment: list[bool]
+    is_whole: list[bool]
 
 
 _FAMILIES = """
     SELECT f.id, f.name, f.skip_reason, f.clan, f.nested, f.members, f.columns, f.model, f.bootstraps, f.seed,
            f.fragments, f.tree_size, f.leaves, (SELECT length FROM store.profile WHERE family_id = f.id),
-           p.neighborhoods, p.precomputed, f.fewest
+           p.neighborhoods, p.precomputed, f.fewest, f.isoforms, f.accession
     FROM store.family f JOIN store.precomputation p ON p.family_id = f.id
 """
 _NAMESAKES = "is_current AND (name = :name OR split_part(accession, '.', 1) = split_part(:accession, '.', 1))"
@@ -153,38 +165,61 @@ def retire_all_but(connection: Connection, ids: Collection[int], clan: str | Non
 
 def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int) -> int:
     """Store a version, which is not yet current. It inherits the clan of the version before."""
-    counts = {"members": len(family.members), "fragments": sum(m.is_fragment for m in family.members)}
+    counts = {
+        "members": len(family.members),
+        "fragments": sum(m.is_fragment for m in family.members),
+        "isoforms": sum(m.is_isoform and not m.is_fragment for m in family.members),
+    }
     family_id: int = scalar(
         connection,
         """
         INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
-                                  source_rows, members, fragments, columns, tree_size, leaves,
+                                  source_rows, members, fragments, isoforms, columns, tree_size, leaves,
                                   model, bootstraps, seed, file, fewest, clan, nested)
         SELECT :checksum, :name, :accession, :description, false, :skip_reason,
-               :source_rows, :members, :fragments, :columns, :tree_size, :leaves,
+               :source_rows, :members, :fragments, :isoforms, :columns, :tree_size, :leaves,
                :model, :bootstraps, :seed, :file, :fewest, old.clan, coalesce(old.nested, '{}')
         FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current
         RETURNING id
         """,
         **vars(family) | vars(family.resampling) | counts | {"checksum": checksum, "leaves": leaves},
     )
-    columns = "family_id, position, name, entry, accession, species_id, aligned, residues, is_fragment"
-    rows = (
-        (
-            family_id,
-            at,
-            m.name,
-            entry_of(m.name),
-            m.accession,
-            m.species_id,
-            m.aligned,
-            m.residues,
-            m.is_fragment,
-        )
-        for at, m in enumerate(family.members)
-    )
+    columns = """family_id, position, name, entry, accession, protein_key, species_id, aligned, residues,
+                 is_fragment, gene_key, is_isoform"""
+    rows = ((family_id, at, *_row(member, family.name)) for at, member in enumerate(family.members))
     copy_rows(connection, f"store.member ({columns})", rows)
     return family_id
+
+
+def _row(m: Member, family: str) -> tuple[object, ...]:
+    entry = entry_of(m.name)
+    key = m.accession or (f"{family}:{entry}" if m.is_nameless else entry)
+    return (
+        m.name,
+        entry,
+        m.accession,
+        key,
+        m.species_id,
+        m.aligned,
+        m.residues,
+        m.is_fragment,
+        m.gene_key,
+        m.is_isoform,
+    )
+
+
+def tell_namesakes_apart(connection: Connection, new_ids: Collection[int]) -> None:
+    """In these new families, a protein whose ID stands in several species gets its species into its key."""
+    sql = """
+        WITH new AS (SELECT unnest(CAST(:ids AS integer[])))
+        UPDATE store.member m SET protein_key = n.code || ':' || m.entry FROM store.species_node n
+        WHERE n.id = m.species_id AND m.family_id IN (TABLE new) AND m.accession IS NULL
+          AND m.protein_key = m.entry
+          AND (SELECT bool_or(o.protein_key <> m.entry OR o.species_id <> m.species_id)
+                      AND NOT bool_or((o.protein_key, o.species_id) = (m.entry, m.species_id)
+                                      AND o.family_id NOT IN (TABLE new))
+               FROM store.member o WHERE o.protein_key IN (m.entry, n.code || ':' || m.entry))"""
+    execute(connection, sql, ids=list(new_ids))
 
 
 def add_profile(
@@ -220,7 +255,7 @@ def aligner(connection: Connection, family_id: int) -> bytes:
 
 
 def aligned_members(connection: Connection, family_id: int) -> AlignedMembers:
-    sql = """SELECT id, species_id, aligned, is_fragment FROM store.member
+    sql = """SELECT id, species_id, aligned, NOT (is_fragment OR is_isoform) FROM store.member
              WHERE family_id = %s ORDER BY position"""
     rows = driver(connection).execute(sql, [family_id], binary=True).fetchall()
     return AlignedMembers(*map(list, zip(*rows, strict=True)))

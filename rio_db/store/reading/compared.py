@@ -32,7 +32,8 @@ def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> 
     )
     present = (copies > 0).astype(float)
     alone, in_common = present.sum(axis=1) == 1, (present.T @ present).astype(int).tolist()
-    sql = """SELECT r.name, n.code, n.name, (SELECT max(position) + 1 FROM store.protein WHERE run_id = r.id)
+    sql = """SELECT r.name, n.code, n.name,
+                    (SELECT count(*) FROM store.protein WHERE run_id = r.id AND primary_position IS NULL)
              FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
              JOIN store.species_node n ON n.id = r.species_id WHERE comparison_id = :id ORDER BY c.position"""
     proteomes = [
@@ -56,7 +57,7 @@ def group_genes(connection: Connection, comparison_id: int, name: str, least: fl
 
 
 def gene(connection: Connection, comparison_id: int, runs: list[str], name: str) -> ComparedGene:
-    """By any name that one of these runs knows it by, or by `run:name`."""
+    """By any name that one of these runs has for any of its isoforms, or by `run:name`."""
     asked = [(run, name.removeprefix(f"{run}:")) for run in runs if name.startswith(f"{run}:")]
     found = []
     for run, own in asked or [(run, name) for run in runs]:
@@ -69,7 +70,11 @@ def gene(connection: Connection, comparison_id: int, runs: list[str], name: str)
     if len(found) > 1:
         choices = ", ".join(f"{run}:{protein}" for run, protein in found[:4])
         raise NotFoundError(f"Several proteomes have a protein called {name!r}. Choose from {choices}.")
-    [(run, protein)], sql = found, _GENES.format("r.name = :run AND p.name = :protein")
+    [(run, protein)] = found
+    sql = _GENES.format(
+        """r.name = :run AND p.position = (SELECT coalesce(primary_position, position) FROM store.protein
+                                           WHERE run_id = r.id AND name = :protein)"""
+    )
     return fetch(connection, _gene, sql, id=comparison_id, run=run, protein=protein, least=0)[0]
 
 

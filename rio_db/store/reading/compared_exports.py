@@ -56,7 +56,7 @@ class ComparisonReader:
         """All of them, in order, by their proteins' ids."""
         sql = """SELECT p.id, c.position, p.name, p.accession
                  FROM store.compared_run c JOIN store.protein p USING (run_id)
-                 WHERE comparison_id = :id ORDER BY c.position, p.position"""
+                 WHERE comparison_id = :id AND primary_position IS NULL ORDER BY c.position, p.position"""
         rows = execute(self._connection, sql, id=self._id)
         return {row[0]: ComparedName(number, *row[1:]) for number, row in enumerate(rows, 1)}
 

@@ -44,7 +44,8 @@ class ProteinPair:
 
     query: Gene
     member: Gene
-    sharers: int  # the run's proteins that have this member as an ortholog, the query among them
+    member_gene: str  # the same for a gene's isoforms
+    sharers: int  # the run's genes that have this member as an ortholog, the query's among them
     family: str
     start: int
     end: int
@@ -64,4 +65,6 @@ class GoCall:
     term: str
     aspect: str
     is_complex: bool
+    binds_itself: bool
+    flags: list[str]
     donors: list[str]  # accessions, or the names of members that have none

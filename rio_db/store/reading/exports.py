@@ -17,9 +17,12 @@ Span = tuple[str, int, int]
 """A domain within its protein: family, start and end."""
 
 _OWN = "JOIN store.protein p ON p.run_id = :run_id AND p.name = v.protein AND v.run = :run"
+_GENE = "coalesce(p.primary_position, p.position)"
 _SPAN = "v.family, v.domain_start, v.domain_end"
 _CALL = "v.kind, v.term, v.name, v.support, v.basis, v.donors, v.flags"
 _CALL_ORDER = 'v.kind, v.support DESC, v.term COLLATE "C"'
+_COMPLEX = "GO:0032991"
+_SELF_BINDING = "GO:0042803", "GO:0051260", "GO:0051289", "GO:0070207", "GO:0043621", "GO:0032840"
 _ASPECTS = "('molecular_function', 'biological_process', 'cellular_component')"
 # Two ways to tell which proteins with orthologous domains are orthologs as wholes.
 _POOLED = """
@@ -146,22 +149,25 @@ class RunReader:
                     ORDER BY {_CALL_ORDER} LIMIT 1)"""
         sql = f"""
             WITH RECURSIVE link AS MATERIALIZED (SELECT id, unnest(parents) AS parent FROM store.go_term),
-            complex (id) AS (
-                VALUES ('GO:0032991')  -- protein-containing complex
-                UNION SELECT link.id FROM link JOIN complex ON link.parent = complex.id
+            below (id, root) AS (
+                SELECT id, id FROM unnest(CAST(:roots AS text[])) id
+                UNION SELECT link.id, root FROM link JOIN below ON link.parent = below.id
             )
             SELECT p.name, {name.format("gene")}, {name.format("description")},
-                   v.term, g.aspect, v.term IN (TABLE complex),
+                   v.term, g.aspect, v.term IN (SELECT id FROM below WHERE root = '{_COMPLEX}'),
+                   v.term IN (SELECT id FROM below WHERE root <> '{_COMPLEX}'), v.flags,
                    ARRAY(SELECT coalesce((SELECT min(m.accession) FROM store.member m
                                           JOIN store.domain d USING (family_id)
                                           WHERE m.name = donor AND d.protein_id = p.id), donor)
                          FROM unnest(v.donors) WITH ORDINALITY AS own (donor, place) ORDER BY place)
             FROM public.function_call v {_OWN}
             JOIN store.go_term g ON g.id = v.term AND g.aspect IN {_ASPECTS}
-            WHERE v.kind = 'go' AND {self._is_called} AND :flag <> ALL (v.flags)
+            WHERE v.kind = 'go' AND {self._is_called} AND :flag <> ALL (v.flags) AND NOT g.discouraged
             ORDER BY p.position, v.term
         """
-        return stream(self._connection, GoCall, sql, **self._values, flag=without_flag)
+        return stream(
+            self._connection, GoCall, sql, **self._values, flag=without_flag, roots=[_COMPLEX, *_SELF_BINDING]
+        )
 
     # Whole proteins in pairs
 
@@ -191,8 +197,11 @@ class RunReader:
                    (SELECT max(position) + 1 FROM store.protein WHERE run_id = :run_id)
                        + dense_rank() OVER (ORDER BY n.code COLLATE "C", best.key) AS number,
                    min(regexp_replace(best.member, '/[0-9]+-[0-9]+$', '')) OVER same AS member,
-                   n.code AS species, count(*) OVER same AS sharers, best.family, domain_start, domain_end,
-                   ortholog, super_ortholog, subtree_neighbor, overlap_ortholog, distance, confidence
+                   n.code AS species, best.gene_key,
+                   dense_rank() OVER (same ORDER BY {_GENE})
+                       + dense_rank() OVER (same ORDER BY {_GENE} DESC) - 1 AS sharers,
+                   best.family, domain_start, domain_end, ortholog, super_ortholog, subtree_neighbor,
+                   overlap_ortholog, distance, confidence
             FROM ({self._best_domains()}) best
             JOIN store.protein p ON p.id = best.protein_id
             JOIN store.species_node n ON n.id = best.species_id
@@ -205,6 +214,7 @@ class RunReader:
         best = f"""
             SELECT DISTINCT ON (d.protein_id, v.species_id, key)
                    d.protein_id, v.species_id, v.protein_key COLLATE "C" AS key,
+                   coalesce(v.gene_key, v.protein_key) AS gene_key,
                    v.member COLLATE "C" AS member, f.name COLLATE "C" AS family, d.domain_start, d.domain_end,
                    v.ortholog, v.super_ortholog, v.subtree_neighbor, v.overlap_ortholog, v.distance
             FROM store.domain d

@@ -105,27 +105,32 @@ def set_aside(connection: Connection, run: str) -> list[SetAside]:
 
 
 def overview(connection: Connection, run: str) -> Overview:
-    """What counting the view `protein_summary` gives, without putting its cells together."""
+    """What counting the primary isoforms in `protein_summary` gives, without putting its cells together."""
     sql = """
         WITH own AS MATERIALIZED (
             SELECT p.id FROM store.run r JOIN store.domain d ON d.run_id = r.id
-            JOIN store.protein p ON p.id = d.protein_id WHERE r.name = :run GROUP BY p.id
+            JOIN store.protein p ON p.id = d.protein_id WHERE r.name = :run AND p.primary_position IS NULL
+            GROUP BY p.id
         ), called AS (
             SELECT DISTINCT protein_id, CASE kind WHEN 'gene' THEN 'description' ELSE kind END AS kind
             FROM store.call WHERE protein_id IN (TABLE own) AND domain_id IS NULL AND support >= 50
         )
-        SELECT (SELECT count(*) FROM public.proteins WHERE run = :run), (SELECT count(*) FROM own),
+        SELECT (SELECT count(*) FROM public.proteins WHERE run = :run AND protein = primary_protein),
+               (SELECT count(*) FROM own),
                (SELECT count(*) FROM own, store.best_ortholog(id, 'overlap_ortholog', 50)),
                count(*) FILTER (WHERE kind = 'description'), count(*) FILTER (WHERE kind = 'ec'),
                count(*) FILTER (WHERE kind = 'go'),
-               (SELECT (SELECT count(DISTINCT protein) FROM public.new_subfamilies() WHERE run = :run)
+               (SELECT (SELECT count(DISTINCT protein) FROM public.new_subfamilies() WHERE run = :run
+                        AND protein IN (SELECT name FROM store.protein JOIN own USING (id)))
                 FROM public.runs WHERE run = :run AND has_confidence)
         FROM called"""
     return fetch(connection, Overview, sql, run=run)[0]
 
 
 def totals(connection: Connection, run: str) -> Totals:
-    sql = "SELECT proteins, domains, domains_analysed, analyses FROM public.run_totals WHERE run = :run"
+    sql = (
+        "SELECT proteins, domains, domains_analysed, analyses, genes FROM public.run_totals WHERE run = :run"
+    )
     return fetch(connection, Totals, sql, run=run)[0]
 
 

@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import copy_rows, driver, execute, stream
+from rio_db.store.statements import copy_rows, driver, execute, fetch, stream
+
+RESIDUES = """coalesce(
+    d.joined_residues, replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', '')
+)"""
 
 
 class Hit(NamedTuple):
@@ -16,6 +20,10 @@ class Hit(NamedTuple):
     end: int
     score: float | None  # a user's own scan may not give these
     evalue: float | None
+    aligned_start: int  # within the envelope
+    aligned_end: int
+    model_start: int | None  # unknown where it is not needed, and in release 1.0.0's runs
+    model_end: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,9 +32,24 @@ class Query:
 
     domain_id: int
     family_id: int
+    protein: str
+    accession: str | None
+    gene: int  # a number that a gene's isoforms share
+    is_primary: bool
     residues: str
-    twins: list[int]  # the positions of the members that are this very protein
-    whole_twins: list[int]  # those of them that are no fragments
+    twins: list[int]  # the positions of the members that are this very gene
+
+
+@dataclass(frozen=True, slots=True)
+class OwnMember:
+    """A member of the run's own species."""
+
+    position: int
+    entry: str
+    accession: str | None
+    gene: str
+    residues: str
+    is_whole: bool
 
 
 @dataclass(frozen=True)
@@ -39,13 +62,16 @@ class NewForest:
 
 
 def add_hits(connection: Connection, run_id: int | None, hits: Iterable[Hit]) -> None:
-    columns = "run_id, protein_id, family_id, domain_start, domain_end, score, evalue"
+    columns = """run_id, protein_id, family_id, domain_start, domain_end, score, evalue,
+                 aligned_start, aligned_end, model_start, model_end"""
     copy_rows(connection, f"store.domain ({columns})", ((run_id, *hit) for hit in hits))
 
 
 def hits(connection: Connection, run_id: int) -> dict[Hit, int]:
     """A run's hits, protein by protein, with their ids."""
-    sql = """SELECT protein_id, family_id, domain_start, domain_end, score, evalue, id
+    sql = """SELECT protein_id, family_id, domain_start, domain_end, score, evalue,
+                    coalesce(aligned_start, domain_start), coalesce(aligned_end, domain_end), model_start,
+                    model_end, id
              FROM store.domain WHERE run_id = :run ORDER BY protein_id"""
     return {Hit._make(row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
 
@@ -54,37 +80,58 @@ def remove(connection: Connection, ids: Collection[int]) -> None:
     execute(connection, "DELETE FROM store.domain WHERE id = ANY (CAST(:ids AS bigint[]))", ids=list(ids))
 
 
+def join(connection: Connection, joined: Iterable[tuple[int, Hit, list[tuple[int, int]]]]) -> None:
+    """Make each of these domains into that hit, whose residues are those stretches of the protein."""
+    sql = """
+        UPDATE store.domain d
+        SET (domain_end, score, evalue, aligned_end, model_end) = (%s, %s, %s, %s, %s), joined_residues = (
+            SELECT replace(string_agg(substr(sequence, first, last - first + 1), '' ORDER BY first), '-', '')
+            FROM store.protein p, unnest(%s::integer[], %s::integer[]) AS piece (first, last)
+            WHERE p.id = d.protein_id)
+        WHERE id = %s"""
+    rows = [
+        (
+            hit.end,
+            hit.score,
+            hit.evalue,
+            hit.aligned_end,
+            hit.model_end,
+            *map(list, zip(*pieces, strict=True)),
+            number,
+        )
+        for number, hit, pieces in joined
+    ]
+    driver(connection).cursor().executemany(sql, rows)
+
+
 def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Query]:
-    """A run's domains, family by family."""
-    return stream(
-        connection,
-        Query,
-        """
-        SELECT d.id, d.family_id,
-               replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', ''),
-               coalesce(twins, '{}'), coalesce(whole_twins, '{}')
+    """A run's domains, family by family, each with the members that have its ID or its very residues."""
+    sql = f"""
+        SELECT d.id, d.family_id, p.name, p.accession, coalesce(p.primary_position, p.position),
+               p.primary_position IS NULL, {RESIDUES}, ARRAY(
+                   SELECT position FROM store.member m
+                   WHERE m.family_id = d.family_id AND m.species_id = :species
+                     AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0))
         FROM store.domain d
         JOIN store.protein p ON p.id = d.protein_id
         CROSS JOIN LATERAL (SELECT replace(p.sequence, '-', '') AS whole OFFSET 0) once
-        CROSS JOIN LATERAL (
-            SELECT array_agg(position) AS twins,
-                   array_agg(position) FILTER (WHERE NOT is_fragment) AS whole_twins
-            FROM store.member m
-            WHERE m.family_id = d.family_id AND m.species_id = :species
-              AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0)
-        ) own
-        WHERE d.run_id = :run ORDER BY d.family_id
-        """,
-        run=run_id,
-        species=species_id,
-    )
+        WHERE d.run_id = :run ORDER BY d.family_id"""
+    return stream(connection, Query, sql, run=run_id, species=species_id)
+
+
+def own_members(connection: Connection, family_id: int, species_id: int) -> list[OwnMember]:
+    sql = """SELECT position, entry, accession, coalesce(gene_key, protein_key), residues,
+                    NOT (is_fragment OR is_isoform)
+             FROM store.member WHERE family_id = :family AND species_id = :species ORDER BY position"""
+    return fetch(connection, OwnMember, sql, family=family_id, species=species_id)
 
 
 def whole_members(
     connection: Connection, family_ids: Collection[int], species: list[int]
 ) -> dict[int, dict[int, int]]:
     """For each family, those of these species that it has, and how many whole members of each."""
-    sql = """SELECT family_id, species_id, count(*) FILTER (WHERE NOT is_fragment) FROM store.member
+    sql = """SELECT family_id, species_id, count(*) FILTER (WHERE NOT (is_fragment OR is_isoform))
+             FROM store.member
              WHERE family_id = ANY (CAST(:ids AS integer[]))
                AND species_id = ANY (CAST(:species AS integer[]))
              GROUP BY 1, 2"""

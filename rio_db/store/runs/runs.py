@@ -25,6 +25,7 @@ class Recipe:
     excluded_species: list[int]
     checksum: str
     hits_checksum: str | None  # if the user gave the domains
+    genes_checksum: str | None  # None in release 1.0.0's runs
 
 
 def find(connection: Connection, name: str) -> int | None:
@@ -43,7 +44,7 @@ def require(connection: Connection, name: str) -> int:
 
 
 def recipe(connection: Connection, run_id: int) -> Recipe:
-    sql = """SELECT species_id, mode, k, excluded_species, checksum, hits_checksum
+    sql = """SELECT species_id, mode, k, excluded_species, checksum, hits_checksum, genes_checksum
              FROM store.run WHERE id = :id"""
     return fetch(connection, Recipe, sql, id=run_id)[0]
 
@@ -54,6 +55,7 @@ def add(
     recipe: Recipe,
     file: str,
     hits_file: str | None,
+    gene_rule: str | None,
     family_ids: Sequence[int],
     versions: Mapping[str, str],
     urgent: bool,
@@ -63,14 +65,15 @@ def add(
         connection,
         """
         INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
-                               versions, urgent, hits_file, hits_checksum)
+                               versions, urgent, hits_file, hits_checksum, genes_checksum, gene_rule)
         VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
-                CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum)
+                CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum, :genes_checksum, :gene_rule)
         RETURNING id
         """,
         name=name,
         file=file,
         hits_file=hits_file,
+        gene_rule=gene_rule,
         family_ids=list(family_ids),
         versions=json.dumps(versions),
         urgent=urgent,
@@ -91,14 +94,22 @@ def set_evidence(connection: Connection, run_id: int, only: Sequence[str], exclu
 
 
 def add_proteins(connection: Connection, run_id: int, proteins: Iterable[Protein]) -> None:
-    copy_rows(
-        connection,
-        "store.protein (run_id, position, name, entry, accession, description, sequence)",
+    columns = "run_id, position, name, entry, accession, description, sequence, gene_id, primary_position"
+    rows = (
         (
-            (run_id, position, p.name, entry_of(p.name), accession_of(p.name), p.description, p.sequence)
-            for position, p in enumerate(proteins)
-        ),
+            run_id,
+            at,
+            p.name,
+            entry_of(p.name),
+            accession_of(p.name),
+            p.description,
+            p.sequence,
+            p.gene_id,
+            p.primary,
+        )
+        for at, p in enumerate(proteins)
     )
+    copy_rows(connection, f"store.protein ({columns})", rows)
 
 
 def protein_ids(connection: Connection, run_id: int) -> list[int]:
@@ -112,9 +123,7 @@ def lengths(connection: Connection, run_id: int) -> list[int]:
     return list(execute(connection, sql, run=run_id).scalars())
 
 
-def sequences(
-    connection: Connection, run_id: int | None, first: int = 0, end: int = 2**31 - 1
-) -> list[tuple[int, str]]:
+def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
     """The id and the sequence of each protein in a slice of the run's file."""
     sql = """SELECT id, sequence FROM store.protein
              WHERE run_id = :run AND position >= :first AND position < :end ORDER BY position"""

@@ -13,7 +13,7 @@ from rio_db.store.runs.calls import STRENGTH
 from rio_db.store.runs.findings import Divergence
 from rio_db.store.statements import copy_rows, driver, execute
 
-_PROTEINS_AT_ONCE = 1000
+_GENES_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,10 @@ class DivergedDomain:
 
 @dataclass(frozen=True)
 class DomainPairs:
-    """Some proteins' analysed domains, and their pairs with members."""
+    """Some genes' analysed domains, and their pairs with members."""
 
     protein_ids: NDArray[np.int64]  # (domains,)
+    genes: NDArray[np.int64]  # a number that a gene's isoforms share
     strengths: NDArray[np.float64]
     domain: NDArray[np.intp]  # (pairs,) a place in the above
     member: NDArray[np.intp]  # a place in `Members`
@@ -43,6 +44,7 @@ class Members:
     ids: NDArray[np.int32]
     species_ids: NDArray[np.int32]
     protein: NDArray[np.int32]  # numbered from 0, in the order of their names
+    gene: NDArray[np.int32]  # numbered from 0
     share: NDArray[np.float32]  # of the residues that the run's families have of its protein
 
 
@@ -77,8 +79,11 @@ def members(connection: Connection, run_id: int) -> Members:
                   WHERE d.run_id = %(run)s) s
             JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
         ), whole AS MATERIALIZED (
-            SELECT protein_key, sum(octet_length(residues)) AS size,
-                   row_number() OVER (ORDER BY protein_key COLLATE "C") - 1 AS number
+            SELECT protein_key,
+                   coalesce(sum(octet_length(residues)) FILTER (WHERE NOT is_isoform OR accession IS NULL),
+                            sum(octet_length(residues))) AS size,  -- UniProt's isoforms share their accession
+                   row_number() OVER (ORDER BY protein_key COLLATE "C") - 1 AS number,
+                   dense_rank() OVER (ORDER BY coalesce(min(gene_key), protein_key) COLLATE "C") - 1 AS gene
             FROM store.member
             WHERE protein_key IN (SELECT protein_key FROM paged)
               AND family_id IN (SELECT unnest(family_ids) FROM store.run WHERE id = %(run)s)
@@ -86,10 +91,11 @@ def members(connection: Connection, run_id: int) -> Members:
         )
         SELECT array_send(array_agg(family_id)), array_send(array_agg(position)), array_send(array_agg(id)),
                array_send(array_agg(species_id)), array_send(array_agg(number::integer)),
-               array_send(array_agg((paged.size::real / whole.size)::real))
+               array_send(array_agg(gene::integer)), array_send(array_agg((paged.size::real /
+               whole.size)::real))
         FROM paged JOIN whole USING (protein_key) GROUP BY family_id"""
     rows = driver(connection).execute(sql, {"run": run_id}, binary=True).fetchall()
-    kinds = "int4", "int4", "int4", "int4", "int4", "float4"
+    kinds = "int4", "int4", "int4", "int4", "int4", "int4", "float4"
     family, position, *rest = (from_arrays([row[i] for row in rows], kind) for i, kind in enumerate(kinds))
     places = family.astype(np.int64) << 32 | position
     order = places.argsort()
@@ -97,15 +103,15 @@ def members(connection: Connection, run_id: int) -> Members:
 
 
 def domain_pairs(connection: Connection, run_id: int, known: Members, least: float) -> Iterator[DomainPairs]:
-    """The pairs with at least this confidence, a block of proteins at a time."""
-    sql = f"""SELECT d.protein_id, {STRENGTH}, d.analysis_id
+    """The pairs with at least this confidence, a block of genes at a time."""
+    sql = f"""SELECT d.protein_id, {STRENGTH}, d.analysis_id, coalesce(p.primary_position, p.position) AS gene
               FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
-              JOIN store.family f ON f.id = d.family_id
+              JOIN store.family f ON f.id = d.family_id JOIN store.protein p ON p.id = d.protein_id
               WHERE d.run_id = :run AND a.top_confidence IS NOT NULL
-              ORDER BY d.protein_id, d.domain_start, d.domain_end, f.name COLLATE "C" """
+              ORDER BY gene, d.protein_id, d.domain_start, d.domain_end, f.name COLLATE "C" """
     domains = execute(connection, sql, run=run_id).all()
-    protein_ids = np.array([row[0] for row in domains], np.int64)
-    firsts = np.unique(protein_ids, return_index=True)[1][::_PROTEINS_AT_ONCE]
+    protein_ids, genes = (np.array([row[column] for row in domains], np.int64) for column in (0, 3))
+    firsts = np.unique(genes, return_index=True)[1][::_GENES_AT_ONCE]
     sql = """SELECT domain - 1, (family_id::bigint << 32) + first_position, cardinality(places),
                     array_send(confidences), array_send(distances)
              FROM unnest(%s::bigint[]) WITH ORDINALITY AS asked (analysis_id, domain)
@@ -122,6 +128,7 @@ def domain_pairs(connection: Connection, run_id: int, known: Members, least: flo
         strengths = np.array([row[1] for row in block])
         yield DomainPairs(
             protein_ids[start:end],
+            genes[start:end],
             strengths,
             domain.repeat(lines)[kept],
             member[kept],

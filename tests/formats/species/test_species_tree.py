@@ -1,7 +1,8 @@
 import pytest
 
 from rio_db.errors import InputError
-from rio_db.formats.species.species_tree import folded, read_species_tree
+from rio_db.formats.species.labels import folded
+from rio_db.formats.species.species_tree import read_species_tree
 
 
 def shape(node):

@@ -1,5 +1,4 @@
 import io
-import os
 
 import pytest
 from Bio import Phylo
@@ -48,10 +47,10 @@ def test_biopython_reads_it():
     assert [(p.ref, p.value) for p in root[1].properties] == [("rio:ortholog", "97"), ("rio:note", HOSTILE)]
 
 
-def test_valid_against_the_schema():
-    """The schema is under the LGPL, so it is not shipped. forester has it, in `resources/phyloxml_schema`."""
-    if not (path := os.environ.get("PHYLOXML_XSD")):
-        pytest.skip("no schema: set PHYLOXML_XSD")
+@pytest.mark.parametrize("version", ["1.10", "1.20"])
+def test_valid_against_the_schema(data, version):
+    """The schema is under the LGPL, so it is not shipped."""
+    path = data / f"formats/schemas/phyloxml-{version}.xsd"
     etree.XMLSchema(file=path).assertValid(etree.fromstring(written().encode()))
 
 

@@ -40,9 +40,9 @@ def test_a_column_changes_under_ours_and_users_views(demo, demo_url):
 
 @pytest.mark.parametrize("kind", ["VIEW", "MATERIALIZED VIEW"])
 def test_a_view_that_cannot_outlive_the_change_stops_it(demo, demo_url, kind):
-    demo.sql(f"{BUILT}; CREATE {kind} frail AS SELECT urgent FROM store.run", write=True)
+    demo.sql(f"{BUILT}; CREATE {kind} frail AS SELECT hits_checksum FROM store.run", write=True)
     before = state(demo)
     with pytest.raises(DatabaseError, match=r"view frail .* Nothing was changed"):
-        migrate(demo_url, "ALTER TABLE store.run DROP urgent")
+        migrate(demo_url, "ALTER TABLE store.run DROP hits_checksum")
     assert state(demo) == before
     assert len(demo.sql("TABLE frail").rows) == 2

@@ -1,0 +1,96 @@
+import random
+
+import pytest
+
+from rio_db import RioError
+from rio_db.formats.gene_map import read_gene_map
+from rio_db.formats.isoforms import GeneFinder
+from rio_db.formats.proteome import read_proteome
+from tests.support import file
+
+GENE, OTHER = ("".join(random.Random(seed).choices("ARNDCQEGHILKMFPSTWYV", k=120)) for seed in (1, 2))
+
+
+def primaries(headers, finder=None, sequences=(GENE[20:], GENE, OTHER)):
+    fasta = "".join(f">{header}\n{sequence}\n" for header, sequence in zip(headers, sequences, strict=True))
+    found = (finder or GeneFinder()).with_genes(read_proteome(file(fasta)))
+    return [protein.primary for protein in found.proteins]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "ENSP0{g}{t}.1 pep chromosome:GRCh38:1:1:9:1 gene:ENSG0{g}.4 transcript:ENST0{g}{t}",
+        "ENSP0{g}{t}.1|ENST0{g}{t}.2|ENSG0{g}.4|OTT|OTT|A-20{t}|A|120",
+        "XP_0000{g}{t}.1 A [organism=Homo sapiens] [GeneID={g}] [isoform=X{t}]",
+        "lcl|NC_01.1_prot_XP_{g}{t}.1_1 [gene=A{g}] [db_xref=GeneID:{g}] [protein=x]",
+        "lcl|NC_01.1_prot_{g}{t} [locus_tag=AB_{g}]",
+        "XP_0000{g}{t}.1 kinase {g} isoform X{t} [Mus musculus]",
+        "FBpp0{g}{t} type=polypeptide; parent=FBgn0{g},FBtr0{g}{t};",
+        "F13D12.{g}{t} wormpep=CE{g}{t} gene=WBGene0{g}",
+        "AT1G0101{g}.{t} | Symbols: A | x",
+        "Potri.00{g}G1.{t}.p pacid={g}{t} transcript=Potri.00{g}G1.{t} locus=Potri.00{g}G1",
+        "TRINITY_DN1_c0_g{g}_i{t}.p1 type:complete",
+        "g{g}.t{t}",
+        "FUN_00{g}-T{t} FUN_00{g}",
+        "maker-s1-gene-0.{g}-mRNA-{t} protein AED:0.1",
+        "MSTRG.{g}.{t}.p1",
+        "Zm00001eb00{g}_P00{t}",
+        "Solyc01g00{g}.2.{t}",
+        "tr|A0A000A0{g}{t}|A0A000A0{g}{t}_HUMAN Kinase OS=Homo sapiens OX=9606 GN=K{g} PE=1",
+    ],
+)
+def test_isoforms_are_known_by_their_headers(form):
+    assert primaries(form.format(g=g, t=t) for g, t in ((1, 1), (1, 2), (2, 1))) == [1, None, None]
+
+
+def test_uniprots_canonical_sequence_is_the_primary():
+    headers = [
+        "sp|P00338|LDHA_HUMAN LDH A",
+        "sp|P00338-2|LDHA_HUMAN Isoform 2 of LDH A",
+        "sp|P07195|LDHB_HUMAN",
+    ]
+    assert primaries(headers) == [None, 0, None]
+
+
+@pytest.mark.parametrize(
+    ("headers", "sequences"),
+    [
+        (["F13D12.1", "F13D12.2"], [GENE, OTHER]),
+        (["contig1_1", "contig1_2"], [GENE, OTHER]),
+        (["a GN=x", "b GN=x"], [GENE, OTHER]),
+        (["sp|P11111|H4A_HUMAN GN=H4", "sp|P22222|H4B_HUMAN GN=H4"], [GENE, GENE]),
+    ],
+)
+def test_a_likeness_of_names_alone_joins_nothing(headers, sequences):
+    assert primaries(headers, sequences=sequences) == [None, None]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pa\tx\npb\tx\npc\ty\n",
+        "x,pa\nx,pb\ny,pc\n",
+        "Gene stable ID\tProtein stable ID\nx\tpa\nx\tpb\n",
+        "##gff-version 3\n"
+        + "".join(
+            f"c\t.\tmRNA\t1\t9\t.\t+\t.\tID=rna-{p};Parent=gene-x\nc\t.\tCDS\t1\t9\t.\t+\t0\tParent=rna-{p};protein_id=p{p}\n"
+            for p in "ab"
+        ),
+        "".join(f'c\t.\tCDS\t1\t9\t.\t+\t0\tgene_id "x"; transcript_id "p{p}";\n' for p in "ab"),
+    ],
+)
+def test_a_gene_map_decides(text):
+    assert primaries(["pa gene:1", "pb gene:2", "pc gene:2"], GeneFinder(file(text))) == [1, None, None]
+
+
+def test_a_map_of_other_ids_is_refused():
+    finder = GeneFinder(file("t1\tg1\nt2\tg1\n"))
+    primaries(["pa", "pb", "pc"], finder)
+    with pytest.raises(RioError, match=r"IDs such as 't1', and they have names such as 'pa'"):
+        finder.require_map_used()
+
+
+def test_a_protein_of_two_genes_is_refused():
+    with pytest.raises(RioError, match="line 3: 'pa' is given to 'y' and to 'x'"):
+        read_gene_map(file("protein\tgene\npa\tx\npa\ty\n"))
