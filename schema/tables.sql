@@ -65,6 +65,7 @@ CREATE TABLE store.family (
     leaves        integer NOT NULL CHECK (leaves BETWEEN 0 AND members),  -- the most members in one tree
     fewest        integer NOT NULL DEFAULT 6 CHECK (fewest > 1),  -- whole members that a run must leave it
     isoforms      integer NOT NULL DEFAULT 0 CHECK (isoforms >= 0),  -- among the members that are no fragments
+    is_staged     boolean NOT NULL DEFAULT false CHECK (NOT (is_staged AND is_current)),  -- its load has not ended
     CHECK ((skip_reason IS NULL) = (members > 0))
 );
 CREATE UNIQUE INDEX ON store.family (name) WHERE is_current;

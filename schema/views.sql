@@ -165,7 +165,8 @@ SELECT f.name AS family, f.accession, f.description, f.clan, f.is_current, f.ski
        f.fragments,  -- among the members
        f.tree_size   -- a tree's most leaves; empty if all the members fit
 FROM store.family f
-JOIN store.precomputation p ON p.family_id = f.id;
+JOIN store.precomputation p ON p.family_id = f.id
+WHERE NOT f.is_staged;
 
 
 -- One row for each member of a current family.

@@ -16,7 +16,7 @@ from rio_db import choices, limits
 from rio_db.api.comparison import Comparison
 from rio_db.api.run import Run
 from rio_db.api.server import Backend, OnProgress, Target, Workers, quiet
-from rio_db.errors import RioError
+from rio_db.errors import DatabaseError, RioError
 from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.proteome import read_proteome
 from rio_db.formats.sizes import parse_size
@@ -37,6 +37,7 @@ from rio_db.results import (
 )
 from rio_db.store.admin import versions
 from rio_db.store.comparisons import comparisons
+from rio_db.store.connection import Store
 from rio_db.store.library import families, matrices
 from rio_db.store.library import species as stored_species
 from rio_db.store.queue import queue
@@ -53,7 +54,7 @@ log = logging.getLogger(__name__)
 
 
 def connect(db: Target = None, *, progress: OnProgress = quiet) -> "Database":
-    """Open a database, making it if it is new. `progress` hears how long tasks are going."""
+    """Open a database, making it if it is new or empty. `progress` hears how long tasks are going."""
     return Database(db, progress=progress)
 
 
@@ -64,9 +65,24 @@ class Database:
         with ExitStack() as stack:
             self._backend = stack.enter_context(Backend(db))
             self._backend.progress = progress
-            self._store = self._backend.store
-            versions.require_current(self._store)
+            self._has_schema = versions.open_schema(self._backend.store)
             self._open = stack.pop_all()
+
+    @property
+    def _store(self) -> Store:
+        self._has_schema = self._has_schema or versions.open_schema(self._backend.store)
+        if not self._has_schema:
+            raise DatabaseError(
+                f"{self.url} has other data, and none of rio-db's. Check --db or, to add rio-db to this "
+                "database, run `rio-db init`."
+            )
+        return self._backend.store
+
+    def _made_store(self) -> Store:
+        """For what a user can begin with. Only that adds the schema to a database that has other data."""
+        if not self._has_schema:
+            versions.upgrade(self._backend.store)
+        return self._store
 
     def close(self) -> None:
         self._open.close()
@@ -80,7 +96,7 @@ class Database:
     @property
     def url(self) -> str:
         """For psql, pandas and R, without any password. The embedded server answers while this is open."""
-        return repr(self._store)
+        return repr(self._backend.store)
 
     # Species
 
@@ -91,7 +107,7 @@ class Database:
         if outgroup and not species_tree:
             raise RioError("The built-in tree is rooted. Give --outgroup together with --species-tree.")
         root = read_species_tree(species_tree, outgroup) if species_tree else master_tree()
-        with self._store.begin() as connection:
+        with self._made_store().begin() as connection:
             install_tree(connection, root)
         return len(root.leaves())
 
@@ -115,7 +131,7 @@ class Database:
         """Add a species to the tree: beside a species or clade, within a clade, or else by its lineage."""
         from rio_db.species.placement import settle
 
-        with self._store.begin() as connection:
+        with self._made_store().begin() as connection:
             code = settle(connection, species, sister_to, within).code
         return next(listed for listed in self.species() if listed.code == code)
 
@@ -123,7 +139,7 @@ class Database:
         """Load NCBI's taxdump or UniProt's speclist.txt. Returns how many of each kind of fact there were."""
         from rio_db.species.taxonomy import load_taxonomy
 
-        return load_taxonomy(self._store, _several(files))
+        return load_taxonomy(self._made_store(), _several(files))
 
     # The library
 
@@ -154,7 +170,7 @@ class Database:
         from rio_db.library.load_families import load_families
 
         return load_families(
-            self._store,
+            self._made_store(),
             _several(files),
             _settings(model, bootstraps, seed, tree_size, max_members, GeneFinder(gene_map, isoforms)),
             hmm=hmm,
@@ -188,7 +204,7 @@ class Database:
 
         self._backend.check(workers)
         loaded = load_proteomes(
-            self._store,
+            self._made_store(),
             _several(files),
             _settings(model, bootstraps, seed, tree_size, None, GeneFinder(gene_map, isoforms)),
             hmm=hmm,
@@ -205,7 +221,7 @@ class Database:
         from rio_db.library.load_annotations import load_annotations
 
         self._backend.check(workers)
-        loaded = load_annotations(self._store, _several(files), self._backend.progress)
+        loaded = load_annotations(self._made_store(), _several(files), self._backend.progress)
         self._backend.work(Scope(kind="call"), workers)
         return loaded
 
@@ -231,22 +247,19 @@ class Database:
             chosen = _analysable(connection, names)
             dropped = queue_matrices(connection, chosen, _budget(connection, budget)).dropped_bytes
         if dropped:
-            with self._store.connect() as connection:
-                matrices.compact(connection)
+            matrices.compact(self._store)
         self._backend.work(Scope(NO_RUN, tuple(family.id for family in chosen) if names else None), workers)
         return [failure for failure in self._failures() if failure.run is None]
 
     def drop_matrices(self, names: Sequence[str] = ()) -> None:
-        """Free the disk of these families' matrices, or of all. They come back when a run needs them."""
+        """Free the disk of these families' matrices, or of all, and cancel their precomputing.
+
+        They come back when a run needs them.
+        """
         with self._store.begin() as connection:
-            if names:
-                matrices.drop(
-                    connection, [family.id for family in families.current(connection, _several(names))]
-                )
-            else:
-                matrices.drop_all(connection)
-        with self._store.connect() as connection:
-            matrices.compact(connection)
+            ids = [version for name in _several(names) for version in families.versions(connection, name)]
+            matrices.drop(connection, ids if names else None)
+        matrices.compact(self._store)
 
     # Runs
 
@@ -331,7 +344,7 @@ class Database:
 
         self._backend.check(workers)
         genes = GeneFinder(gene_map, isoforms)
-        with self._store.begin() as connection:
+        with self._made_store().begin() as connection:
             comparison = Comparison(self._backend, submit(connection, name, _several(proteomes), genes), name)
         for assumption in comparison.info().assumptions:
             log.warning("%s", assumption)
@@ -351,11 +364,14 @@ class Database:
 
     def work(self, *, workers: Workers = 0) -> list[Failure]:
         """Work until the queue is empty. Returns the jobs that have been given up, now or before."""
+        self._store.require_whole_sessions()
         self._backend.work(Scope(), workers)
         return self._failures()
 
     def background_workers(self, count: int) -> AbstractContextManager[None]:
         """Within this block, `count` processes take whatever is queued, and one more takes urgent runs."""
+        if (store := self._store) and count:
+            store.require_whole_sessions()
         return self._backend.in_background(count)
 
     def retry(self, run: str | None = None) -> int:
@@ -398,7 +414,7 @@ class Database:
         self, query: str, parameters: Parameters = None, *, write: bool = False
     ) -> AbstractContextManager[tuple[list[str], Iterator[tuple[Any, ...]]]]:
         """Like `sql`, for more rows than memory holds: `with db.stream_sql(...) as (columns, rows)`."""
-        return run_sql(self._store, query, parameters, write)
+        return run_sql(self._made_store() if write else self._store, query, parameters, write)
 
 
 def _settings(

@@ -20,7 +20,7 @@ from rio_db.store.queue.queue import Scope
 from rio_db.store.runs import runs
 from rio_db.workers.cluster import Cluster
 from rio_db.workers.local import local_crew
-from rio_db.workers.supervisor import Orders, supervise
+from rio_db.workers.supervisor import Orders, broken_worker, supervise
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +66,7 @@ class Backend:
         with self.store.begin() as connection:
             if not queue.open_queues(connection, scope):
                 return
+        self.store.require_whole_sessions()
         crew = workers.crew if isinstance(workers, Cluster) else partial(local_crew, count=workers)
         supervise(Orders(self.store, scope), crew, self.progress, self._revive)
         with self.store.begin() as connection:
@@ -91,13 +92,15 @@ class Backend:
                 thread.join()
 
     def _stand_by(self, orders: Orders, count: int, over: threading.Event) -> None:
-        """No one waits for these workers, so an error such as a full disk only interrupts them."""
+        """No one waits for these workers, so no error does more than interrupt them."""
         while not over.is_set():
             try:
                 self._revive()
                 supervise(orders, partial(local_crew, count=count), quiet, self._revive, over)
-            except RioError as error:
-                log.error("%s The workers start again in %d seconds.", error, _RESTART_SECONDS)
+            except Exception as error:
+                log.info("The workers were interrupted.", exc_info=True)
+                cause = error if isinstance(error, RioError) else broken_worker(error)
+                log.error("%s The workers start again in %d seconds.", cause, _RESTART_SECONDS)
                 over.wait(_RESTART_SECONDS)
 
     def _revive(self) -> None:
@@ -125,7 +128,7 @@ class Backup:
 def start_server(db: Target = None) -> str:
     """Start the embedded server, and keep it up until `stop_server`. Returns the URL, less any password."""
     with Backend(db) as backend:
-        versions.require_current(backend.store)
+        versions.open_schema(backend.store)
         if backend.server:
             backend.server.pin()
         return repr(backend.store)

@@ -25,12 +25,13 @@ class Settled:
         ends = first._replace(end=last.end, aligned_end=last.aligned_end, model_end=last.model_end)
         return ends._replace(score=sum(scores) if scores else None, evalue=evalue)
 
-    @property
-    def stretches(self) -> list[tuple[int, int]]:
+    def residues(self, protein: str) -> str:
         """The loops are left out, since a local alignment to the model would stop at one."""
         starts = [self.pieces[0].start, *(piece.aligned_start for piece in self.pieces[1:])]
         ends = [*(piece.aligned_end for piece in self.pieces[:-1]), self.pieces[-1].end]
-        return list(zip(starts, ends, strict=True))
+        return "".join(protein[start - 1 : end] for start, end in zip(starts, ends, strict=True)).replace(
+            "-", ""
+        )
 
 
 def settle(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> list[Settled]:

@@ -14,9 +14,10 @@ from rio_db.library.matching import Matcher
 from rio_db.results import AnnotationLoad, Progress, SetAside
 from rio_db.store.connection import Store
 from rio_db.store.library import annotations
+from rio_db.store.library.loading import loading
 from rio_db.store.queue import queue
 from rio_db.store.runs import runs
-from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statistics
+from rio_db.store.statements import Lock, lock, refresh_statistics
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +32,7 @@ def load_annotations(
     records = 0
     ontology: dict[str, GoTerm] = {}
     set_aside: list[SetAside] = []
-    with store.begin() as connection:
-        lock(connection, Lock.LIBRARY)
-        prefer_indexes(connection)
+    with loading(store) as connection:
         writer = _Writer(connection)
         for source in sources:
             faults, before, matches, example = [], records, writer.matches, None

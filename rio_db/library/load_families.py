@@ -14,6 +14,7 @@ from rio_db.results import FamilyLoad, Progress, SetAside
 from rio_db.species.finder import SpeciesFinder
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.store.connection import Store
+from rio_db.store.library.loading import loading
 
 
 def load_families(
@@ -31,8 +32,7 @@ def load_families(
     table = read_species_map(species_map) if species_map else None
     with TemporaryFile() as spool:
         models = spool_models(hmm, spool, progress) if hmm else []
-        with store.begin() as connection:
-            loader = Loader(connection, models, settings)
+        with loading(store) as connection, Loader(connection, models, settings) as loader:
             finder = SpeciesFinder(Taxonomy(connection, loader.tree), table)
             finder.warn_of_unknown_labels(name_of(species_map or ""))
             for source in sources:

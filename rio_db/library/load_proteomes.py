@@ -38,6 +38,7 @@ from rio_db.results import Progress, ProteomeLoad, SetAside
 from rio_db.species.guessing import guess_species
 from rio_db.store.connection import Store
 from rio_db.store.library import families
+from rio_db.store.library.loading import loading
 from rio_db.store.runs.domains import Hit
 
 Item = TypeVar("Item")
@@ -88,7 +89,7 @@ def load_proteomes(
 ) -> ProteomeLoad:
     kinships, pool = read_clans(clans) if clans else [], _Threads(threads, progress)
     files = sorted((file for source in sources for file in proteome_files(source)), key=stem_of)
-    with TemporaryFile() as spool:
+    with TemporaryFile() as spool, loading(store) as connection:
         models = spool_models(hmm, spool, progress) if hmm else []
         proteins, set_aside = _read(store, files, settings.genes)
         domains = _domains(models, kinships, proteins, pool)
@@ -97,10 +98,8 @@ def load_proteomes(
         if not domains and not relatives:
             raise RioError("None of these proteins has a relative among the others. Give more proteomes.")
 
-        with store.begin() as connection:
-            loader = Loader(
-                connection, models, replace(settings, fewest=_FEWEST, genes=GeneFinder(isoforms=False))
-            )
+        settings = replace(settings, fewest=_FEWEST, genes=GeneFinder(isoforms=False))
+        with Loader(connection, models, settings) as loader:
             loader.files |= set(map(name_of, files))
             loader.set_aside += set_aside
             for family in pool.map("align domains", partial(_domain_family, proteins), domains):
@@ -108,8 +107,8 @@ def load_proteomes(
             for alignment, model in pool.map("align proteins", _whole_family, relatives):
                 loader.add(alignment, model)
                 kinships.append(Kinship("", alignment.name, CLAN))
-            outdated = families.retire_all_but(connection, loader.ids, CLAN)
             loaded = loader.finish(hmm, kinships, replace_all)
+            outdated = families.retire_all_but(connection, loader.ids, CLAN)
             add_entries(connection, (from_header(p.name, p.description) for p in proteins))
     loaded = replace(loaded, retired=loaded.retired + outdated, in_clans=loaded.in_clans - len(relatives))
     return ProteomeLoad(len(proteins), len(covered), sum(map(len, relatives)), loaded)
@@ -166,10 +165,7 @@ def _domain_family(
     model, domains = found
     hits = [domain.hit for domain in domains]
     owners = [proteins[hit.protein_id] for hit in hits]
-    residues = [
-        "".join(owner.sequence[start - 1 : end] for start, end in domain.stretches)
-        for owner, domain in zip(owners, domains, strict=True)
-    ]
+    residues = [domain.residues(owner.sequence) for owner, domain in zip(owners, domains, strict=True)]
     texts = profiles.align_together(hmm_format.from_bytes(model.read()), residues)
     rows = [
         Row(f"{owner.name}/{hit.start}-{hit.end}", None, owner.species_id, text, None)

@@ -11,7 +11,7 @@ from typing import IO
 from sqlalchemy import Connection
 
 from rio_db import limits
-from rio_db.errors import RioError
+from rio_db.errors import DatabaseError, RioError
 from rio_db.formats.families import hmm as hmm_format
 from rio_db.formats.families.alignment import Alignment
 from rio_db.formats.families.clans import Kinship
@@ -27,7 +27,7 @@ from rio_db.species.tree import species_tree
 from rio_db.store.library import families, matrices
 from rio_db.store.library.families import NewFamily, Resampling
 from rio_db.store.runs import runs
-from rio_db.store.statements import Lock, lock, prefer_indexes, refresh_statistics
+from rio_db.store.statements import refresh_statistics
 
 NO_ALIGNMENT = "a model without an alignment"
 
@@ -65,12 +65,15 @@ def spool_models(source: Source, spool: IO[bytes], progress: Callable[[Progress]
 
 
 class Loader:
-    """It needs a transaction of its own, so that a load that is refused or killed leaves nothing behind."""
+    """Each family is committed as it comes, but stays staged, where no run sees it, until `finish`.
+
+    A load that is repeated after an interruption finds those by their checksums, and does not make them
+    again.
+    """
 
     def __init__(self, connection: Connection, models: list[Model], settings: Settings) -> None:
-        lock(connection, Lock.LIBRARY)
-        prefer_indexes(connection)
         self._connection, self.tree, self._settings = connection, species_tree(connection), settings
+        connection.commit()
         self._resampling = settings.resampling
         self._unused = dict.fromkeys(models)
         self._models = {
@@ -79,12 +82,22 @@ class Loader:
         self.loaded: list[LoadedFamily] = []
         self.set_aside: list[SetAside] = []
         self.files: set[str] = set()
-        self.ids: set[int] = set()
-        self._new_ids: list[int] = []
+        self.ids: list[int] = []  # of those loaded
+        self._made: list[int] = []
         self._kinships: list[Kinship] = []  # as the alignments state them
         self._outside: Counter[str] = Counter()
         self._gene_rules: Counter[str] = Counter()
         self._origins: dict[str, str] = {}  # the file of each name and accession in this load
+
+    def __enter__(self) -> "Loader":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """A load that is refused takes back what it has staged. One that is only interrupted leaves it."""
+        if isinstance(error, RioError) and not isinstance(error, DatabaseError):
+            self._connection.rollback()
+            families.remove(self._connection, self._made)
+            self._connection.commit()
 
     def add(self, alignment: Alignment, model: Model | None = None) -> None:
         """By default, its model is the load's that has its accession or name."""
@@ -149,22 +162,27 @@ class Loader:
         self.set_aside += [SetAside(alignment.file, row.line, row.name, repeat) for row in alignment.repeats]
 
     def finish(self, hmm: Source | None, kinships: Iterable[Kinship], replace_all: bool) -> FamilyLoad:
-        """`kinships` go before what the alignments say."""
+        """It leaves the last transaction open. `kinships` go before what the alignments say."""
         self._settings.genes.require_map_used()
         self._add_unused_models(name_of(hmm or ""), replace_all)
+        new_ids, replacing = families.publish(self._connection, self.ids)
+        families.drop_staged(self._connection, None if replace_all else {*self.files, name_of(hmm or "")})
+        loaded = [replace(f, replaced=i in replacing) for i, f in zip(self.ids, self.loaded, strict=True)]
         retired = families.retire_all_but(self._connection, self.ids) if replace_all else 0
         in_clans = families.set_clans(self._connection, [*self._kinships, *kinships])
         runs.forget_set_aside(self._connection, self.files)
         runs.add_set_aside(self._connection, None, self.set_aside)
         refresh_statistics(self._connection, "family", "member", "profile", "species_node")
-        families.tell_namesakes_apart(self._connection, self._new_ids)
+        families.tell_namesakes_apart(self._connection, new_ids)
         outside = {label: count for label, count in self._outside.most_common() if label}
         rule = max(self._gene_rules, key=self._gene_rules.__getitem__, default=None)
-        return FamilyLoad(self.loaded, self.set_aside, in_clans, retired, outside, rule)
+        return FamilyLoad(loaded, self.set_aside, in_clans, retired, outside, rule)
 
     def _add_unused_models(self, file: str, replace_all: bool) -> None:
         """Keep the models that came without an alignment, so that their domains are found and recorded."""
         for model in self._unused:
+            if self._origins.keys() & {model.name, (model.accession or "").partition(".")[0]}:
+                continue
             if replace_all or not families.has_alignment(self._connection, model.name, model.accession):
                 family = NewFamily(model.name, model.accession, model.description, file, self._resampling)
                 self.loaded.append(self._store(replace(family, skip_reason=NO_ALIGNMENT), model))
@@ -179,25 +197,22 @@ class Loader:
         given = model.read() if model else None
         own, *earlier = checksums(family, alignment.gathering if alignment else None, given or b"")
         known = families.find_version(self._connection, [own, *earlier])
-        family_id = known or add_family(self._connection, family, own)
-        if not known:
-            self._new_ids.append(family_id)
+        self._connection.commit()
+        if not (family_id := known):
             built = None
             if alignment and chosen and _needs_own_profile(family, chosen, model is not None):
                 rows = [gapped(row) for row in chosen.rows]
                 built = hmm_format.to_bytes(profiles.build(rows, chosen.match, alignment.gathering))
+            family_id = add_family(self._connection, family, own)
             if model and given:
                 families.add_profile(self._connection, family_id, model.length, given, built)
             elif built:
                 families.add_profile(self._connection, family_id, family.columns, built, None)
-        self.ids.add(family_id)
-        replaced = families.make_current(self._connection, family_id, family)
+            self._connection.commit()
+            self._made.append(family_id)
+        self.ids.append(family_id)
         return LoadedFamily(
-            family.name,
-            len(family.members),
-            skip_reason=family.skip_reason,
-            unchanged=bool(known),
-            replaced=replaced,
+            family.name, len(family.members), skip_reason=family.skip_reason, unchanged=bool(known)
         )
 
 

@@ -23,6 +23,7 @@ from rio_db.homology import profiles
 from rio_db.homology.domains import MAX_EVALUE, residue_places
 from rio_db.results import SetAside
 from rio_db.store.library import families
+from rio_db.store.library.families import Family
 from rio_db.store.runs.domains import Hit
 
 log = logging.getLogger(__name__)
@@ -55,8 +56,10 @@ class GivenHits:
             )  # fmt: skip
 
 
-def read_given_hits(connection: Connection, source: Source, proteins: Sequence[Protein]) -> GivenHits:
-    file, digest, matcher = name_of(source), hashlib.sha256(), _Matcher(connection, proteins)
+def read_given_hits(
+    connection: Connection, source: Source, proteins: Sequence[Protein], library: Sequence[Family]
+) -> GivenHits:
+    file, digest, matcher = name_of(source), hashlib.sha256(), _Matcher(connection, proteins, library)
     hits: dict[tuple[object, ...], Hit] = {}
     set_aside = []
     for row in read_domain_table(source, lambda name: matcher.protein(name) is not None):
@@ -80,9 +83,12 @@ def read_given_hits(connection: Connection, source: Source, proteins: Sequence[P
 
 
 class _Matcher:
-    def __init__(self, connection: Connection, proteins: Sequence[Protein]) -> None:
+    def __init__(
+        self, connection: Connection, proteins: Sequence[Protein], library: Sequence[Family]
+    ) -> None:
         self._connection, self._proteins = connection, proteins
-        self._families = families.searchable(connection)
+        self._families = {f.accession.partition(".")[0]: f.id for f in library if f.accession}
+        self._families |= {family.name: family.id for family in library}
         self._positions = {protein.name: position for position, protein in enumerate(proteins)}
         self._short_names = defaultdict(set)  # InterProScan cuts UniProt's names down to the accession
         for position, protein in enumerate(proteins):

@@ -4,8 +4,7 @@ import hashlib
 import json
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from sqlalchemy import Connection
@@ -13,7 +12,7 @@ from sqlalchemy import Connection
 from rio_db.formats.families import hmm
 from rio_db.formats.families.clans import Kinship
 from rio_db.homology import profiles
-from rio_db.homology.settling import settle
+from rio_db.homology.settling import Settled, settle
 from rio_db.jobs import Session, Write
 from rio_db.library import precompute
 from rio_db.library.members import too_few
@@ -38,59 +37,76 @@ _SECONDS_A_CELL = 2.5e-9  # of a distance matrix, to join it and read its tree
 
 
 def plan(session: Session, jobs: Sequence[Job]) -> Write:
-    return partial(_plan, run_id=jobs[0].run_id or 0)
+    run_id = jobs[0].run_id or 0
+    with session.transaction() as connection:
+        recipe, hits = runs.recipe(connection, run_id), domains.hits(connection, run_id)
+        library = families.by_id(connection, {hit.family_id for hit in hits})
+        excluded = domains.whole_members(connection, library, recipe.excluded_species)
+    settled, by_family = _settle(hits, library), defaultdict(list)
+    for number, domain in settled.items():
+        by_family[domain.pieces[0].family_id].append(number)
+    with session.transaction() as connection:
+        joined = {
+            number: domain.residues(runs.sequence(connection, domain.hit.protein_id))
+            for number, domain in settled.items()
+            if len(domain.pieces) > 1
+        }
+    made = _Plan(session, recipe, joined)
+    for family_id, numbers in by_family.items():
+        made.add(library[family_id], numbers, excluded[family_id])
+
+    def write(connection: Connection) -> None:
+        domains.remove(connection, set(hits.values()).difference(settled))
+        domains.join(connection, ((number, settled[number].hit, text) for number, text in joined.items()))
+        domains.skip(connection, made.reasons)
+        _queue(connection, run_id, recipe, sorted(made.forests, key=lambda forest: forest.key), library)
+        refresh_statistics(connection, "protein", "domain", "forest", "analysis", "job")
+
+    return write
 
 
-def _plan(connection: Connection, run_id: int) -> None:
-    recipe = runs.recipe(connection, run_id)
-    hits = domains.hits(connection, run_id)
-    library = families.by_id(connection, {hit.family_id for hit in hits})
-    _settle(connection, hits, library)
-    refresh_statistics(connection, "protein", "domain")
-    excluded = domains.whole_members(connection, library, recipe.excluded_species)
-    reasons: dict[int, str] = {}
-    forests: list[NewForest] = []
-    for family_id, group in groupby(
-        domains.queries(connection, run_id, recipe.species_id), lambda q: q.family_id
-    ):
-        family, queries, absent = library[family_id], list(group), excluded[family_id]
-        whole = family.members - family.fragments - family.isoforms - sum(absent.values())
-        if family.skip_reason or whole < family.fewest:
-            reason = family.skip_reason or f"{too_few(family.fewest)} without the excluded species"
-            reasons |= {query.domain_id: reason for query in queries}
-            continue
-        own = (
-            []
-            if recipe.species_id in absent
-            else domains.own_members(connection, family_id, recipe.species_id)
-        )
-        queries = with_all_twins(queries, own) if own else [replace(query, twins=[]) for query in queries]
-        own_whole = {member.position for member in own if member.is_whole}
-        for together in _groups(connection, family, queries, joint=recipe.mode == "joint"):
-            forest = _forest(family, recipe, together, sorted(absent))
-            left = whole - len(own_whole.intersection(forest.left_out))
-            if left and left + len(forest.domains) >= 3:
-                forests.append(forest)
-            else:
-                reasons |= {query.domain_id: "hardly any members but the query itself" for query in together}
-    domains.skip(connection, reasons)
-    _queue(connection, run_id, recipe, sorted(forests, key=lambda forest: forest.key), library)
-    refresh_statistics(connection, "domain", "forest", "analysis", "job")
-
-
-def _settle(connection: Connection, hits: Mapping[Hit, int], library: Mapping[int, Family]) -> None:
-    """`hits` has their ids, protein by protein. A domain keeps the row of its first piece."""
+def _settle(hits: Mapping[Hit, int], library: Mapping[int, Family]) -> dict[int, Settled]:
+    """`hits` has their ids, protein by protein. A domain takes the id of its first piece."""
     kinships = {
         number: Kinship((f.accession or "").partition(".")[0], f.name, f.clan, tuple(f.nested))
         for number, f in library.items()
     }
     by_protein = (own for _, own in groupby(hits, lambda hit: hit.protein_id))
-    settled = {hits[domain.pieces[0]]: domain for own in by_protein for domain in settle(own, kinships)}
-    domains.remove(connection, set(hits.values()).difference(settled))
-    domains.join(connection, ((number, d.hit, d.stretches) for number, d in settled.items() if d.pieces[1:]))
+    return {hits[domain.pieces[0]]: domain for own in by_protein for domain in settle(own, kinships)}
 
 
-def _groups(connection: Connection, family: Family, queries: list[Query], joint: bool) -> list[list[Query]]:
+@dataclass
+class _Plan:
+    session: Session
+    recipe: Recipe
+    joined: Mapping[int, str]  # the residues of the domains that were found in pieces
+    forests: list[NewForest] = field(default_factory=list)
+    reasons: dict[int, str] = field(default_factory=dict)  # why the other domains are skipped
+
+    def add(self, family: Family, domain_ids: list[int], absent: Mapping[int, int]) -> None:
+        """`absent` counts the whole members of each excluded species."""
+        whole = family.members - family.fragments - family.isoforms - sum(absent.values())
+        if family.skip_reason or whole < family.fewest:
+            reason = family.skip_reason or f"{too_few(family.fewest)} without the excluded species"
+            self.reasons |= dict.fromkeys(domain_ids, reason)
+            return
+        species_id = self.recipe.species_id
+        with self.session.transaction() as connection:
+            found = domains.queries(connection, domain_ids, species_id)
+            own = [] if species_id in absent else domains.own_members(connection, family.id, species_id)
+        queries = [replace(q, residues=self.joined.get(q.domain_id, q.residues)) for q in found]
+        queries = with_all_twins(queries, own) if own else [replace(query, twins=[]) for query in queries]
+        own_whole = {member.position for member in own if member.is_whole}
+        for together in _groups(self.session, family, queries, joint=self.recipe.mode == "joint"):
+            forest = _forest(family, self.recipe, together, sorted(absent))
+            left = whole - len(own_whole.intersection(forest.left_out))
+            if left and left + len(forest.domains) >= 3:
+                self.forests.append(forest)
+            else:
+                self.reasons |= {q.domain_id: "hardly any members but the query itself" for q in together}
+
+
+def _groups(session: Session, family: Family, queries: list[Query], joint: bool) -> list[list[Query]]:
     """The queries that share their trees. In the paper's procedure, only those that would get the same ones.
 
     Even in joint mode a fragment stays apart, since a misplaced one would spoil the others' trees. So does an
@@ -104,7 +120,7 @@ def _groups(connection: Connection, family: Family, queries: list[Query], joint:
             joined.append(query)
         else:
             alike[query.residues, frozenset(query.twins)].append(query)
-    return [*alike.values(), *(_split(connection, family, joined) if joined else [])]
+    return [*alike.values(), *(_split(session, family, joined) if joined else [])]
 
 
 def _leading(queries: Sequence[Query]) -> set[str]:
@@ -116,11 +132,13 @@ def _leading(queries: Sequence[Query]) -> set[str]:
     return set({query.gene: query.protein for query in ranked}.values())
 
 
-def _split(connection: Connection, family: Family, queries: list[Query]) -> list[list[Query]]:
+def _split(session: Session, family: Family, queries: list[Query]) -> list[list[Query]]:
     distinct = sorted({query.residues for query in queries})
     if len(distinct) <= JOINT_QUERIES:
         return [queries]
-    aligned = encode(profiles.align(hmm.from_bytes(families.aligner(connection, family.id)), distinct))
+    with session.transaction() as connection:
+        aligner = families.aligner(connection, family.id)
+    aligned = encode(profiles.align(hmm.from_bytes(aligner), distinct))
     groups = ({distinct[row] for row in rows} for rows in group_relatives(aligned, JOINT_QUERIES))
     return [[query for query in queries if query.residues in group] for group in groups]
 

@@ -79,14 +79,19 @@ def submit(connection: Connection, request: Request) -> int:
     warn_of_other_species(taxonomy, proteins, leaf, request.file)
     clades = map(taxonomy.require, request.exclude_species)
     excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
-    given = None if request.domains is None else read_given_hits(connection, request.domains, proteins)
+    given = (
+        None if request.domains is None else read_given_hits(connection, request.domains, proteins, library)
+    )
     mode = "joint" if request.joint else "single"
     hits_checksum = given.checksum if given else None
     recipe = Recipe(
         leaf.id, mode, request.k, excluded, _checksum(proteins), hits_checksum, _genes_checksum(proteins)
     )
     if run_id := runs.find(connection, request.name):
-        if difference := _difference(runs.recipe(connection, run_id), recipe):
+        earlier = runs.recipe(connection, run_id)
+        newcomers = runs.placed_without_members(connection, run_id).difference(earlier.excluded_species)
+        recipe = replace(recipe, excluded_species=sorted(set(excluded) - newcomers))
+        if difference := _difference(earlier, recipe):
             raise RioError(
                 f"Run {request.name!r} exists, with {difference}. Choose another --name, or `rio-db delete` "
                 "it. `rio-db work` finishes it as it is."

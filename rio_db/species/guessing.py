@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 from sqlalchemy import Connection
 
@@ -14,6 +15,7 @@ from rio_db.species.placement import add_unplaced, organism_in_headers, settle, 
 from rio_db.species.taxonomy import Organism, Taxonomy
 from rio_db.species.tree import species_tree
 from rio_db.store.library.species import UNPLACED, SpeciesNode
+from rio_db.store.statements import after_commit
 
 log = logging.getLogger(__name__)
 
@@ -22,12 +24,10 @@ def guess_species(connection: Connection, proteins: Sequence[Protein], file: Sou
     """Its leaf, which is added if need be. The user is told which it is, and why."""
     leaf, reason = _guess(connection, proteins, stem := stem_of(file))
     if leaf.placement == UNPLACED:
-        log.warning(
-            "%s is taken for the species %r, whose place in the tree is unknown.%s", stem, leaf.code, reason
-        )
+        taken = f"taken for the species {leaf.code!r}, whose place in the tree is unknown"
     else:
-        name = f" ({leaf.name})" if leaf.name and leaf.name != leaf.code else ""
-        log.warning("%s is %s%s.%s", stem, leaf.code, name, reason)
+        taken = f"{leaf.code} ({leaf.name})" if leaf.name and leaf.name != leaf.code else f"{leaf.code}"
+    after_commit(connection, partial(log.warning, "%s is %s.%s", stem, taken, reason))
     warn_of_other_species(Taxonomy(connection, species_tree(connection)), proteins, leaf, name_of(file))
     return leaf
 

@@ -8,6 +8,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from sqlalchemy import Connection
 
@@ -22,6 +23,7 @@ from rio_db.species.taxonomy import Organism, Taxonomy, names_higher_taxon
 from rio_db.species.tree import SpeciesTree, species_tree
 from rio_db.store.library import species as stored
 from rio_db.store.library.species import UNPLACED, SpeciesNode
+from rio_db.store.statements import after_commit
 
 log = logging.getLogger(__name__)
 
@@ -116,12 +118,8 @@ def settle(
     )
     if spot:
         leaf = _place(connection, tree, node or _new_leaf(tree, organism), *spot)
-        log.log(
-            logging.WARNING if warn else logging.INFO,
-            "Added %s to the species tree, %s.",
-            leaf.code,
-            leaf.placement,
-        )
+        say = log.warning if warn else log.info
+        after_commit(connection, partial(say, "Added %s to the species tree, %s.", leaf.code, leaf.placement))
         return leaf
     if near := tree.renamed(labels[-1]):
         raise NotFoundError(

@@ -16,13 +16,16 @@ from rio_db.formats.trees.node import parse_taxid
 from rio_db.species.tree import SpeciesTree, renamed_codes
 from rio_db.store.connection import Store
 from rio_db.store.library import taxonomy as stored
+from rio_db.store.library.loading import loading
 from rio_db.store.library.species import SpeciesNode
 from rio_db.store.library.taxonomy import Lineage
+from rio_db.store.statements import Lock, lock
 
 
 def load_taxonomy(store: Store, sources: Iterable[Source]) -> dict[str, int]:
     """Returns how many taxa, names, merges and codes were loaded."""
-    with store.begin() as connection:
+    with loading(store) as connection:
+        lock(connection, Lock.SPECIES)  # whoever places a species reads these tables
         return dict(
             stored.replace_facts(connection, facts, name_of(source))
             for source in sources

@@ -15,8 +15,10 @@ from rio_db.formats.species.labels import binomial, folded, plain_name, spelling
 from rio_db.formats.species.species_tree import master_tree
 from rio_db.formats.trees.node import Node
 from rio_db.phylo.compiled import Floats, Ints
+from rio_db.store.library import families
 from rio_db.store.library import species as stored
 from rio_db.store.library.species import SpeciesNode
+from rio_db.store.statements import Lock, try_lock
 
 _FORKS_KEPT = 500
 
@@ -190,6 +192,11 @@ def install_tree(connection: Connection, root: Node) -> None:
     present = stored.read_nodes(connection, for_update=True)
     if list(map(_shape, _without_placed(present))) == list(map(_shape, nodes)):
         return
+    if not try_lock(connection, Lock.LIBRARY):
+        raise RioError(
+            "A load is under way, and rests on the present species tree. Stop it, or use a new --db."
+        )
+    families.drop_staged(connection)
     if not stored.clear_if_unused(connection):
         raise RioError(
             "This database has families or runs that rest on another species tree. Use a new --db, "

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +14,7 @@ from psycopg.conninfo import conninfo_to_dict
 from sqlalchemy import Connection
 
 from rio_db.errors import ConnectionLostError, DatabaseError, NotFoundError, RioError
+from rio_db.store.statements import committed, lift_time_limits, scalar
 
 _DEFAULTS = {
     "application_name": "rio-db",
@@ -26,7 +28,16 @@ _MALFORMED = (
 )
 _NOT_A_FOLDER = re.compile(r"^postgres(ql)?:|(^|\s)(host|dbname|user|password)\s*=")
 _REFUSED = re.compile(r"password|authentication|does not exist|pg_hba|permission denied|not permitted", re.I)
-_PASSING = ("08", "57P0", "25P03", "40001", "40P01", "53300")  # SQLSTATEs after which a retry can succeed
+_PID = "SELECT pg_backend_pid()"
+# SQLSTATEs, or their starts
+_OUT_OF_REACH = "08", "57P0", "53300"
+_COLLIDED = "40001", "40P01"
+_OUT_OF_TIME = "57014", "55P03", "25P03", "25P04"
+_SESSION_LOST = "42P05", "26000"
+_SHARED_SESSIONS = (
+    "is reached through a pooler that shares sessions between clients. "
+    "Set its pool_mode to session, or connect to PostgreSQL's own port."
+)
 
 Target = str | os.PathLike[str] | None
 """A PostgreSQL URL, or a folder for the embedded server. None means `RIO_DB`, or else the default folder."""
@@ -68,11 +79,24 @@ class Store:
             raise DatabaseError(_MALFORMED) from None
         self._engine = sqlalchemy.create_engine(
             "postgresql+psycopg://",
-            creator=lambda: psycopg.connect(**self._options),
+            creator=self._open,
             poolclass=sqlalchemy.NullPool,
+            pool_reset_on_return=None,  # it would log a traceback for a session that has died
             use_native_hstore=False,
             hide_parameters=True,
         )
+        self._is_pooled: bool | None = None
+        sqlalchemy.event.listen(self._engine, "begin", lift_time_limits)
+
+    def _open(self) -> psycopg.Connection[Any]:
+        """A pooler makes up the process id that it announces, and may lose a prepared statement."""
+        session = psycopg.connect(**self._options)
+        if self._is_pooled is None:
+            self._is_pooled = session.execute(_PID).fetchone() != (session.info.backend_pid,)
+            session.commit()
+        if self._is_pooled:
+            session.prepare_threshold = sys.maxsize
+        return session
 
     def __reduce__(self) -> tuple[type["Store"], tuple[str]]:
         return Store, (self.url,)
@@ -94,8 +118,21 @@ class Store:
     @contextmanager
     def begin(self) -> Iterator[Connection]:
         """A session with one transaction, which is committed unless the block raises."""
-        with self.connect() as connection, connection.begin():
-            yield connection
+        with self.connect() as connection:
+            with connection.begin():
+                yield connection
+            committed(connection)
+
+    def require_whole_sessions(self) -> None:
+        """For workers and loads, whose locks must last from one transaction to the next."""
+        if self._is_pooled is False:
+            return
+        with self.connect() as one:
+            with one.begin():
+                pid = scalar(one, _PID)
+            with self.begin() as other:
+                if scalar(other, _PID) == pid or scalar(one, _PID) != pid:
+                    raise DatabaseError(f"{self!r} {_SHARED_SESSIONS}")
 
     def explain(self, error: BaseException) -> RioError | None:
         """The user's version of a failure of the server, or None if the failure is not the server's."""
@@ -118,6 +155,15 @@ class Store:
             return DatabaseError(
                 f"{self!r} refused us: {message}. Check the user, password and database name."
             )
-        if state.startswith(_PASSING) or (not state and isinstance(cause, psycopg.OperationalError)):
+        if state in _OUT_OF_TIME:
+            return DatabaseError(
+                f"{self!r} stopped the work: {message}. Ask for less, or raise the limit, "
+                "as by `ALTER ROLE ... SET statement_timeout = 0`."
+            )
+        if state in _SESSION_LOST:
+            return DatabaseError(f"{self!r} {_SHARED_SESSIONS}")
+        if state in _COLLIDED:
+            return ConnectionLostError(f"Another command got in the way ({message}). Run this one again.")
+        if state.startswith(_OUT_OF_REACH) or (not state and isinstance(cause, psycopg.OperationalError)):
             return ConnectionLostError(f"Cannot reach {self!r}: {message}. Check that the server is running.")
         return None

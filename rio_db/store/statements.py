@@ -11,12 +11,15 @@ Record = TypeVar("Record")
 
 
 class Lock(IntEnum):
-    """The classes of advisory lock. A worker's lock has its id as the second key; the others have 0."""
+    """The classes of advisory lock. A worker's lock has its id as the second key; the others have 0.
+
+    Whoever needs several takes them in the order LIBRARY, SPECIES, RESULTS, MATRICES.
+    """
 
     WORKER = 0x52494F00
     SCHEMA = 0x52494F01
     SPECIES = 0x52494F02
-    LIBRARY = 0x52494F03
+    LIBRARY = 0x52494F03  # held by a load's session, from its start to its end
     RESULTS = 0x52494F04  # shared by those who write results, so that a delete comes between them
     MATRICES = 0x52494F05  # so that together they stay within the budget
 
@@ -70,6 +73,33 @@ def read_one_snapshot(connection: Connection) -> None:
     execute(connection, "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
 
 
+def lift_time_limits(connection: Connection) -> None:
+    """For this transaction or, if each statement commits itself, for the session.
+
+    Managed servers set them against stray queries, and a load or an export takes longer than they allow.
+    """
+    session = driver(connection)
+    limits = ["statement_timeout", "lock_timeout", "idle_in_transaction_session_timeout"]
+    limits += ["transaction_timeout"] * (session.info.server_version >= 170_000)
+    scope = "SESSION" if session.autocommit else "LOCAL"
+    session.execute("; ".join(f"SET {scope} {limit} = 0" for limit in limits).encode(), prepare=False)
+
+
+def after_commit(connection: Connection, action: Callable[[], None]) -> None:
+    """For saying what a transaction has done only once that is true."""
+    connection.info.setdefault("after commit", []).append(action)
+
+
+def committed(connection: Connection) -> None:
+    for action in connection.info.pop("after commit", ()):
+        action()
+
+
+def try_lock(connection: Connection, key: Lock) -> bool:
+    """Like `lock`, but False at once if another has it."""
+    return bool(scalar(connection, f"SELECT pg_try_advisory_xact_lock({key:d}, 0)"))
+
+
 def lock(connection: Connection, key: Lock, shared: bool = False) -> None:
     """Hold a lock until the transaction ends."""
     execute(connection, f"SELECT pg_advisory_xact_lock{'_shared' if shared else ''}({key:d}, 0)")
@@ -80,6 +110,11 @@ def refresh_statistics(connection: Connection, *tables: str) -> None:
     execute(connection, "ANALYZE (SKIP_LOCKED) " + ", ".join(f"store.{table}" for table in tables))
 
 
-def prefer_indexes(connection: Connection) -> None:
-    """For a session that fills tables: a plan made while one was empty must not go on scanning it whole."""
-    execute(connection, "SELECT set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)")
+def prepare_long_session(connection: Connection) -> None:
+    """For a worker's or a load's. It is idle while they compute, and it fills tables, so a plan that was made
+    while one was empty must not go on scanning it whole.
+    """
+    settings = {"idle_session_timeout": "0", "enable_seqscan": "off", "jit": "off"}
+    execute(
+        connection, "SELECT " + ", ".join(f"set_config('{k}', '{v}', false)" for k, v in settings.items())
+    )

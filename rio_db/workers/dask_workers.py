@@ -110,7 +110,7 @@ def rio_db_work(orders: Orders, release: str, level: int) -> None:
 
     if (here := version("rio-db")) != release:
         raise RioError(f"A Dask worker has rio-db {here}. Install {release} there, as the command has.")
-    versions.require_current(orders.store)
+    versions.open_schema(orders.store)
     worker = get_worker()
     key = worker.get_current_task()
 

@@ -59,7 +59,7 @@ def test_a_command_killed_in_every_stage_resumes_at_once(url, start, undisturbed
     assert not sql(url, "SELECT id FROM store.job WHERE failures > 0")
 
 
-def test_a_killed_load_leaves_nothing_and_can_be_repeated(empty_url, start, undisturbed):
+def test_a_killed_load_shows_nothing_and_resumes(empty_url, start, undisturbed):
     rio_db.connect(empty_url).init()
     gate = Gate(empty_url, "profile", when="NEW.family_id = 3")
     load = start(empty_url, *LOAD, *SMALL)
@@ -68,7 +68,13 @@ def test_a_killed_load_leaves_nothing_and_can_be_repeated(empty_url, start, undi
     load.ends(-signal.SIGKILL)
     gate.open()
     assert not sql(empty_url, "TABLE families")
+    with pytest.raises(rio_db.RioError, match="No families are loaded"):
+        annotate(empty_url)
     load_small(rio_db.connect(empty_url))
+    assert sql(empty_url, "SELECT id FROM store.family WHERE is_current AND id < 3 ORDER BY 1") == [
+        (1,),
+        (2,),
+    ]
     annotate(empty_url)
     assert outcome(empty_url) == undisturbed
 
@@ -159,3 +165,16 @@ def test_a_worker_killed_in_mid_record_hangs_no_other(url, start, inject, tmp_pa
     )
     assert all(re.fullmatch(whole, line) for line in log.read_text().splitlines())
     assert "call: 1 done" in log.read_text()
+
+
+def test_dropping_matrices_cancels_an_interrupted_precompute(url, start):
+    gate = Gate(url, "matrix")
+    command = start(url, "precompute", "--workers", 1)
+    gate.wait()
+    command.signal_all(signal.SIGKILL)
+    command.ends(-signal.SIGKILL)
+    gate.open()
+    db = rio_db.connect(url)
+    db.drop_matrices(["ADH_N"])
+    assert db.work() == []
+    assert sql(url, "SELECT family FROM families WHERE NOT precomputed") == [("ADH_N",)]

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support import demo_protein, file, results, rio, toy_family, toy_protein
+from tests.support import DEMO, demo_protein, file, results, rio, toy_family, toy_protein
 
 GAF = "UniProtKB\t{}\tg\t{}\t{}\tPMID:1\t{}\t\tF\t\t\tprotein\ttaxon:1\t20200101\tUniProt\n"
 ANIMALS = "HUMAN", "MOUSE", "CHICK", "XENLA", "DANRE", "DROME"
@@ -78,3 +78,11 @@ def test_a_later_ontology_names_terms_and_drops_general_and_obsolete_ones(empty,
     )
     empty.load_annotations(file("".join(f"[Term]\n{stanza}\n\n" for stanza in stanzas)))
     assert {term: call.name for term, call in called(plant, "go").items()} == {"GO:0000002": "part"}
+
+
+def test_what_a_worker_forgets_between_blocks_changes_no_call(library, demo, monkeypatch):
+    monkeypatch.setattr("rio_db.orthology.submit._PROTEINS_A_CALL_JOB", 2)
+    monkeypatch.setattr("rio_db.function.calls._MEMBERS_KEPT", 0)
+    library.annotate(DEMO / "CAEEL.fasta", name="r", species="CAEEL")
+    assert len(library.sql("SELECT 1 FROM store.job WHERE kind = 'call'").rows) > 3
+    assert results(library, "r") == results(demo, "demo-CAEEL")

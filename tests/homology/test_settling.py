@@ -40,7 +40,8 @@ def test_pieces_in_order_are_one_domain_without_its_loops():
         [hit(4, 200, 230, (70, 100)), hit(4, 10, 40, (1, 31)), hit(4, 70, 110, (29, 69))], LIBRARY
     )
     assert domain.hit == Hit(0, 4, 5, 235, 90, 1e-9, 10, 230, 1, 100)
-    assert domain.stretches == [(5, 40), (70, 110), (200, 235)]
+    protein = "x" * 4 + "A" * 36 + "x" * 29 + "B" * 41 + "x" * 89 + "C" * 36 + "xx"
+    assert domain.residues(protein) == protein.replace("x", "")
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from rio_db import InputError, RioError
+from rio_db import InputError, RioError, connect
 from tests.support import DEMO, file, results, toy_family, toy_protein
 
 SIX = ["HUMAN", "MOUSE", "CHICK", "DROME", "YEAST", "ARATH"]
@@ -177,3 +177,16 @@ def test_a_misspelt_species_in_the_table_is_named(empty, caplog):
     empty.load_families(file(toy_family()), species_map=file("G0_HUMAN\tHomo sapeins\n", "map.tsv"))
     assert "map.tsv: 'Homo sapeins' is no one species of the tree" in caplog.text
     assert "Did you mean HUMAN" in caplog.text
+
+
+def test_what_an_interrupted_load_staged_binds_nothing(empty, empty_url):
+    def interrupt(progress):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        connect(empty_url, progress=interrupt).load_families(file(toy_family()))
+    assert empty.sql("SELECT is_staged FROM store.family").rows == [(True,)]
+    with pytest.raises(RioError, match="No family has members yet"):
+        empty.load_annotations(file("Entry\tEC number\nG0_HUMAN\t1.1.1.1\n"))
+    empty.init(file("(ARATH,(YEAST,(DROME,(CHICK,(MOUSE,HUMAN)))));"))
+    assert empty.sql("TABLE store.family").rows == []

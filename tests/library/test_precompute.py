@@ -97,3 +97,26 @@ def test_one_command_leaves_anothers_jobs_alone(library, library_url):
 def test_an_unknown_family_is_named(library):
     with pytest.raises(NotFoundError, match="No family is called 'Ldh'"):
         library.precompute(["Ldh"])
+
+
+def test_dropping_a_family_takes_its_retired_versions_too(empty):
+    for seed in 1, 2:
+        empty.load_families(file(toy_family(seed=seed)))
+        empty.precompute()
+    empty.load_families(file(toy_family("Other")), replace=True)
+    assert len(empty.sql(MATRICES).rows) == 2
+    empty.drop_matrices("Toy")
+    assert empty.sql(MATRICES).rows == []
+
+
+def test_space_is_given_back_without_a_second_copy(library):
+    files = """SELECT pg_relation_filenode(oid), pg_relation_filenode(reltoastrelid)
+               FROM pg_class WHERE oid = 'store.matrix'::regclass"""
+    before, taken = library.sql(files).rows, size(library)
+    [(first,)] = library.sql(
+        "SELECT name FROM store.matrix JOIN store.family f ON f.id = family_id LIMIT 1"
+    ).rows
+    library.drop_matrices([first])
+    [(left,)] = library.sql("SELECT sum(length(positions) + length(distances)) FROM store.matrix").rows
+    assert size(library) < min(1.15 * left + EMPTY_TABLE, taken)
+    assert library.sql(files).rows == before

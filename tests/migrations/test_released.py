@@ -12,11 +12,16 @@ import json
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import SimpleNamespace
+from typing import get_args
 
 import pytest
 
 import rio_db
-from tests.faults.harness import sql
+from rio_db.choices import ExportFormat
+from rio_db.store.admin.versions import head
+from tests.conftest import throwaway
+from tests.faults.harness import Gate, command, sql
 from tests.support import DEMO, demo_protein, file, results, rio
 from tests.web.serving import serving
 
@@ -73,15 +78,31 @@ def test_a_released_family_is_recognised(first_release):
     assert [family.unchanged for family in loaded.families] == [True] * 5
 
 
+def undo(url, which="true"):
+    """Take these forests back to before they were grown. A worker that is long gone still claims them."""
+    sql(
+        url,
+        f"""CREATE TEMP VIEW undone AS SELECT id, forest_id FROM store.analysis WHERE {which};
+            DELETE FROM store.support WHERE analysis_id IN (SELECT id FROM undone);
+            DELETE FROM store.query_support WHERE analysis_id IN (SELECT id FROM undone);
+            DELETE FROM store.ranking WHERE analysis_id IN (SELECT id FROM undone);
+            UPDATE store.forest SET tree_support = NULL WHERE id IN (SELECT forest_id FROM undone);
+            UPDATE store.analysis SET top_ortholog = NULL, top_overlap_ortholog = NULL, warnings = '{{}}'
+            WHERE id IN (SELECT id FROM undone);
+            INSERT INTO store.worker (pool, host, pid, lease_until) VALUES ('', '', 1, now());
+            UPDATE store.job SET status = 'running', worker_id = (SELECT max(id) FROM store.worker)
+            WHERE forest_id IN (SELECT forest_id FROM undone);
+            UPDATE store.job SET status = 'pending' WHERE kind IN ('precompute', 'call');
+            DELETE FROM store.run WHERE name = 'queued'""",
+    )
+
+
 @pytest.mark.parametrize("matrices", ["kept", "dropped"])
 def test_analyses_that_were_waiting_get_the_rows_that_the_release_gave(first_release, matrices):
     """The expected rows are from the code of 1.0.0, on this same database. Calls follow today's rules."""
-    waiting = """DELETE FROM store.support; DELETE FROM store.query_support; DELETE FROM store.ranking;
-                 UPDATE store.forest SET tree_support = NULL;
-                 UPDATE store.analysis SET top_ortholog = NULL, top_overlap_ortholog = NULL, warnings = '{}';
-                 UPDATE store.job SET status = 'pending' WHERE kind > 'plan';
-                 DELETE FROM store.run WHERE name = 'queued'"""
-    sql(first_release, waiting + "; TRUNCATE store.matrix" * (matrices == "dropped"))
+    undo(first_release)
+    if matrices == "dropped":
+        sql(first_release, "TRUNCATE store.matrix")
     db = upgraded(first_release)
     assert db.work() == []
     for source, then in json.loads((HERE / "resumed-by-1.0.0.json").read_text()).items():
@@ -139,6 +160,72 @@ def test_an_upgrade_keeps_users_views_and_grants(first_release):
     assert [sorted(db.sql(f"TABLE {view}").rows, key=repr) for view in ("mine", "deeper")] == before
     for table, right in {"mine": "SELECT", "orthology": "SELECT", "store.support_page": "INSERT"}.items():
         assert db.sql("SELECT has_table_privilege('pg_monitor', %s, %s)", [table, right]).rows == [(True,)]
+
+
+def test_a_run_that_was_half_done_resumes(first_release, server_url):
+    rows = """SELECT analysis_id, member_id, ortholog, overlap_ortholog, distance
+              FROM store.support JOIN store.analysis a ON a.id = analysis_id WHERE {}"""
+    half = "forest_id % 2 = 0"
+    with throwaway(server_url, first_release) as url:
+        undo(url)
+        upgraded(url).work()
+        redone = set(sql(url, rows.format(half)))
+    undo(first_release, half)
+    kept, db = set(sql(first_release, rows.format("true"))), upgraded(first_release)
+    assert kept and redone and {run.status for run in db.runs()} == {"pending"}
+    db.annotate(DEMO / "ARATH.fasta", name="demo-ARATH", joint=True)
+    db.annotate(DEMO / "CAEEL.fasta", name="demo-CAEEL")
+    assert set(sql(first_release, rows.format("true"))) == kept | redone
+    use_in_every_way(db)
+
+
+def test_a_released_database_serves_every_use(first_release):
+    use_in_every_way(upgraded(first_release))
+
+
+def use_in_every_way(db):
+    db.load_annotations(
+        file("format-version: 1.2\n\n[Term]\nid: GO:0004459\nname: x\nnamespace: molecular_function\n")
+    )
+    run, before = db.run("demo-CAEEL"), results(db, "demo-CAEEL")
+    assert run.protein("LDH_CAEEL").domains[0].members
+    for format in get_args(ExportFormat):
+        run.export(out := io.StringIO(), format)
+        assert "LDH_CAEEL" in out.getvalue(), format
+    loaded = db.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz", bootstraps=5)
+    assert [family.replaced for family in loaded.families] == [True] * 5
+    new = db.annotate(file(demo_protein("LDH_CAEEL")), name="new", species="CAEEL")
+    assert new.protein("query").orthologs[0].confidence > 90
+    run.gene_tree("LDH_CAEEL").write(out := io.StringIO(), "svg")
+    assert "LDH_CAEEL" in out.getvalue() and results(db, "demo-CAEEL") == before
+
+
+@pytest.mark.slow
+def test_a_killed_upgrade_leaves_the_old_database_whole(first_release):
+    then = json.loads((HERE / "1.0.0.json").read_text())
+    gate = Gate(first_release, "alembic_version", f"NEW.version_num = '{head()}'", "AFTER UPDATE")
+    upgrading = command(first_release, "db", "upgrade")
+    gate.wait()
+    upgrading.discard()
+    gate.open()
+    old = SimpleNamespace(sql=lambda query: SimpleNamespace(rows=sql(first_release, query)))
+    assert sql(first_release, "TABLE store.alembic_version") == [("0001",)]
+    assert {source: digest(old, source, read["columns"]) for source, read in then.items()} == then
+    assert upgraded(first_release).work() == []
+
+
+def test_released_columns_keep_their_places(empty):
+    for source, then in json.loads((HERE / "1.0.0.json").read_text()).items():
+        now = [
+            name for name in empty.sql(f"SELECT * FROM {source} LIMIT 0").columns if name not in BY_THE_CLOCK
+        ]
+        assert now[: len(then["columns"])] == then["columns"], source
+
+
+def test_an_upgrade_replaces_no_view_of_the_users(first_release):
+    sql(first_release, "CREATE VIEW orthogroups AS SELECT 'mine' AS comparison")
+    with pytest.raises(rio_db.DatabaseError, match=r"has public\.orthogroups, and rio-db needs that name"):
+        rio_db.upgrade(first_release)
 
 
 def store_a_release(name):

@@ -216,3 +216,18 @@ def test_a_sequences_species_is_found(header, code):
     tree = SpeciesTree(numbered(master_tree()))
     found = SpeciesFinder(Taxonomy(None, tree)).of(*header.split(" ", 1))
     assert (found and tree.nodes[found].code) == code
+
+
+def test_a_species_is_said_to_be_added_only_if_it_is(library, caplog):
+    with pytest.raises(RioError, match="'Nobody' is not in"):
+        library.annotate(file("MKV"), name="r", species="New one", within="Fungi", exclude_species=["Nobody"])
+    assert "Added" not in caplog.text
+    library.place_species("New one", within="Fungi")
+    assert "Added New one to the species tree, within Fungi." in caplog.text
+
+
+def test_a_run_resumes_though_its_excluded_clade_has_gained_a_species(library):
+    options = {"name": "r", "species": "CAEEL", "exclude_species": ["Fungi"]}
+    library.annotate(file(demo_protein("LDH_CAEEL")), wait=False, **options)
+    library.place_species("New one", within="Fungi")
+    assert library.annotate(file(demo_protein("LDH_CAEEL")), **options).info().status == "done"

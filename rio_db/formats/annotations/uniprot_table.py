@@ -67,7 +67,7 @@ def read_uniprot_table(rows: Cells, file: str) -> Iterator[Entry | InputError]:
         elif row.get("ec") and not EC_NUMBER.search(row["ec"]) and row["ec"][0].isdigit():
             yield InputError(file, f"{quoted(row['ec'])} is no EC number. Write it as 1.1.1.27.", line)
         else:
-            if is_date(row.get("gene", "")):
+            if len(gene := row.get("gene", "")) > 4 and is_date(gene):  # a phage's genes are numbered
                 dates.append((line, row.pop("gene")))
             yield _entry(row, [cells[place] for place in others if place < len(cells)])
     if dates:

@@ -9,16 +9,21 @@ from rio_db.formats.annotations.entry import Entry
 from rio_db.formats.annotations.obo import GoTerm
 from rio_db.store.statements import copy_rows, driver, execute
 
+_LOADED = "family_id NOT IN (SELECT id FROM store.family WHERE is_staged)"
+
 
 def member_keys(connection: Connection) -> set[str]:
     """The accessions of all members, and the entry names of those that have none."""
-    return set(execute(connection, "SELECT DISTINCT protein_key FROM store.member").scalars())
+    return set(
+        execute(connection, f"SELECT DISTINCT protein_key FROM store.member WHERE {_LOADED}").scalars()
+    )
 
 
 def members_without_accession(connection: Connection) -> list[tuple[str, str, int, str]]:
     """Each one's key, its name without a range, and its species' id and code."""
-    sql = """SELECT DISTINCT protein_key, entry, species_id, code
-             FROM store.member JOIN store.species_node n ON n.id = species_id WHERE accession IS NULL"""
+    sql = f"""SELECT DISTINCT protein_key, entry, species_id, code
+             FROM store.member JOIN store.species_node n ON n.id = species_id
+             WHERE accession IS NULL AND {_LOADED}"""
     return list(map(tuple, execute(connection, sql)))
 
 

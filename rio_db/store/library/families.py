@@ -113,17 +113,24 @@ def current(connection: Connection, names: Sequence[str] = ()) -> list[Family]:
         if not (
             named := fetch(connection, Family, f"{_FAMILIES} WHERE {_NAMESAKES}", name=name, accession=name)
         ):
-            raise NotFoundError(f'No family is called {name!r}. `rio-db sql "TABLE families"` lists them.')
+            raise _unknown(name)
         found += named
     return found
 
 
-def searchable(connection: Connection) -> dict[str, int]:
-    """The ids of the current families that have a profile, by name and by accession without its version."""
-    sql = """SELECT key, id FROM store.family JOIN store.profile ON family_id = id,
-                  LATERAL (VALUES (1, split_part(accession, '.', 1)), (2, name)) AS known (rank, key)
-             WHERE is_current AND key <> '' ORDER BY rank"""
-    return {row.key: row.id for row in execute(connection, sql)}
+def versions(connection: Connection, name: str) -> list[int]:
+    """The ids of all the versions, current or retired, of the family with this name or accession."""
+    sql = """WITH own AS (SELECT id, name, split_part(accession, '.', 1) AS accession FROM store.family)
+             SELECT DISTINCT other.id FROM own
+             JOIN own other ON other.name = own.name OR other.accession = own.accession
+             WHERE own.name = :name OR own.accession = split_part(:name, '.', 1)"""
+    if not (found := list(execute(connection, sql, name=name).scalars())):
+        raise _unknown(name)
+    return found
+
+
+def _unknown(name: str) -> NotFoundError:
+    return NotFoundError(f'No family is called {name!r}. `rio-db sql "TABLE families"` lists them.')
 
 
 def find_version(connection: Connection, checksums: Sequence[bytes]) -> int | None:
@@ -137,22 +144,41 @@ def has_alignment(connection: Connection, name: str, accession: str | None) -> b
     return bool(scalar(connection, sql, name=name, accession=accession))
 
 
-def make_current(connection: Connection, family_id: int, family: NewFamily) -> bool:
-    """Put this version in the place of any other with its name or accession. True if there was one."""
-    retired = execute(
-        connection,
-        f"UPDATE store.family SET is_current = false WHERE id <> :id AND {_NAMESAKES} RETURNING source_rows",
-        id=family_id,
-        name=family.name,
-        accession=family.accession,
+def publish(connection: Connection, ids: Collection[int]) -> tuple[list[int], set[int]]:
+    """Put these versions in the place of any others with their names or accessions.
+
+    Returns those that were staged, and those that took the place of an alignment.
+    """
+    these = "ANY (CAST(:ids AS integer[]))"
+    sql = f"""
+        WITH pair AS (
+            SELECT new.id AS new, old.id AS old, old.source_rows
+            FROM store.family new CROSS JOIN LATERAL (
+                SELECT * FROM store.family WHERE is_current AND id <> new.id
+                AND (name = new.name OR split_part(accession, '.', 1) = split_part(new.accession, '.', 1))
+                OFFSET 0) old
+            WHERE new.id = {these}
+        ), retired AS (UPDATE store.family SET is_current = false WHERE id IN (SELECT old FROM pair))
+        SELECT new FROM pair WHERE source_rows > 0"""
+    replacing = set(execute(connection, sql, ids=list(ids)).scalars())
+    staged = execute(
+        connection, f"SELECT id FROM store.family WHERE id = {these} AND is_staged", ids=list(ids)
     )
-    replaced = any(retired.scalars())
-    execute(
-        connection,
-        "UPDATE store.family SET is_current = true WHERE id = :id AND NOT is_current",
-        id=family_id,
+    sql = (
+        f"UPDATE store.family SET is_current = true, is_staged = false WHERE id = {these} AND NOT is_current"
     )
-    return replaced
+    execute(connection, sql, ids=list(ids))
+    return list(staged.scalars()), replacing
+
+
+def remove(connection: Connection, ids: Collection[int]) -> None:
+    execute(connection, "DELETE FROM store.family WHERE id = ANY (CAST(:ids AS integer[]))", ids=list(ids))
+
+
+def drop_staged(connection: Connection, files: Collection[str] | None = None) -> None:
+    """Remove what unfinished loads have left: of these files, or of all."""
+    sql = "DELETE FROM store.family WHERE is_staged AND (:every OR file = ANY (CAST(:files AS text[])))"
+    execute(connection, sql, every=files is None, files=list(files or ()))
 
 
 def retire_all_but(connection: Connection, ids: Collection[int], clan: str | None = None) -> int:
@@ -164,7 +190,7 @@ def retire_all_but(connection: Connection, ids: Collection[int], clan: str | Non
 
 
 def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int) -> int:
-    """Store a version, which is not yet current. It inherits the clan of the version before."""
+    """Store a version, as staged. It inherits the clan of the version before."""
     counts = {
         "members": len(family.members),
         "fragments": sum(m.is_fragment for m in family.members),
@@ -173,10 +199,10 @@ def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int)
     family_id: int = scalar(
         connection,
         """
-        INSERT INTO store.family (checksum, name, accession, description, is_current, skip_reason,
+        INSERT INTO store.family (checksum, name, accession, description, is_current, is_staged, skip_reason,
                                   source_rows, members, fragments, isoforms, columns, tree_size, leaves,
                                   model, bootstraps, seed, file, fewest, clan, nested)
-        SELECT :checksum, :name, :accession, :description, false, :skip_reason,
+        SELECT :checksum, :name, :accession, :description, false, true, :skip_reason,
                :source_rows, :members, :fragments, :isoforms, :columns, :tree_size, :leaves,
                :model, :bootstraps, :seed, :file, :fewest, old.clan, coalesce(old.nested, '{}')
         FROM (SELECT) new LEFT JOIN store.family old ON old.name = :name AND old.is_current

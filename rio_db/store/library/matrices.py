@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
+from rio_db.store.connection import Store
 from rio_db.store.library.families import Family
+from rio_db.store.queue import queue
 from rio_db.store.statements import Lock, copy_rows, driver, execute, lock, scalar
 
 Positions = NDArray[np.int32]
@@ -17,6 +19,7 @@ Positions = NDArray[np.int32]
 _WORD = "<u2"
 _ROW_BYTES = 2**22  # a row holds as many replicates as fit, and at least one
 _OVERHEAD, _ROW_OVERHEAD = 1.05, 2000  # of PostgreSQL's pages and indexes
+_STEPS = 32  # in which `compact` moves the rows
 _DISK = f"{_OVERHEAD} * (octet_length(positions) + octet_length(distances)) + {_ROW_OVERHEAD}"
 
 
@@ -125,18 +128,49 @@ def drop_neighborhoods(connection: Connection, family_id: int, numbers: Collecti
         execute(connection, sql, id=family_id, numbers=list(numbers))
 
 
-def drop(connection: Connection, family_ids: Collection[int]) -> None:
-    execute(
-        connection,
-        "DELETE FROM store.matrix WHERE family_id = ANY (CAST(:ids AS integer[]))",
-        ids=list(family_ids),
-    )
+def drop(connection: Connection, family_ids: Collection[int] | None) -> None:
+    """Those of these families, or all, along with the jobs of `precompute` that would make them again."""
+    lock(connection, Lock.RESULTS)
+    lock(connection, Lock.MATRICES)
+    queue.cancel_precomputing(connection, family_ids)
+    if family_ids is None:
+        execute(connection, "TRUNCATE store.matrix")
+    else:
+        sql = "DELETE FROM store.matrix WHERE family_id = ANY (CAST(:ids AS integer[]))"
+        execute(connection, sql, ids=list(family_ids))
 
 
-def drop_all(connection: Connection) -> None:
-    execute(connection, "TRUNCATE store.matrix")
+def compact(store: Store) -> None:
+    """Give dropped matrices' space back to the disk, which may be too full for VACUUM FULL's second copy."""
+    _close_gaps(store)
+    with store.begin() as connection:
+        execute(connection, "REINDEX TABLE store.matrix")
 
 
-def compact(connection: Connection) -> None:
-    """Give dropped matrices' space back to the disk. It cannot be done in a transaction."""
-    execute(connection.execution_options(isolation_level="AUTOCOMMIT"), "VACUUM FULL store.matrix")
+def _close_gaps(store: Store) -> None:
+    """A row that is written again goes into the first gap, and VACUUM cuts off the end that is left empty."""
+    first_size = _vacuum(store)
+    with store.begin() as connection:
+        sql = f"SELECT CAST(ctid AS text), {_DISK} FROM store.matrix ORDER BY ctid DESC"
+        rows = execute(connection, sql).all()
+    size, needed, waiting, moved = first_size, sum(row[1] for row in rows), [], 0
+    for place, disk in rows:
+        if (
+            not needed < size <= first_size + needed / _STEPS
+        ):  # it grows if an old snapshot keeps the gaps shut
+            return
+        waiting.append(place)
+        if (moved := moved + disk) >= needed / _STEPS or place == rows[-1][0]:
+            with store.begin() as connection:  # a new session, since one goes on filling its last page
+                lock(connection, Lock.MATRICES)
+                sql = """UPDATE store.matrix SET positions = positions || '', distances = distances || ''
+                         WHERE ctid = ANY (CAST(:places AS tid[]))"""
+                execute(connection, sql, places=waiting)
+            size, waiting, moved = _vacuum(store), [], 0
+
+
+def _vacuum(store: Store) -> int:
+    """Returns the disk that the matrices take afterwards."""
+    with store.connect() as connection:
+        execute(connection.execution_options(isolation_level="AUTOCOMMIT"), "VACUUM store.matrix")
+        return int(scalar(connection, "SELECT pg_table_size('store.matrix')"))

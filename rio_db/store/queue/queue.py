@@ -196,3 +196,9 @@ def forget_precomputing(connection: Connection, family_ids: Collection[int]) -> 
     execute(connection, sql, ids=list(family_ids))
     sql = f"SELECT family_id, lower(span), upper(span) FROM store.job WHERE queue = {NO_RUN}"
     return set(map(tuple, execute(connection, sql)))
+
+
+def cancel_precomputing(connection: Connection, family_ids: Collection[int] | None) -> None:
+    """Remove the jobs of `precompute`, for these families or all. One under way then writes nothing."""
+    sql = f"DELETE FROM store.job WHERE queue = {NO_RUN} AND {IN_SCOPE}"
+    execute(connection, sql, **Scope(families=None if family_ids is None else tuple(family_ids)).values())

@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import DataError
 
 from rio_db.store.queue.queue import FAIL, RELEASE
-from rio_db.store.statements import Lock, execute, prefer_indexes, scalar
+from rio_db.store.statements import Lock, execute, prepare_long_session, scalar
 
 _SESSIONS = f"""(
     SELECT CAST(objid AS bigint) AS id, pid AS backend FROM pg_locks
@@ -24,7 +24,7 @@ _LOST = "the worker died or froze; if that repeats, it has probably run out of m
 
 
 def register(connection: Connection, pool: str, lease: float) -> int:
-    prefer_indexes(connection)
+    prepare_long_session(connection)
     # By default, the server notices that a client has died only between statements. Windows cannot do better.
     with suppress(DataError), connection.begin_nested():
         execute(connection, "SET client_connection_check_interval = '1s'")

@@ -220,7 +220,8 @@ def families(connection: Connection, search: str, window: Window) -> Page[Listed
 
 def find_family(connection: Connection, name: str) -> int | None:
     """The current version or, of a family that only older runs still use, the last."""
-    sql = "SELECT id FROM store.family WHERE name = :name ORDER BY is_current DESC, id DESC LIMIT 1"
+    sql = """SELECT id FROM store.family WHERE name = :name AND NOT is_staged
+             ORDER BY is_current DESC, id DESC LIMIT 1"""
     found: int | None = scalar(connection, sql, name=name)
     return found
 

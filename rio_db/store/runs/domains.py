@@ -1,12 +1,12 @@
 """Domains: recording the scan's hits, and tying each to its analysis."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import copy_rows, driver, execute, fetch, stream
+from rio_db.store.statements import copy_rows, driver, execute, fetch
 
 RESIDUES = """coalesce(
     d.joined_residues, replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', '')
@@ -31,9 +31,7 @@ class Query:
     """A domain that is waiting for its analysis."""
 
     domain_id: int
-    family_id: int
     protein: str
-    accession: str | None
     gene: int  # a number that a gene's isoforms share
     is_primary: bool
     residues: str
@@ -80,43 +78,28 @@ def remove(connection: Connection, ids: Collection[int]) -> None:
     execute(connection, "DELETE FROM store.domain WHERE id = ANY (CAST(:ids AS bigint[]))", ids=list(ids))
 
 
-def join(connection: Connection, joined: Iterable[tuple[int, Hit, list[tuple[int, int]]]]) -> None:
-    """Make each of these domains into that hit, whose residues are those stretches of the protein."""
-    sql = """
-        UPDATE store.domain d
-        SET (domain_end, score, evalue, aligned_end, model_end) = (%s, %s, %s, %s, %s), joined_residues = (
-            SELECT replace(string_agg(substr(sequence, first, last - first + 1), '' ORDER BY first), '-', '')
-            FROM store.protein p, unnest(%s::integer[], %s::integer[]) AS piece (first, last)
-            WHERE p.id = d.protein_id)
-        WHERE id = %s"""
+def join(connection: Connection, joined: Iterable[tuple[int, Hit, str]]) -> None:
+    """Make each of these domains reach to the end of that hit, and give it those residues."""
+    sql = """UPDATE store.domain SET (domain_end, score, evalue, aligned_end, model_end, joined_residues)
+             = (%s, %s, %s, %s, %s, %s) WHERE id = %s"""
     rows = [
-        (
-            hit.end,
-            hit.score,
-            hit.evalue,
-            hit.aligned_end,
-            hit.model_end,
-            *map(list, zip(*pieces, strict=True)),
-            number,
-        )
-        for number, hit, pieces in joined
+        (h.end, h.score, h.evalue, h.aligned_end, h.model_end, text, number) for number, h, text in joined
     ]
     driver(connection).cursor().executemany(sql, rows)
 
 
-def queries(connection: Connection, run_id: int, species_id: int) -> Iterator[Query]:
-    """A run's domains, family by family, each with the members that have its ID or its very residues."""
+def queries(connection: Connection, ids: list[int], species_id: int) -> list[Query]:
+    """These domains, each with the members that have its ID or its very residues."""
     sql = f"""
-        SELECT d.id, d.family_id, p.name, p.accession, coalesce(p.primary_position, p.position),
-               p.primary_position IS NULL, {RESIDUES}, ARRAY(
-                   SELECT position FROM store.member m
-                   WHERE m.family_id = d.family_id AND m.species_id = :species
-                     AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0))
+        SELECT d.id, p.name, coalesce(p.primary_position, p.position), p.primary_position IS NULL, {RESIDUES},
+               ARRAY(SELECT position FROM store.member m
+                     WHERE m.family_id = d.family_id AND m.species_id = :species
+                       AND (m.accession = p.accession OR m.entry = p.entry OR strpos(whole, m.residues) > 0))
         FROM store.domain d
         JOIN store.protein p ON p.id = d.protein_id
         CROSS JOIN LATERAL (SELECT replace(p.sequence, '-', '') AS whole OFFSET 0) once
-        WHERE d.run_id = :run ORDER BY d.family_id"""
-    return stream(connection, Query, sql, run=run_id, species=species_id)
+        WHERE d.id = ANY (CAST(:ids AS bigint[]))"""
+    return fetch(connection, Query, sql, ids=ids, species=species_id)
 
 
 def own_members(connection: Connection, family_id: int, species_id: int) -> list[OwnMember]:

@@ -88,6 +88,15 @@ def adopt_families(connection: Connection, run_id: int, family_ids: Sequence[int
     return bool(scalar(connection, sql, id=run_id, ids=list(family_ids)))
 
 
+def placed_without_members(connection: Connection, run_id: int) -> set[int]:
+    """The species that were added to the tree, and that none of the run's families has."""
+    sql = """SELECT n.id FROM store.species_node n, store.run r
+             WHERE r.id = :run AND n.placement IS NOT NULL
+               AND NOT EXISTS (SELECT FROM store.member WHERE family_id = ANY (r.family_ids)
+                 AND species_id = n.id)"""
+    return set(execute(connection, sql, run=run_id).scalars())
+
+
 def set_evidence(connection: Connection, run_id: int, only: Sequence[str], excluded: Sequence[str]) -> None:
     sql = "UPDATE store.run SET evidence = :only, excluded_evidence = :excluded WHERE id = :id"
     execute(connection, sql, id=run_id, only=list(only), excluded=list(excluded))
@@ -121,6 +130,10 @@ def lengths(connection: Connection, run_id: int) -> list[int]:
     """Of its proteins, without their gap signs."""
     sql = "SELECT length(replace(sequence, '-', '')) FROM store.protein WHERE run_id = :run ORDER BY position"
     return list(execute(connection, sql, run=run_id).scalars())
+
+
+def sequence(connection: Connection, protein_id: int) -> str:
+    return str(scalar(connection, "SELECT sequence FROM store.protein WHERE id = :id", id=protein_id))
 
 
 def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
