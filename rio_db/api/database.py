@@ -68,14 +68,17 @@ class Database:
             self._has_schema = versions.open_schema(self._backend.store)
             self._open = stack.pop_all()
 
-    @property
-    def _store(self) -> Store:
+    def _require_schema(self) -> None:
         self._has_schema = self._has_schema or versions.open_schema(self._backend.store)
         if not self._has_schema:
             raise DatabaseError(
                 f"{self.url} has other data, and none of rio-db's. Check --db or, to add rio-db to this "
                 "database, run `rio-db init`."
             )
+
+    @property
+    def _store(self) -> Store:
+        self._require_schema()
         return self._backend.store
 
     def _made_store(self) -> Store:
@@ -364,14 +367,13 @@ class Database:
 
     def work(self, *, workers: Workers = 0) -> list[Failure]:
         """Work until the queue is empty. Returns the jobs that have been given up, now or before."""
-        self._store.require_whole_sessions()
+        self._require_schema()
         self._backend.work(Scope(), workers)
         return self._failures()
 
     def background_workers(self, count: int) -> AbstractContextManager[None]:
         """Within this block, `count` processes take whatever is queued, and one more takes urgent runs."""
-        if (store := self._store) and count:
-            store.require_whole_sessions()
+        self._require_schema()
         return self._backend.in_background(count)
 
     def retry(self, run: str | None = None) -> int:

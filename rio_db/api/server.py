@@ -76,6 +76,8 @@ class Backend:
     def in_background(self, workers: int) -> Iterator[None]:
         """Keep workers on the whole queue, and one more for urgent runs alone, until the block ends."""
         self.check(workers)
+        if workers:
+            self.store.require_whole_sessions()
         over = threading.Event()
         crews = [(Scope(), workers), (Scope(urgent_only=True), 1)] if workers else []
         threads = [

@@ -16,12 +16,12 @@ _STRETCH = 30  # residues
 _ORF = r"(?:[._]p\d*|:pep|-p\d+|-Protein)?"  # what TransDecoder and others put after a transcript's ID
 
 _IN_HEADER = {
-    "the header's gene ID": r"(?:^|[\s\[;,|=])(?:gene_?id|Gene_?I[Dd])[=:] ?\"?([^\s\]\";,|]+)",
-    "the header's gene:": r"(?:^|\s)gene:(\S+)",
-    "the header's locus tag": r"\[locus_tag=([^\]]+)\]",
-    "the header's gene=": r"(?:^|[\s;|])[Gg]ene=([^\s;,|]+)",
-    "the header's locus=": r"(?:^|[\s;])locus=([^\s;,]+)",
-    "the header's parent=": r"(?:^|[\s;])parent=(FBgn\d+)",
+    "the headers' gene IDs": r"(?:^|[\s\[;,|=])(?:gene_?id|Gene_?I[Dd])[=:] ?\"?([^\s\]\";,|]+)",
+    "the headers' `gene:`": r"(?:^|\s)gene:(\S+)",
+    "the headers' locus tags": r"\[locus_tag=([^\]]+)\]",
+    "the headers' `gene=`": r"(?:^|[\s;|])[Gg]ene=([^\s;,|]+)",
+    "the headers' `locus=`": r"(?:^|[\s;])locus=([^\s;,]+)",
+    "the headers' `parent=`": r"(?:^|[\s;])parent=(FBgn\d+)",
 }
 _IN_ID = {
     "GENCODE's IDs": r"ENS\w+\.\d+(?:_PAR_Y)?\|(?:ENS\w+\.\d+(?:_PAR_Y)?\|)?(ENS[A-Z]*G\d+)\..*",
@@ -101,7 +101,7 @@ def _by_number(record: Record) -> str | None:
 
 
 _HINTS = (
-    ("the header's gene symbol", _by_symbol, False),
+    ("the headers' gene symbols", _by_symbol, False),
     ("names such as `isoform X1`", _by_product, False),
     ("IDs that differ only at the end", _by_number, True),
 )

@@ -55,7 +55,9 @@ def _standing(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> list[Hit]:
         overlapping = (
             o for o in standing if o.aligned_start <= hit.aligned_end and hit.aligned_start <= o.aligned_end
         )
-        if not any(_rivals(library[hit.family_id], library[other.family_id]) for other in overlapping):
+        # Release 1.0.0 kept only envelopes, and those of true repeats overlap.
+        others = (o.family_id for o in overlapping if o.family_id != hit.family_id or hit.model_start)
+        if not any(_rivals(library[hit.family_id], library[other]) for other in others):
             standing.append(hit)
     return standing
 

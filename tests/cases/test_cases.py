@@ -32,7 +32,7 @@ def test_isoforms_are_one_gene(library, caplog):
     library.annotate(of("one_isoform.fa"), name="alone", species="CAEEL", joint=True)
     joint = library.annotate(of("isoforms.fa"), name="joint", species="CAEEL", joint=True)
     library.annotate(of("isoforms.fa"), name="single", species="CAEEL")
-    assert "its 3 proteins are of 1 gene, by the header's gene:" in caplog.text
+    assert "its 3 proteins are of 1 gene, by the headers' `gene:`" in caplog.text
     asked = "WHERE run = %s AND protein = 'P1.1' ORDER BY 1, 2, 3"
     for view in LEADING, "SELECT member_protein, confidence, relation FROM protein_orthologs":
         alone, *others = (library.sql(f"{view} {asked}", [run]).rows for run in ("alone", "joint", "single"))

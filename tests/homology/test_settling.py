@@ -27,6 +27,7 @@ def settled(*hits):
         (hit(2, 110, 200), False),
         (hit(2, 111, 200), True),  # only their envelopes overlap
         (hit(1, 90, 200), False),
+        (hit(1, 105, 200, states=(None, None)), True),
         (hit(3, 40, 70), True),
         (hit(4, 40, 70), True),
     ],
