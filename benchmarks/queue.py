@@ -26,7 +26,7 @@ from rio_db.store.connection import Store
 from rio_db.store.queue.queue import Job, Scope
 from rio_db.store.runs import findings, forests
 from rio_db.workers import worker
-from rio_db.workers.supervisor import Orders
+from rio_db.workers.supervisor import WorkerConfig
 
 CLIENTS = 32
 SECONDS = 8
@@ -135,7 +135,7 @@ def _client(url: str, members: list[int], ready: Barrier) -> None:
         return partial(findings.write, family_id=jobs[0].family_id, findings=rows)
 
     worker.HANDLERS["analyse"] = analyse
-    steps = worker.steps(Orders(Store(url), Scope()))
+    steps = worker.steps(WorkerConfig(Store(url), Scope()))
     next(steps)
     ready.wait(60)
     for _ in steps:

@@ -5,10 +5,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 from rio_db.highlights import header_words
+from rio_db.plurals import plural
 from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
 
 from . import options
-from .printing import plain, plural, print_first, print_table
+from .printing import plain, print_first, print_table
 from .progress import database
 from .runs import fail_if_any
 
@@ -33,10 +34,10 @@ def compare(
     queue: options.Queue = None,
 ) -> None:
     """Find the orthologs among your own proteomes. Needs no library. The same command again resumes."""
-    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
+    chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         comparison = db.compare(
-            proteomes, name=name, wait=wait, workers=crew, gene_map=gene_map, isoforms=isoforms
+            proteomes, name=name, wait=wait, workers=chosen, gene_map=gene_map, isoforms=isoforms
         )
         if not wait:
             print(

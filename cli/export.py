@@ -7,9 +7,10 @@ from typer import Option
 
 import rio_db
 from rio_db import choices
+from rio_db.plurals import plural
 
 from . import options
-from .printing import plural, say, write_folder, writing
+from .printing import say, write_folder, writing
 from .progress import database
 from .runs import fail_if_any, run_or_comparison
 

@@ -7,10 +7,11 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from rio_db import RioError, choices
+from rio_db.plurals import plural
 from rio_db.results import FamilyLoad
 
 from . import options
-from .printing import duration, plain, plural, print_table, report_set_aside, say, size
+from .printing import duration, plain, print_table, report_set_aside, say, size
 from .progress import database
 from .runs import fail_if_any
 
@@ -217,7 +218,7 @@ def precompute(
     queue: options.Queue = None,
 ) -> None:
     """Compute the bootstrap distance matrices. Without this, each is computed when it is first needed."""
-    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
+    chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         todo = db.estimate(names or (), budget=budget)
         count = plural(todo.families, "family", "families")
@@ -236,5 +237,5 @@ def precompute(
         if dry_run and todo.families:
             return
         if not dry_run:
-            fail_if_any(db.precompute(names or (), workers=crew, budget=budget))
+            fail_if_any(db.precompute(names or (), workers=chosen, budget=budget))
     print(f"Precomputed {count}." if todo.families else "Nothing is left to precompute.")

@@ -2,11 +2,12 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 from typer import Argument, Option
 
 import rio_db
+from rio_db import choices
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -33,11 +34,10 @@ Isoforms = Annotated[bool, Option(help="Find the isoforms of each gene, or take 
 SisterTo = Annotated[str | None, Option(metavar="SPECIES_OR_CLADE", help="Place a new species beside this.")]
 Within = Annotated[str | None, Option(metavar="CLADE", help="Place a new species within this clade.")]
 
-BatchSystem = Literal["slurm", "sge", "pbs", "lsf"]
 Dask = Annotated[
     str | None, Option(metavar="ADDRESS", help="Use the workers of this running Dask scheduler.")
 ]
-Cluster = Annotated[BatchSystem | None, Option(help="Submit workers as this batch system's jobs.")]
+Cluster = Annotated[choices.BatchSystem | None, Option(help="Submit workers as this batch system's jobs.")]
 MaxJobs = Annotated[
     int | None, Option(help="With --cluster: the most jobs, of one core each; by default, 10.")
 ]
@@ -46,10 +46,10 @@ Walltime = Annotated[str | None, Option(metavar="TIME", help="With --cluster: ea
 Queue = Annotated[str | None, Option(metavar="NAME", help="With --cluster: the queue or partition.")]
 
 
-def crew(
+def chosen_workers(
     workers: int,
     dask: str | None,
-    cluster: BatchSystem | None,
+    cluster: choices.BatchSystem | None,
     max_jobs: int | None,
     memory: str | None,
     walltime: str | None,

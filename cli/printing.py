@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 import rio_db
 from rio_db import RioError
+from rio_db.plurals import plural
 from rio_db.results import SetAside
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -24,10 +25,6 @@ _EXAMPLES = 5
 
 def say(message: str) -> None:
     print(_CONTROL.sub(" ", message), file=sys.stderr, flush=True)
-
-
-def plural(count: int, noun: str, nouns: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
 
 
 def size(count: float) -> str:

@@ -8,10 +8,10 @@ from typer import Argument, Option
 
 import rio_db
 from rio_db import RioError
+from rio_db.plurals import plural
 from rio_db.results import Failure
 
 from . import options
-from .printing import plural
 from .progress import database
 
 
@@ -48,7 +48,7 @@ def annotate(
     queue: options.Queue = None,
 ) -> None:
     """Find a proteome's domains, and the orthologs of each. The same command again resumes."""
-    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
+    chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         run = db.annotate(
             fasta,
@@ -63,7 +63,7 @@ def annotate(
             joint=joint,
             k=k,
             wait=wait,
-            workers=crew,
+            workers=chosen,
         )
         if not wait:
             print(f"Queued run {name!r}. `rio-db work` does it, and `rio-db status` shows how far it is.")
@@ -88,9 +88,9 @@ def work(
     queue: options.Queue = None,
 ) -> None:
     """Work on whatever is queued, until nothing is left."""
-    crew = options.crew(workers, dask, cluster, max_jobs, memory, walltime, queue)
+    chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
-        fail_if_any(db.work(workers=crew))
+        fail_if_any(db.work(workers=chosen))
     print("The queue is empty.")
 
 

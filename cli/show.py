@@ -11,11 +11,12 @@ from typer import Argument, Option
 import rio_db
 from rio_db import choices
 from rio_db.highlights import NO_CONFIDENCE, cautions, first_orthologs, likely_orthologs
+from rio_db.plurals import plural
 from rio_db.results import LIKELY, Domain, Orthology, ProteinResult
 
 from . import options
 from .comparisons import print_gene, print_group
-from .printing import plain, plural, print_first, print_table, say, writing
+from .printing import plain, print_first, print_table, say, writing
 from .progress import database
 from .runs import run_or_comparison
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import astuple
 
+from rio_db.plurals import plural
 from rio_db.results import RunInfo, Stage
 
 from . import options
-from .printing import duration, plural, print_table, size
+from .printing import duration, print_table, size
 from .progress import database
 from .runs import run_or_comparison
 

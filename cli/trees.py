@@ -8,9 +8,10 @@ from typer import Argument, Option
 
 import rio_db
 from rio_db import choices
+from rio_db.plurals import plural
 
 from . import options
-from .printing import plural, say, writing
+from .printing import say, writing
 
 
 def trees(

@@ -19,6 +19,7 @@ Evidence = Literal[
     "EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP", "IBA", "IBD", "IKR", "IRD",
     "ISS", "ISO", "ISA", "ISM", "IGC", "RCA", "TAS", "NAS", "IC", "ND", "IEA",
 ]  # fmt: skip
+BatchSystem = Literal["slurm", "sge", "pbs", "lsf"]
 Rooting = Literal["duplications", "midpoint", "none"]
 
 SUPPORTS = "ortholog", "super_ortholog", "ultra_paralog", "subtree_neighbor", "overlap_ortholog"

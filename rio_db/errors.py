@@ -5,7 +5,11 @@ from contextlib import contextmanager
 
 
 class RioError(Exception):
-    """Something that the user can put right."""
+    """Something that the user can put right. `argument` names the call's argument at fault, if one is."""
+
+    def __init__(self, *args: object, argument: str | None = None) -> None:
+        super().__init__(*args)
+        self.argument = argument
 
 
 class NotFoundError(RioError):
@@ -35,6 +39,16 @@ class InputError(RioError):
 
 def deleted_run(name: str) -> NotFoundError:
     return NotFoundError(f"Run {name!r} has been deleted. Run `rio-db annotate` to make it anew.")
+
+
+@contextmanager
+def blamed_on(argument: str) -> Iterator[None]:
+    """An error within this block is that argument's fault, unless it names another."""
+    try:
+        yield
+    except RioError as error:
+        error.argument = error.argument or argument
+        raise
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rio_db.choices import WEAK_RELATIONS
+from rio_db.plurals import plural
 from rio_db.results import Call
 
 _BASES = {
@@ -35,7 +36,7 @@ def _statement(calls: Sequence[Call]) -> str:
         for basis in dict.fromkeys(call.basis for call in stated)
     ]
     others = sum(call not in stated for call in go)
-    also = f" Also {others} GO term{'s' if others > 1 else ''}." if others else ""
+    also = f" Also {plural(others, 'GO term')}." if others else ""
     return f"Called {'; '.join(parts)}.{also}"
 
 

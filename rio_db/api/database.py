@@ -132,11 +132,11 @@ class Database:
         self, species: str, *, sister_to: str | None = None, within: str | None = None
     ) -> Species:
         """Add a species to the tree: beside a species or clade, within a clade, or else by its lineage."""
-        from rio_db.species.placement import settle
+        from rio_db.species.placement import find_or_place
 
         with self._made_store().begin() as connection:
-            code = settle(connection, species, sister_to, within).code
-        return next(listed for listed in self.species() if listed.code == code)
+            leaf, _ = find_or_place(connection, species, sister_to, within)
+        return next(listed for listed in self.species() if listed.code == leaf.code)
 
     def load_taxonomy(self, files: Source | Iterable[Source]) -> dict[str, int]:
         """Load NCBI's taxdump or UniProt's speclist.txt. Returns how many of each kind of fact there were."""

@@ -19,8 +19,8 @@ from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Scope
 from rio_db.store.runs import runs
 from rio_db.workers.cluster import Cluster
-from rio_db.workers.local import local_crew
-from rio_db.workers.supervisor import Orders, broken_worker, supervise
+from rio_db.workers.local import local_pool
+from rio_db.workers.supervisor import WorkerConfig, broken_worker, supervise
 
 log = logging.getLogger(__name__)
 
@@ -67,8 +67,8 @@ class Backend:
             if not queue.open_queues(connection, scope):
                 return
         self.store.require_whole_sessions()
-        crew = workers.crew if isinstance(workers, Cluster) else partial(local_crew, count=workers)
-        supervise(Orders(self.store, scope), crew, self.progress, self._revive)
+        start_pool = workers.crew if isinstance(workers, Cluster) else partial(local_pool, count=workers)
+        supervise(WorkerConfig(self.store, scope), start_pool, self.progress, self._revive)
         with self.store.begin() as connection:
             runs.refresh_result_statistics(connection)
 
@@ -79,10 +79,12 @@ class Backend:
         if workers:
             self.store.require_whole_sessions()
         over = threading.Event()
-        crews = [(Scope(), workers), (Scope(urgent_only=True), 1)] if workers else []
+        pools = [(Scope(), workers), (Scope(urgent_only=True), 1)] if workers else []
         threads = [
-            threading.Thread(target=self._stand_by, args=(Orders(self.store, scope, stay=True), count, over))
-            for scope, count in crews
+            threading.Thread(
+                target=self._stand_by, args=(WorkerConfig(self.store, scope, stay=True), count, over)
+            )
+            for scope, count in pools
         ]
         for thread in threads:
             thread.start()
@@ -93,12 +95,12 @@ class Backend:
             for thread in threads:
                 thread.join()
 
-    def _stand_by(self, orders: Orders, count: int, over: threading.Event) -> None:
+    def _stand_by(self, config: WorkerConfig, count: int, over: threading.Event) -> None:
         """No one waits for these workers, so no error does more than interrupt them."""
         while not over.is_set():
             try:
                 self._revive()
-                supervise(orders, partial(local_crew, count=count), quiet, self._revive, over)
+                supervise(config, partial(local_pool, count=count), quiet, self._revive, over)
             except Exception as error:
                 log.info("The workers were interrupted.", exc_info=True)
                 cause = error if isinstance(error, RioError) else broken_worker(error)

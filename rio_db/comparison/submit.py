@@ -90,7 +90,7 @@ def _runs_named(connection: Connection, source: Source) -> Iterator[tuple[str, i
 
 def _arrange(connection: Connection, run_ids: dict[str, int]) -> Proteomes:
     tree = species_tree(connection)
-    species_ids = [runs.recipe(connection, run_id).species_id for run_id in run_ids.values()]
+    species_ids = [runs.settings(connection, run_id).species_id for run_id in run_ids.values()]
     is_rooted = all(tree.nodes[species].placement != UNPLACED for species in species_ids)
     parents, leaves = _own_tree(tree, species_ids, is_rooted)
     return Proteomes(list(run_ids.values()), list(run_ids), species_ids, leaves, parents, is_rooted)

@@ -7,7 +7,7 @@ from rio_db.choices import WEAK_RELATIONS
 from rio_db.export.parts import AnnotatedProtein, joined, uncommented
 from rio_db.formats.names import entry_of
 from rio_db.formats.table import write_tsv
-from rio_db.store.reading.exported import BestOrtholog, Organism
+from rio_db.store.reading.exported import BestOrtholog, ExportedSpecies
 
 _COLUMNS = (
     "#query", "seed_ortholog", "evalue", "score", "eggNOG_OGs", "max_annot_lvl", "COG_category",
@@ -19,7 +19,7 @@ _COLUMNS = (
 def write_emapper(
     out: TextIO,
     proteins: Iterable[tuple[AnnotatedProtein, BestOrtholog | None]],
-    organisms: Mapping[str, Organism],
+    organisms: Mapping[str, ExportedSpecies],
 ) -> None:
     rows = (_cells(protein, best, organisms) for protein, best in proteins if protein.hits)
     write_tsv(
@@ -28,7 +28,7 @@ def write_emapper(
 
 
 def _cells(
-    protein: AnnotatedProtein, best: BestOrtholog | None, organisms: Mapping[str, Organism]
+    protein: AnnotatedProtein, best: BestOrtholog | None, organisms: Mapping[str, ExportedSpecies]
 ) -> dict[str, object]:
     """The format has no place for a relation or a flag, so terms that need one are left out."""
     plain = [call for call in protein.calls if not {"other_kingdom", *WEAK_RELATIONS} & set(call.flags)]

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from rio_db.choices import Relation
 from rio_db.export.parts import AnnotatedProtein, Provenance, flag_notes, percent_encode
 from rio_db.results import SURE, Domain, Orthology
-from rio_db.store.reading.exported import Hit
+from rio_db.store.reading.exported import ScoredDomain
 
 _PFAM = re.compile(r"PF\d{5}")
 
@@ -29,7 +29,7 @@ def write_gff3(out: TextIO, proteins: Iterable[AnnotatedProtein], provenance: Pr
             out.write(f"{place}\t{evalue}\t.\t.\tID=domain{next(numbers)};{attributes}\n")
 
 
-def _attributes(hit: Hit, relation: Relation) -> str:
+def _attributes(hit: ScoredDomain, relation: Relation) -> str:
     domain = hit.domain
     pfam = _PFAM.match(domain.accession or "")
     best = sorted(domain.members, key=partial(_merit, relation))[:1]

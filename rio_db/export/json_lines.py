@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import TextIO
 
 from rio_db.export.parts import AnnotatedProtein
-from rio_db.store.reading.exported import Hit
+from rio_db.store.reading.exported import ScoredDomain
 
 
 def write_json_lines(out: TextIO, proteins: Iterable[AnnotatedProtein]) -> None:
@@ -20,6 +20,6 @@ def write_json_lines(out: TextIO, proteins: Iterable[AnnotatedProtein]) -> None:
         out.write(json.dumps(record, default=vars, separators=(",", ":")) + "\n")
 
 
-def _domain(hit: Hit) -> dict[str, object]:
+def _domain(hit: ScoredDomain) -> dict[str, object]:
     facts = {key: value for key, value in vars(hit.domain).items() if key not in ("members", "queries")}
     return facts | {"score": hit.score, "evalue": hit.evalue, "orthologs": hit.domain.members}

@@ -17,7 +17,7 @@ from rio_db.phylo.compiled import Bools, Indices
 from rio_db.phylo.graphs import components
 from rio_db.results import ComparisonInfo
 from rio_db.store.reading.compared_exports import ComparedName, RelatedGene
-from rio_db.store.reading.exported import Organism
+from rio_db.store.reading.exported import ExportedSpecies
 
 _SCORE = "The least estimated chance, in percent, that two genes which part in this group are orthologs"
 
@@ -26,7 +26,7 @@ def write_nested_groups(
     out: TextIO,
     info: ComparisonInfo,
     version: str,
-    organisms: Sequence[Organism],
+    organisms: Sequence[ExportedSpecies],
     genes: Iterable[ComparedName],
     related: Iterable[RelatedGene],
 ) -> None:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from rio_db.choices import Relation
 from rio_db.results import Call
-from rio_db.store.reading.exported import Hit, Organism
+from rio_db.store.reading.exported import ExportedSpecies, ScoredDomain
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Provenance:
     """Where an export comes from. The version and the day are the run's, so a later export is the same."""
 
     run: str
-    organism: Organism
+    organism: ExportedSpecies
     version: str
     day: date
     relation: Relation
@@ -35,7 +35,7 @@ class AnnotatedProtein:
     name: str
     description: str
     length: int
-    hits: list[Hit]
+    hits: list[ScoredDomain]
     calls: list[Call]
 
 

@@ -44,7 +44,7 @@ _SYMBOL = re.compile(r"\[gene=([^\]]+)\]|(?:^|\s)GN=(\S+)")
 BY_MAP = "the gene map"
 
 
-class Record(Protocol):
+class NamedSequence(Protocol):
     @property
     def name(self) -> str: ...
     @property
@@ -59,7 +59,9 @@ class FoundGenes:
     rule: str | None  # the one that joined the most records, if any did
 
 
-def find_genes(records: Sequence[Record], listed: Callable[[str], str | None] | None = None) -> FoundGenes:
+def find_genes(
+    records: Sequence[NamedSequence], listed: Callable[[str], str | None] | None = None
+) -> FoundGenes:
     """The records are of one species. With a gene map, nothing else is looked at."""
     found: list[tuple[str, str] | None]
     if listed:
@@ -74,7 +76,7 @@ def find_genes(records: Sequence[Record], listed: Callable[[str], str | None] | 
     return FoundGenes([own and own[0] for own in found], max(rules, key=rules.__getitem__, default=None))
 
 
-def _stated(record: Record) -> tuple[str, str] | None:
+def _stated(record: NamedSequence) -> tuple[str, str] | None:
     name = without_range(record.name)
     if accession := accession_of(name):
         canonical = _ISOFORM_OF.match(record.description)
@@ -85,17 +87,17 @@ def _stated(record: Record) -> tuple[str, str] | None:
     return None
 
 
-def _by_symbol(record: Record) -> str | None:
+def _by_symbol(record: NamedSequence) -> str | None:
     return (found := _SYMBOL.search(record.description)) and (found[1] or found[2])
 
 
-def _by_product(record: Record) -> str | None:
+def _by_product(record: NamedSequence) -> str | None:
     """RefSeq's `protein.faa` has no more than `titin isoform X2`."""
     product, count = _ISOFORM_WORDS.subn("", parse_header(record.description).description)
     return product if count else None
 
 
-def _by_number(record: Record) -> str | None:
+def _by_number(record: NamedSequence) -> str | None:
     name = without_range(record.name)
     return (found := _NUMBERED.fullmatch(name)) and (found[1] or found[2])
 
@@ -108,10 +110,10 @@ _HINTS = (
 
 
 def _follow_hint(
-    records: Sequence[Record],
+    records: Sequence[NamedSequence],
     found: list[tuple[str, str] | None],
     rule: str,
-    hint: Callable[[Record], str | None],
+    hint: Callable[[NamedSequence], str | None],
     is_weak: bool,
 ) -> None:
     """Join the records that a hint and their sequences agree on. A weak hint must mostly be right."""
@@ -134,7 +136,7 @@ def _follow_hint(
                 found[place] = min(names), rule
 
 
-def _alike(records: Sequence[Record], places: list[int]) -> Iterator[list[int]]:
+def _alike(records: Sequence[NamedSequence], places: list[int]) -> Iterator[list[int]]:
     """The sets that shared stretches hold together."""
     size = max(min(_STRETCH, *(len(records[place].sequence) for place in places)), _STRETCH // 2)
     holder: dict[str, int] = {}

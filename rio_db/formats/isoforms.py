@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from rio_db.errors import RioError
 from rio_db.formats.gene_map import read_gene_map
-from rio_db.formats.genes import FoundGenes, Record, find_genes
+from rio_db.formats.genes import FoundGenes, NamedSequence, find_genes
 from rio_db.formats.names import is_swissprot, without_range
 from rio_db.formats.proteome import Protein, Proteome
 from rio_db.formats.text import Source
@@ -24,7 +24,7 @@ class GeneFinder:
         self._map, self._isoforms = read_gene_map(gene_map) if gene_map else None, isoforms
         self._is_used, self._unlisted = False, ""
 
-    def find(self, records: Sequence[Record]) -> FoundGenes:
+    def find(self, records: Sequence[NamedSequence]) -> FoundGenes:
         """The records are of one species."""
         if not self._isoforms:
             return FoundGenes([None] * len(records), None)

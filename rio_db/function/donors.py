@@ -1,6 +1,6 @@
 """The ladder: which of a query's relatives are its donors, and how much each counts.
 
-The order of the rungs and the numbers here were chosen by `benchmarks.function`, on C. elegans and E. coli.
+`benchmarks.function` measures a change to the rungs or the numbers. Tune them only on C. elegans and E. coli.
 """
 
 from collections.abc import Sequence
@@ -30,17 +30,17 @@ class Vote(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Panel:
+class WeightedDonors:
     basis: str  # the rung
     votes: list[Vote]  # the strongest donor first; the weights add up to 1
 
 
-def choose_panel(
+def choose_donors(
     relatives: Sequence[tuple[Relative, AnnotatedMember]],
     has_confidence: bool,
     lineages: Lineages,
     species_id: int,
-) -> Panel | None:
+) -> WeightedDonors | None:
     """The donors on the highest rung that has a likely one."""
     for basis in _LADDER if has_confidence else _WITHOUT_CONFIDENCE:
         support_of = attrgetter(basis)
@@ -50,7 +50,7 @@ def choose_panel(
             if (support := support_of(relative)) >= LEAST_SUPPORT
         ]
         if any(vote.support >= LIKELY for vote in votes):
-            return Panel(basis, _balanced(votes, lineages, species_id))
+            return WeightedDonors(basis, _balanced(votes, lineages, species_id))
     return None
 
 

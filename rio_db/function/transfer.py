@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import get_args
 
 from rio_db.function.domain_filter import Architecture, Repertoire
-from rio_db.function.donors import ORTHOLOGY, RUNGS, Panel, Vote, choose_panel
+from rio_db.function.donors import ORTHOLOGY, RUNGS, Vote, WeightedDonors, choose_donors
 from rio_db.function.ontology import Hierarchy
 from rio_db.function.species_weights import Lineages
 from rio_db.function.voting import (
@@ -41,18 +41,18 @@ _NAMES = ("gene", "description")
 
 
 @dataclass(frozen=True)
-class _Poll:
+class _DomainTally:
     """One domain's vote on one kind of call."""
 
     domain: QueryDomain
     kind: Kind
-    panel: Panel
-    claims: Sequence[Claims]  # of each of the panel's donors
+    donors: WeightedDonors
+    claims: Sequence[Claims]  # of each donor
 
     @cached_property
     def ballots(self) -> list[tuple[Vote, frozenset[str]]]:
         return list(
-            zip(self.panel.votes, (getattr(claims, self.kind) for claims in self.claims), strict=True)
+            zip(self.donors.votes, (getattr(claims, self.kind) for claims in self.claims), strict=True)
         )
 
     @cached_property
@@ -94,78 +94,89 @@ class Transfer:
         `whole` has the keys of the whole protein's likely orthologs, if the run has confidence.
         """
         architecture = self._architecture(frozenset(domain.family_id for domain in domains))
-        polls: list[_Poll] = []
+        tallies: list[_DomainTally] = []
         rows: list[CallRow] = []
         for domain in domains:
             related = relatives[domain.analysis_id] if domain.analysis_id else []
-            own = list(self._polls(domain, related, architecture, whole))
-            calls = [_membership(domain), *(call for poll in own for call in self._decide([poll]))]
+            own = list(self._tallies(domain, related, architecture, whole))
+            calls = [
+                _membership(domain),
+                *(call for tally in own for call in self._decide([tally])),
+            ]
             rows += [CallRow(domain.protein_id, domain.id, call) for call in calls]
-            polls += own
-        of_protein = [row.call for row in rows] if len(domains) == 1 else self._combine(domains, polls)
+            tallies += own
+        of_protein = [row.call for row in rows] if len(domains) == 1 else self._combine(domains, tallies)
         return rows + [CallRow(domains[0].protein_id, None, call) for call in of_protein]
 
-    def _polls(
+    def _tallies(
         self,
         domain: QueryDomain,
         relatives: Sequence[Relative],
         architecture: Architecture,
         whole: Container[str] | None,
-    ) -> Iterator[_Poll]:
+    ) -> Iterator[_DomainTally]:
         """Members of which nothing is known have no vote. On GO terms, nor have those without any.
 
         One that is called "uncharacterized" has none on names, and none on EC numbers unless it has one.
         """
 
-        def convene(voters: list[tuple[Relative, AnnotatedMember]]) -> tuple[Panel, list[Claims]] | None:
-            panel = choose_panel(voters, domain.has_confidence, self.lineages, self.species_id)
-            return (panel, architecture.admit([vote.donor for vote in panel.votes])) if panel else None
+        def weigh(
+            voters: list[tuple[Relative, AnnotatedMember]],
+        ) -> tuple[WeightedDonors, list[Claims]] | None:
+            donors = choose_donors(voters, domain.has_confidence, self.lineages, self.species_id)
+            return (donors, architecture.admit([vote.donor for vote in donors.votes])) if donors else None
 
         known = [
             (r, member) for r in relatives if (member := self.members.get(r.member_id)) and is_known(member)
         ]
-        general = convene(known)
+        general = weigh(known)
 
-        def among(has_say: Callable[[AnnotatedMember], bool]) -> tuple[Panel, list[Claims]] | None:
+        def among(has_say: Callable[[AnnotatedMember], bool]) -> tuple[WeightedDonors, list[Claims]] | None:
             voters = [pair for pair in known if has_say(pair[1])]
-            return general if len(voters) == len(known) else convene(voters)
+            return general if len(voters) == len(known) else weigh(voters)
 
         if on_ec := among(lambda member: bool(member.ec) or not is_nameless(member)):
-            yield _Poll(domain, "ec", *on_ec)
+            yield _DomainTally(domain, "ec", *on_ec)
         if on_names := among(lambda member: not is_nameless(member)):
-            yield _Poll(domain, "description", *on_names)
+            yield _DomainTally(domain, "description", *on_names)
         has_symbols = general and any(symbols(vote.donor) for vote in general[0].votes)
         on_genes = general if has_symbols else among(lambda member: bool(symbols(member)))
         if on_genes and on_genes[0].basis in ORTHOLOGY:  # a paralog is another gene
-            yield _Poll(domain, "gene", *(on_genes if whole is None else _namesakes(on_genes[0], whole)))
+            yield _DomainTally(
+                domain, "gene", *(on_genes if whole is None else _namesakes(on_genes[0], whole))
+            )
         if on_go := among(has_go):
-            yield _Poll(domain, "go", *on_go)
+            yield _DomainTally(domain, "go", *on_go)
 
-    def _combine(self, domains: Sequence[QueryDomain], polls: Sequence[_Poll]) -> list[Call]:
+    def _combine(self, domains: Sequence[QueryDomain], tallies: Sequence[_DomainTally]) -> list[Call]:
         """The calls of a protein with several domains. A family has the flag of its least novel copy."""
         least_last = sorted(domains, key=lambda d: -math.inf if d.novelty is None else -d.novelty)
         calls = list({domain.family: _membership(domain) for domain in least_last}.values())
-        by_kind = {kind: _strongest([poll for poll in polls if poll.kind == kind]) for kind in get_args(Kind)}
+        by_kind = {
+            kind: _strongest([tally for tally in tallies if tally.kind == kind]) for kind in get_args(Kind)
+        }
         calls += [call for found in by_kind.values() if found for call in self._decide(found)]
         if _disagree(by_kind["ec"]):
             return [replace(call, flags=[*call.flags, "domains_disagree"]) for call in calls]
         return calls
 
-    def _decide(self, polls: Sequence[_Poll]) -> list[Call]:
+    def _decide(self, tallies: Sequence[_DomainTally]) -> list[Call]:
         """The calls of one kind on which these domains agree. A family's copies share one say."""
-        copies = Counter(poll.domain.family_id for poll in polls)
-        says = [(1 / copies[poll.domain.family_id], poll) for poll in polls]
-        if polls[0].kind in _NAMES:
-            ballots = [(say * vote.weight, names) for say, poll in says for vote, names in poll.ballots]
-            name = self._gene(ballots, polls) if polls[0].kind == "gene" else agreed_name(ballots, _QUORUM)
-            return [self._call(*name, polls)] if name else []
-        shares = polls[0].shares if len(polls) == 1 else self._pooled(says)
+        copies = Counter(tally.domain.family_id for tally in tallies)
+        says = [(1 / copies[tally.domain.family_id], tally) for tally in tallies]
+        if tallies[0].kind in _NAMES:
+            ballots = [(say * vote.weight, names) for say, tally in says for vote, names in tally.ballots]
+            name = (
+                self._gene(ballots, tallies) if tallies[0].kind == "gene" else agreed_name(ballots, _QUORUM)
+            )
+            return [self._call(*name, tallies)] if name else []
+        shares = tallies[0].shares if len(tallies) == 1 else self._pooled(says)
         terms = self.hierarchy.most_specific(agreed(shares, _QUORUM))
-        return [self._call(term, shares[term], polls) for term in terms]
+        return [self._call(term, shares[term], tallies) for term in terms]
 
-    def _gene(self, ballots: Sequence[Ballot], polls: Sequence[_Poll]) -> tuple[str, float] | None:
+    def _gene(self, ballots: Sequence[Ballot], tallies: Sequence[_DomainTally]) -> tuple[str, float] | None:
         """Each clade has its own symbols, so without a quorum the nearest model organism's serves."""
-        groups = [own for poll in polls if (own := _co_orthologs(poll))]
+        groups = [own for tally in tallies if (own := _co_orthologs(tally))]
         single = agreed_name(ballots, _QUORUM)
         joint = joint_name(
             ballots, (n for own in groups for n in own.values()), single[1] if single else _QUORUM
@@ -181,28 +192,28 @@ class Transfer:
     def _models(self) -> list[int]:
         return self.lineages.nearest_first(MODEL_ORGANISMS, self.species_id)
 
-    def _pooled(self, says: Sequence[tuple[float, _Poll]]) -> dict[str, float]:
+    def _pooled(self, says: Sequence[tuple[float, _DomainTally]]) -> dict[str, float]:
         """A family has no say on a term that is foreign to it, so a fusion keeps both of its functions."""
         pooled = {}
-        for term in {term for _, poll in says for term in agreed(poll.shares, _QUORUM)}:
+        for term in {term for _, tally in says for term in agreed(tally.shares, _QUORUM)}:
             votes = heard = 0.0
-            for say, poll in says:
-                if term in poll.shares or term in self.repertoires[poll.domain.family_id].terms:
-                    votes += say * poll.shares.get(term, 0)
+            for say, tally in says:
+                if term in tally.shares or term in self.repertoires[tally.domain.family_id].terms:
+                    votes += say * tally.shares.get(term, 0)
                     heard += say
             pooled[term] = votes / heard
         return pooled
 
-    def _call(self, term: str, share: float, polls: Sequence[_Poll]) -> Call:
+    def _call(self, term: str, share: float, tallies: Sequence[_DomainTally]) -> Call:
         """A call with the evidence of the domain that backs it from the highest rung."""
-        backed = ((poll, backers) for poll in polls if (backers := poll.backers(term)))
-        poll, backers = min(backed, key=lambda pair: RUNGS.index(pair[0].panel.basis))
-        flags = ["other_kingdom"] if poll.kind not in _NAMES and term not in self.seen_in_kingdom else []
-        if poll.kind == "go" and any(vote.donor.weak for vote in backers):
+        backed = ((tally, backers) for tally in tallies if (backers := tally.backers(term)))
+        tally, backers = min(backed, key=lambda pair: RUNGS.index(pair[0].donors.basis))
+        flags = ["other_kingdom"] if tally.kind not in _NAMES and term not in self.seen_in_kingdom else []
+        if tally.kind == "go" and any(vote.donor.weak for vote in backers):
             flags += self._relation(term, backers)
         support = round(share * max([vote.support for vote in backers]), 1)
         donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
-        return Call(poll.kind, term, None, support, poll.panel.basis, donors, flags)
+        return Call(tally.kind, term, None, support, tally.donors.basis, donors, flags)
 
     def _relation(self, term: str, backers: Sequence[Vote]) -> list[str]:
         """The weak relation that most of the backers have to a term, unless half of them have none."""
@@ -214,17 +225,17 @@ class Transfer:
         return [max(filter(None, weights), key=lambda relation: (weights[relation], relation))]
 
 
-def _namesakes(panel: Panel, whole: Container[str]) -> tuple[Panel, list[Claims]]:
+def _namesakes(donors: WeightedDonors, whole: Container[str]) -> tuple[WeightedDonors, list[Claims]]:
     """A gene's name is the whole gene's, so only the whole protein's orthologs give one."""
-    votes = [vote for vote in panel.votes if symbols(vote.donor) and vote.donor.protein_key in whole]
+    votes = [vote for vote in donors.votes if symbols(vote.donor) and vote.donor.protein_key in whole]
     claims = [Claims(frozenset(), frozenset(), symbols(vote.donor)) for vote in votes]
-    return Panel(panel.basis, votes), claims
+    return WeightedDonors(donors.basis, votes), claims
 
 
-def _co_orthologs(poll: _Poll) -> dict[int, frozenset[str]]:
+def _co_orthologs(tally: _DomainTally) -> dict[int, frozenset[str]]:
     """For each species, the gene names of its likely donors."""
     by_species: dict[int, frozenset[str]] = defaultdict(frozenset)
-    for vote, names in poll.ballots:
+    for vote, names in tally.ballots:
         if vote.support >= LIKELY:
             by_species[vote.donor.species_id] |= names
     return by_species
@@ -236,18 +247,18 @@ def _membership(domain: QueryDomain) -> Call:
     return Call("family", domain.family, None, 100, "family", [], flags)
 
 
-def _strongest(polls: Sequence[_Poll]) -> list[_Poll]:
+def _strongest(tallies: Sequence[_DomainTally]) -> list[_DomainTally]:
     """The best match first. Where related families match the same stretch, only the best speaks for it."""
-    kept: list[_Poll] = []
-    for poll in sorted(polls, key=lambda poll: -poll.domain.strength):
-        own = poll.domain
+    kept: list[_DomainTally] = []
+    for tally in sorted(tallies, key=lambda tally: -tally.domain.strength):
+        own = tally.domain
         overlaps = (min(own.end, other.domain.end) - max(own.start, other.domain.start) for other in kept)
         if all(2 * overlap < own.end - own.start for overlap in overlaps):
-            kept.append(poll)
+            kept.append(tally)
     return kept
 
 
-def _disagree(polls: Sequence[_Poll]) -> bool:
+def _disagree(tallies: Sequence[_DomainTally]) -> bool:
     """Whether two domains each have an EC number, or a level of one, that the other lacks."""
-    numbers = {frozenset(agreed(poll.shares, _QUORUM)) for poll in polls}
+    numbers = {frozenset(agreed(tally.shares, _QUORUM)) for tally in tallies}
     return any(one - other and other - one for one, other in combinations(numbers, 2))

@@ -10,7 +10,7 @@ from pyhmmer.plan7 import HMM, Pipeline
 
 from rio_db.homology.prefilter import Prefilter
 from rio_db.homology.profiles import AMINO, digitize
-from rio_db.store.runs.domains import Hit
+from rio_db.store.runs.domains import ScanHit
 
 SEARCH_SPACE = 20_000  # E-values are for a proteome of this size, whatever was searched at once
 MAX_EVALUE = 0.01  # for a profile without a gathering cutoff
@@ -24,13 +24,13 @@ class Targets:
         self._prefilter = Prefilter(DigitalSequenceBlock(AMINO, digitized))
         self._places = {number: residue_places(text) for number, text in proteins if "-" in text}
 
-    def search(self, profile: HMM[Any], family_id: int) -> list[Hit]:
+    def search(self, profile: HMM[Any], family_id: int) -> list[ScanHit]:
         if profile.cutoffs.gathering_available():
             pipeline = Pipeline(AMINO, Z=SEARCH_SPACE, domZ=SEARCH_SPACE, bit_cutoffs="gathering")
         else:
             pipeline = Pipeline(AMINO, Z=SEARCH_SPACE, domZ=SEARCH_SPACE, incE=MAX_EVALUE, incdomE=MAX_EVALUE)
         optimized = profile.to_profile(pipeline.background).to_optimized()
-        hits: dict[tuple[int, int, int], Hit] = {}
+        hits: dict[tuple[int, int, int], ScanHit] = {}
         for match in pipeline.search_hmm(
             optimized, self._prefilter.candidates(optimized, pipeline.F1)
         ).included:
@@ -42,7 +42,7 @@ class Targets:
                     bounds = [places[bound - 1] for bound in bounds]
                 start, end, first, last = bounds
                 scores, states = (domain.score, domain.i_evalue), (aligned.hmm_from, aligned.hmm_to)
-                hit = Hit(protein_id, family_id, start, end, *scores, first, last, *states)
+                hit = ScanHit(protein_id, family_id, start, end, *scores, first, last, *states)
                 hits.setdefault((protein_id, start, end), hit)
         return list(hits.values())
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from rio_db.formats.families.clans import Kinship
-from rio_db.store.runs.domains import Hit
+from rio_db.store.runs.domains import ScanHit
 
 _SHORTEST = 50  # match states; in a shorter model, hits one after the other are repeats
 _OVERLAP = 0.2  # of the span, which both pieces may have, since HMMER runs on into a loop
@@ -15,10 +15,10 @@ _LOOP = 2  # times the match states that the pieces span
 class Settled:
     """A domain."""
 
-    pieces: list[Hit]  # in order
+    pieces: list[ScanHit]  # in order
 
     @property
-    def hit(self) -> Hit:
+    def hit(self) -> ScanHit:
         first, last = self.pieces[0], self.pieces[-1]
         scores = [piece.score for piece in self.pieces if piece.score is not None]
         evalue = min((piece.evalue for piece in self.pieces if piece.evalue is not None), default=None)
@@ -34,7 +34,7 @@ class Settled:
         )
 
 
-def settle(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> list[Settled]:
+def settle(hits: Iterable[ScanHit], library: Mapping[int, Kinship]) -> list[Settled]:
     domains: list[Settled] = []
     for hit in sorted(_standing(hits, library), key=lambda hit: (hit.family_id, hit.start, hit.end)):
         if domains and _continues(domains[-1].pieces[-1], hit):
@@ -44,13 +44,13 @@ def settle(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> list[Settled]
     return domains
 
 
-def _standing(hits: Iterable[Hit], library: Mapping[int, Kinship]) -> list[Hit]:
+def _standing(hits: Iterable[ScanHit], library: Mapping[int, Kinship]) -> list[ScanHit]:
     """As pfam_scan has it: a hit falls if its alignment overlaps that of a stronger one of its clan."""
 
-    def weakness(hit: Hit) -> tuple[float, float, str, int]:
+    def weakness(hit: ScanHit) -> tuple[float, float, str, int]:
         return hit.evalue or 0, -(hit.score or 0), library[hit.family_id].name, hit.start
 
-    standing: list[Hit] = []
+    standing: list[ScanHit] = []
     for hit in sorted(hits, key=weakness):
         overlapping = (
             o for o in standing if o.aligned_start <= hit.aligned_end and hit.aligned_start <= o.aligned_end
@@ -67,7 +67,7 @@ def _rivals(a: Kinship, b: Kinship) -> bool:
     return a.clan is not None and a.clan == b.clan and not nested
 
 
-def _continues(a: Hit, b: Hit) -> bool:
+def _continues(a: ScanHit, b: ScanHit) -> bool:
     """Whether `b` goes on where `a` ends, along both the protein and the model."""
     if a.family_id != b.family_id or not (a.model_start and a.model_end and b.model_start and b.model_end):
         return False

@@ -9,12 +9,12 @@ from rio_db.formats.families.alignment import Row
 from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.names import is_reviewed, without_range
 from rio_db.formats.proteome import Protein
-from rio_db.store.library.families import Member
+from rio_db.store.library.families import NewMember
 
 
 def mark_isoforms(
-    rows: Sequence[Row], members: Sequence[Member], finder: GeneFinder
-) -> tuple[list[Member], Counter[str]]:
+    rows: Sequence[Row], members: Sequence[NewMember], finder: GeneFinder
+) -> tuple[list[NewMember], Counter[str]]:
     """They come species by species. Returns them marked, and in how many species each rule found any."""
     marked, rules = list(members), Counter[str]()
     for species, group in groupby(range(len(rows)), lambda place: rows[place].species):
@@ -39,7 +39,7 @@ def mark_isoforms(
     return marked, rules
 
 
-def _leading(members: Sequence[Member]) -> str:
+def _leading(members: Sequence[NewMember]) -> str:
     """The protein that fills the most columns; of equals, a reviewed one, and then the shortest name."""
     filled: Counter[str] = Counter()
     for member in members:

@@ -33,13 +33,13 @@ from rio_db.homology.search import RESIDUES_A_SEARCH, Matches, search
 from rio_db.homology.settling import Settled, settle
 from rio_db.jobs import blocks
 from rio_db.library.load_annotations import add_entries
-from rio_db.library.loader import Loader, Model, Settings, spool_models
+from rio_db.library.loader import GivenProfile, Loader, Settings, spool_models
 from rio_db.results import Progress, ProteomeLoad, SetAside
 from rio_db.species.guessing import guess_species
 from rio_db.store.connection import Store
 from rio_db.store.library import families
 from rio_db.store.library.loading import loading
-from rio_db.store.runs.domains import Hit
+from rio_db.store.runs.domains import ScanHit
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -133,14 +133,14 @@ def _read(store: Store, files: Sequence[Source], genes: GeneFinder) -> tuple[lis
 
 
 def _domains(
-    models: Sequence[Model], kinships: Sequence[Kinship], proteins: Sequence[_Protein], pool: _Threads
-) -> list[tuple[Model, list[Settled]]]:
+    models: Sequence[GivenProfile], kinships: Sequence[Kinship], proteins: Sequence[_Protein], pool: _Threads
+) -> list[tuple[GivenProfile, list[Settled]]]:
     """The models that have enough hits to make a family, once those of a clan have competed."""
     if not models:
         return []
     targets = Targets([(number, protein.sequence) for number, protein in enumerate(proteins)])
 
-    def find(number: int) -> list[Hit]:
+    def find(number: int) -> list[ScanHit]:
         return targets.search(hmm_format.from_bytes(models[number].read()), number)
 
     by_protein, by_model = defaultdict(list), defaultdict(list)
@@ -160,8 +160,8 @@ def _domains(
 
 
 def _domain_family(
-    proteins: Sequence[_Protein], found: tuple[Model, list[Settled]]
-) -> tuple[Alignment, Model]:
+    proteins: Sequence[_Protein], found: tuple[GivenProfile, list[Settled]]
+) -> tuple[Alignment, GivenProfile]:
     model, domains = found
     hits = [domain.hit for domain in domains]
     owners = [proteins[hit.protein_id] for hit in hits]
@@ -198,7 +198,7 @@ def _relatives(proteins: Sequence[_Protein], pool: _Threads) -> list[list[_Prote
     return [[proteins[gene] for gene in family] for family in cluster(genes, lambda: found).families]
 
 
-def _whole_family(proteins: Sequence[_Protein]) -> tuple[Alignment, Model]:
+def _whole_family(proteins: Sequence[_Protein]) -> tuple[Alignment, GivenProfile]:
     """It is named after a member, if possible a reviewed one, or else one with a description."""
     texts = align([protein.sequence for protein in proteins])
     filled = np.array([np.frombuffer(text.encode(), np.uint8) != ord("-") for text in texts]).sum(axis=0)
@@ -216,4 +216,4 @@ def _whole_family(proteins: Sequence[_Protein]) -> tuple[Alignment, Model]:
     ]
     reference = "".join(".x"[is_match] for is_match in match.tolist())
     alignment = Alignment(namesake.file, 1, name, rows, 0, description=description, reference=reference)
-    return alignment, Model(name, None, description, int(match.sum()), lambda: profile)
+    return alignment, GivenProfile(name, None, description, int(match.sum()), lambda: profile)

@@ -42,7 +42,7 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Model:
+class GivenProfile:
     """A profile that comes with a load."""
 
     name: str
@@ -52,13 +52,15 @@ class Model:
     read: Callable[[], bytes]
 
 
-def spool_models(source: Source, spool: IO[bytes], progress: Callable[[Progress], None]) -> list[Model]:
+def spool_models(
+    source: Source, spool: IO[bytes], progress: Callable[[Progress], None]
+) -> list[GivenProfile]:
     """Their bytes wait in a temporary file, since all of Pfam's would fill a gigabyte."""
     models = []
     for model in hmm_format.read_models(source):
         start, size = spool.tell(), spool.write(hmm_format.to_bytes(model))
         read = partial(os.pread, spool.fileno(), size, start)
-        models.append(Model(model.name, model.accession, model.description, model.M, read))
+        models.append(GivenProfile(model.name, model.accession, model.description, model.M, read))
         progress(Progress("read models", len(models)))
     spool.flush()
     return models
@@ -71,7 +73,7 @@ class Loader:
     again.
     """
 
-    def __init__(self, connection: Connection, models: list[Model], settings: Settings) -> None:
+    def __init__(self, connection: Connection, models: list[GivenProfile], settings: Settings) -> None:
         self._connection, self.tree, self._settings = connection, species_tree(connection), settings
         connection.commit()
         self._resampling = settings.resampling
@@ -99,7 +101,7 @@ class Loader:
             families.remove(self._connection, self._made)
             self._connection.commit()
 
-    def add(self, alignment: Alignment, model: Model | None = None) -> None:
+    def add(self, alignment: Alignment, model: GivenProfile | None = None) -> None:
         """By default, its model is the load's that has its accession or name."""
         keys = (
             alignment.accession,
@@ -190,7 +192,7 @@ class Loader:
     def _store(
         self,
         family: NewFamily,
-        model: Model | None,
+        model: GivenProfile | None,
         alignment: Alignment | None = None,
         chosen: Selection | None = None,
     ) -> LoadedFamily:

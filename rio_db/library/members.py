@@ -14,7 +14,7 @@ from rio_db.phylo.compiled import Bools, Residues
 from rio_db.phylo.pruning import prune
 from rio_db.phylo.substitution import encode
 from rio_db.species.tree import SpeciesTree
-from rio_db.store.library.families import Member
+from rio_db.store.library.families import NewMember
 
 FEWEST_MEMBERS = 6
 
@@ -28,7 +28,7 @@ _BY_HEADERS = GeneFinder()
 @dataclass(frozen=True)
 class Selection:
     rows: list[Row]  # of the whole members
-    members: list[Member]
+    members: list[NewMember]
     match: Bools  # for each of the alignment's columns
     by_profile: bool  # the match columns are the given profile's match states
     fragments: int
@@ -80,9 +80,9 @@ def select_members(
     )
 
 
-def _member(row: Row, match: Bools, tree: SpeciesTree) -> Member:
+def _member(row: Row, match: Bools, tree: SpeciesTree) -> NewMember:
     aligned, leaf = _LETTERS[_bytes(row.text)[match]].tobytes().decode(), tree.nodes[row.species]
-    return Member(
+    return NewMember(
         row.name,
         row.accession or accession_of(row.name),
         row.species,
@@ -128,7 +128,7 @@ def _match_columns(alignment: Alignment, profile_length: int | None) -> tuple[Bo
     return (telling[0] & (filled > 0) if telling else 2 * filled >= max(len(alignment.rows), 1)), False
 
 
-def _skip_reason(alignment: Alignment, members: list[Member], fewest: int) -> str | None:
+def _skip_reason(alignment: Alignment, members: list[NewMember], fewest: int) -> str | None:
     if len(members) < fewest:
         return too_few(fewest)
     is_zinc_finger = any(_ZINC_FINGER.search(text or "") for text in (alignment.name, alignment.description))

@@ -15,7 +15,7 @@ from rio_db.orthology.novelty import divergence
 from rio_db.orthology.reference import Reference, Trees
 from rio_db.phylo.compiled import Floats
 from rio_db.phylo.consensus import tree_support
-from rio_db.phylo.warnings import LIKELY, RootedTree, red_flag
+from rio_db.phylo.warnings import WELL_SUPPORTED, RootedTree, red_flag
 from rio_db.species.tree import species_tree
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import findings as stored
@@ -79,7 +79,7 @@ def findings(reference: Reference, trees: Trees) -> Iterator[Finding]:
 
 def _warnings(trees: Trees, plain: RootedTree, row: int, by_leaf: Floats) -> list[str]:
     query, species = len(trees.leaves.tips) + row, trees.species.of_gene
-    likely = np.flatnonzero(by_leaf[:, _ORTHOLOG] >= LIKELY).astype(np.int32)
+    likely = np.flatnonzero(by_leaf[:, _ORTHOLOG] >= WELL_SUPPORTED).astype(np.int32)
     found = list(_BRANCH_WARNINGS[plain.unusual_branch(query, likely)])
     if red_flag(by_leaf[:, _ORTHOLOG], by_leaf[:, _NEIGHBOR], species != species[query]):
         found.append("red_flag")

@@ -24,7 +24,7 @@ from rio_db.homology.domains import MAX_EVALUE, residue_places
 from rio_db.results import SetAside
 from rio_db.store.library import families
 from rio_db.store.library.families import Family
-from rio_db.store.runs.domains import Hit
+from rio_db.store.runs.domains import ScanHit
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ _PROFILES_KEPT = 500
 class GivenHits:
     file: str
     checksum: str  # of what the file lists, whichever families are loaded
-    hits: list[Hit]  # with each protein's position in the proteome for its id
+    hits: list[ScanHit]  # with each protein's position in the proteome for its id
     set_aside: list[SetAside]
 
     def report(self) -> None:
@@ -60,14 +60,14 @@ def read_given_hits(
     connection: Connection, source: Source, proteins: Sequence[Protein], library: Sequence[Family]
 ) -> GivenHits:
     file, digest, matcher = name_of(source), hashlib.sha256(), _Matcher(connection, proteins, library)
-    hits: dict[tuple[object, ...], Hit] = {}
+    hits: dict[tuple[object, ...], ScanHit] = {}
     set_aside = []
     for row in read_domain_table(source, lambda name: matcher.protein(name) is not None):
         if isinstance(row, SetAside):
             set_aside.append(row)
             continue
         digest.update(json.dumps([row.protein, row.family, row.start, row.end]).encode())
-        if isinstance(found := matcher.match(row), Hit):
+        if isinstance(found := matcher.match(row), ScanHit):
             hits.setdefault(found[:4], found)
         elif found:
             set_aside.append(SetAside(file, row.line, row.protein, f"the hit {found}"))
@@ -105,7 +105,7 @@ class _Matcher:
             found = {position for position in found if f"|{name}|" in self._proteins[position].name}
         return min(found) if len(found) == 1 else None
 
-    def match(self, row: ListedHit) -> Hit | str | None:
+    def match(self, row: ListedHit) -> ScanHit | str | None:
         """The hit, or what is wrong with it. None for one to another of InterProScan's libraries."""
         keys = (row.accession or "").partition(".")[0], row.family
         if (family_id := next(filter(None, map(self._families.get, keys)), None)) is None:
@@ -133,11 +133,11 @@ class _Matcher:
         first_state, last_state = (
             (min(max(at, 1), limits.PROTEIN_LENGTH) for at in row.states) if row.states else (None, None)
         )
-        return Hit(
+        return ScanHit(
             position, family_id, start, end, row.score, row.evalue, first, last, first_state, last_state
         )
 
-    def with_states(self, hit: Hit) -> Hit:
+    def with_states(self, hit: ScanHit) -> ScanHit:
         """Where on the model it lies, if the table does not say."""
         if hit.model_start:
             return hit

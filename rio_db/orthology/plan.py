@@ -25,8 +25,8 @@ from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
-from rio_db.store.runs.domains import Hit, NewForest, Query
-from rio_db.store.runs.runs import Recipe
+from rio_db.store.runs.domains import NewForest, Query, ScanHit
+from rio_db.store.runs.runs import RunSettings
 from rio_db.store.statements import refresh_statistics
 
 JOINT_QUERIES = 400  # in one forest, at most
@@ -39,9 +39,9 @@ _SECONDS_A_CELL = 2.5e-9  # of a distance matrix, to join it and read its tree
 def plan(session: Session, jobs: Sequence[Job]) -> Write:
     run_id = jobs[0].run_id or 0
     with session.transaction() as connection:
-        recipe, hits = runs.recipe(connection, run_id), domains.hits(connection, run_id)
+        settings, hits = runs.settings(connection, run_id), domains.hits(connection, run_id)
         library = families.by_id(connection, {hit.family_id for hit in hits})
-        excluded = domains.whole_members(connection, library, recipe.excluded_species)
+        excluded = domains.whole_members(connection, library, settings.excluded_species)
     settled, by_family = _settle(hits, library), defaultdict(list)
     for number, domain in settled.items():
         by_family[domain.pieces[0].family_id].append(number)
@@ -51,7 +51,7 @@ def plan(session: Session, jobs: Sequence[Job]) -> Write:
             for number, domain in settled.items()
             if len(domain.pieces) > 1
         }
-    made = _Plan(session, recipe, joined)
+    made = _Plan(session, settings, joined)
     for family_id, numbers in by_family.items():
         made.add(library[family_id], numbers, excluded[family_id])
 
@@ -59,13 +59,13 @@ def plan(session: Session, jobs: Sequence[Job]) -> Write:
         domains.remove(connection, set(hits.values()).difference(settled))
         domains.join(connection, ((number, settled[number].hit, text) for number, text in joined.items()))
         domains.skip(connection, made.reasons)
-        _queue(connection, run_id, recipe, sorted(made.forests, key=lambda forest: forest.key), library)
+        _queue(connection, run_id, settings, sorted(made.forests, key=lambda forest: forest.key), library)
         refresh_statistics(connection, "protein", "domain", "forest", "analysis", "job")
 
     return write
 
 
-def _settle(hits: Mapping[Hit, int], library: Mapping[int, Family]) -> dict[int, Settled]:
+def _settle(hits: Mapping[ScanHit, int], library: Mapping[int, Family]) -> dict[int, Settled]:
     """`hits` has their ids, protein by protein. A domain takes the id of its first piece."""
     kinships = {
         number: Kinship((f.accession or "").partition(".")[0], f.name, f.clan, tuple(f.nested))
@@ -78,7 +78,7 @@ def _settle(hits: Mapping[Hit, int], library: Mapping[int, Family]) -> dict[int,
 @dataclass
 class _Plan:
     session: Session
-    recipe: Recipe
+    settings: RunSettings
     joined: Mapping[int, str]  # the residues of the domains that were found in pieces
     forests: list[NewForest] = field(default_factory=list)
     reasons: dict[int, str] = field(default_factory=dict)  # why the other domains are skipped
@@ -90,15 +90,15 @@ class _Plan:
             reason = family.skip_reason or f"{too_few(family.fewest)} without the excluded species"
             self.reasons |= dict.fromkeys(domain_ids, reason)
             return
-        species_id = self.recipe.species_id
+        species_id = self.settings.species_id
         with self.session.transaction() as connection:
             found = domains.queries(connection, domain_ids, species_id)
             own = [] if species_id in absent else domains.own_members(connection, family.id, species_id)
         queries = [replace(q, residues=self.joined.get(q.domain_id, q.residues)) for q in found]
         queries = with_all_twins(queries, own) if own else [replace(query, twins=[]) for query in queries]
         own_whole = {member.position for member in own if member.is_whole}
-        for together in _groups(self.session, family, queries, joint=self.recipe.mode == "joint"):
-            forest = _forest(family, self.recipe, together, sorted(absent))
+        for together in _groups(self.session, family, queries, joint=self.settings.mode == "joint"):
+            forest = _forest(family, self.settings, together, sorted(absent))
             left = whole - len(own_whole.intersection(forest.left_out))
             if left and left + len(forest.domains) >= 3:
                 self.forests.append(forest)
@@ -143,13 +143,13 @@ def _split(session: Session, family: Family, queries: list[Query]) -> list[list[
     return [[query for query in queries if query.residues in group] for group in groups]
 
 
-def _forest(family: Family, recipe: Recipe, queries: Sequence[Query], absent: list[int]) -> NewForest:
+def _forest(family: Family, settings: RunSettings, queries: Sequence[Query], absent: list[int]) -> NewForest:
     left_out = sorted({twin for query in queries for twin in query.twins})
     by_residues = defaultdict(list)
     for query in sorted(queries, key=lambda query: query.residues):
         by_residues[query.residues].append(query.domain_id)
     content = json.dumps(
-        [METHOD, family.id, recipe.species_id, recipe.k, left_out, absent, list(by_residues)]
+        [METHOD, family.id, settings.species_id, settings.k, left_out, absent, list(by_residues)]
     )
     return NewForest(hashlib.sha256(content.encode()).digest(), family.id, left_out, absent, by_residues)
 
@@ -166,14 +166,14 @@ def _cost(family: Family, queries: int) -> float:
 def _queue(
     connection: Connection,
     run_id: int,
-    recipe: Recipe,
+    settings: RunSettings,
     forests: list[NewForest],
     library: Mapping[int, Family],
 ) -> None:
     unfinished: dict[bytes, int] = {}
     for start in range(0, len(forests), _AT_ONCE):
         unfinished |= domains.attach(
-            connection, recipe.species_id, recipe.k, METHOD, forests[start : start + _AT_ONCE]
+            connection, settings.species_id, settings.k, METHOD, forests[start : start + _AT_ONCE]
         )
     jobs = [
         Job(

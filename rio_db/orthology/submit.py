@@ -10,16 +10,14 @@ from importlib.metadata import version
 from sqlalchemy import Connection
 
 from rio_db import limits
-from rio_db.errors import InputError, RioError
+from rio_db.errors import InputError, RioError, blamed_on
 from rio_db.formats.isoforms import report_genes
 from rio_db.formats.proteome import Protein, Proteome
 from rio_db.formats.text import Source, name_of, stem_of
 from rio_db.jobs import blocks
 from rio_db.orthology.given_hits import GivenHits, read_given_hits
 from rio_db.species.guessing import guess_species
-from rio_db.species.placement import organism_in_headers, settle, warn_of_other_species
-from rio_db.species.taxonomy import Taxonomy
-from rio_db.species.tree import species_tree
+from rio_db.species.placement import find_or_place, organism_in_headers, warn_of_other_species
 from rio_db.store.comparisons import comparisons
 from rio_db.store.library import families
 from rio_db.store.library.families import Family
@@ -27,7 +25,7 @@ from rio_db.store.library.species import UNPLACED
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
-from rio_db.store.runs.runs import Recipe
+from rio_db.store.runs.runs import RunSettings
 
 log = logging.getLogger(__name__)
 
@@ -67,34 +65,36 @@ def submit(connection: Connection, request: Request) -> int:
     proteins = request.proteome.proteins
     check_name(request.name, "run")
     if not 1 <= request.k <= limits.MEMBERS:
-        raise RioError(f"k must be between 1 and {limits.MEMBERS}.")
+        raise RioError(f"k must be between 1 and {limits.MEMBERS}.", argument="k")
     if not (library := _library(connection)):
         raise RioError("No families are loaded. Run `rio-db load families` first, or try `rio-db demo`.")
 
-    species = request.species or organism_in_headers(proteins, request.file)
-    leaf = settle(connection, species, request.sister_to, request.within)
+    with blamed_on("species"):
+        species = request.species or organism_in_headers(proteins, request.file)
+        leaf, taxonomy = find_or_place(connection, species, request.sister_to, request.within)
     if leaf.placement == UNPLACED:
         log.warning("The place of %s in the species tree is unknown, so it stands at the root.", leaf.code)
-    taxonomy = Taxonomy(connection, tree := species_tree(connection))
     warn_of_other_species(taxonomy, proteins, leaf, request.file)
-    clades = map(taxonomy.require, request.exclude_species)
-    excluded = sorted({species_id for clade in clades for species_id in tree.species_in(clade)})
+    with blamed_on("exclude_species"):
+        clades = [taxonomy.require(label) for label in request.exclude_species]
+    excluded = sorted({species_id for clade in clades for species_id in taxonomy.tree.species_in(clade)})
     given = (
         None if request.domains is None else read_given_hits(connection, request.domains, proteins, library)
     )
     mode = "joint" if request.joint else "single"
     hits_checksum = given.checksum if given else None
-    recipe = Recipe(
+    settings = RunSettings(
         leaf.id, mode, request.k, excluded, _checksum(proteins), hits_checksum, _genes_checksum(proteins)
     )
     if run_id := runs.find(connection, request.name):
-        earlier = runs.recipe(connection, run_id)
+        earlier = runs.settings(connection, run_id)
         newcomers = runs.placed_without_members(connection, run_id).difference(earlier.excluded_species)
-        recipe = replace(recipe, excluded_species=sorted(set(excluded) - newcomers))
-        if difference := _difference(earlier, recipe):
+        settings = replace(settings, excluded_species=sorted(set(excluded) - newcomers))
+        if difference := _difference(earlier, settings):
             raise RioError(
                 f"Run {request.name!r} exists, with {difference}. Choose another --name, or `rio-db delete` "
-                "it. `rio-db work` finishes it as it is."
+                "it. `rio-db work` finishes it as it is.",
+                argument="name",
             )
         if not _adopt(connection, run_id, library):
             log.warning(
@@ -102,7 +102,7 @@ def submit(connection: Connection, request: Request) -> int:
                 request.name,
             )
         return run_id
-    return _add(connection, request, recipe, library, given)
+    return _add(connection, request, settings, library, given)
 
 
 def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) -> int:
@@ -111,7 +111,7 @@ def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) ->
     checksum, genes = _checksum(proteome.proteins), _genes_checksum(proteome.proteins)
     check_name(name, "run")
     if run_id := runs.find(connection, name):
-        earlier = runs.recipe(connection, run_id)
+        earlier = runs.settings(connection, run_id)
         if difference := _difference(earlier, replace(earlier, checksum=checksum, genes_checksum=genes)):
             problem = f"run {name!r} exists, with {difference}. Rename the file, or `rio-db delete` the run."
             raise InputError(name_of(file), problem)
@@ -119,13 +119,20 @@ def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) ->
         return run_id
     leaf, request = guess_species(connection, proteome.proteins, file), Request(name, name_of(file), proteome)
     return _add(
-        connection, request, Recipe(leaf.id, "single", request.k, [], checksum, None, genes), library, None
+        connection,
+        request,
+        RunSettings(leaf.id, "single", request.k, [], checksum, None, genes),
+        library,
+        None,
     )
 
 
 def check_name(name: str, of: str) -> None:
     if not name.strip() or not name.isprintable() or len(name) > limits.NAME_LENGTH:
-        raise RioError(f"A {of}'s name must be printable, and have 1 to {limits.NAME_LENGTH} characters.")
+        raise RioError(
+            f"A {of}'s name must be printable, and have 1 to {limits.NAME_LENGTH} characters.",
+            argument="name",
+        )
 
 
 def _library(connection: Connection) -> list[Family]:
@@ -135,17 +142,27 @@ def _library(connection: Connection) -> list[Family]:
 def _add(
     connection: Connection,
     request: Request,
-    recipe: Recipe,
+    settings: RunSettings,
     library: Sequence[Family],
     given: GivenHits | None,
 ) -> int:
     if comparisons.find(connection, request.name):
-        raise RioError(f"Run {request.name!r} would have the name of a comparison. Choose another.")
+        raise RioError(
+            f"Run {request.name!r} would have the name of a comparison. Choose another.", argument="name"
+        )
     versions = {package: version(package) for package in ("rio-db", "pyhmmer", "numba", "numpy")}
     family_ids, hits_file = [family.id for family in library], given.file if given else None
     rule = request.proteome.gene_rule
     run_id = runs.add(
-        connection, request.name, recipe, request.file, hits_file, rule, family_ids, versions, request.urgent
+        connection,
+        request.name,
+        settings,
+        request.file,
+        hits_file,
+        rule,
+        family_ids,
+        versions,
+        request.urgent,
     )
     runs.add_proteins(connection, run_id, request.proteome.proteins)
     runs.add_set_aside(connection, run_id, request.proteome.set_aside)
@@ -198,11 +215,11 @@ def _genes_checksum(proteins: Sequence[Protein]) -> str:
     return hashlib.sha256(json.dumps([protein.primary for protein in proteins]).encode()).hexdigest()
 
 
-def _difference(earlier: Recipe, recipe: Recipe) -> str | None:
+def _difference(earlier: RunSettings, settings: RunSettings) -> str | None:
     if earlier.genes_checksum is None:
-        recipe = replace(recipe, genes_checksum=None)
+        settings = replace(settings, genes_checksum=None)
     differing = (
-        text for name, text in _DIFFERENCES.items() if getattr(earlier, name) != getattr(recipe, name)
+        text for name, text in _DIFFERENCES.items() if getattr(earlier, name) != getattr(settings, name)
     )
     return next(differing, None)
 

@@ -28,7 +28,7 @@ def encode(rows: Sequence[str]) -> Residues:
 
 
 @dataclass(frozen=True)
-class Model:
+class SubstitutionModel:
     """A reversible model, scaled to one substitution a site in unit time."""
 
     frequencies: Floats  # (20,)
@@ -45,7 +45,7 @@ class Model:
 
 
 @cache
-def model(name: str) -> Model:
+def model(name: str) -> SubstitutionModel:
     """The model of this lower-case name."""
     published = json.loads(files(__package__).joinpath("substitution.json").read_text())[name]
     frequencies = np.array(published["frequencies"])
@@ -54,4 +54,4 @@ def model(name: str) -> Model:
     rates[np.triu_indices(GAP, 1)] = np.concatenate(published["rates"])
     generator = (rates + rates.T) * frequencies
     leaving = generator.sum(axis=1)
-    return Model(frequencies, (generator - np.diag(leaving)) / (leaving @ frequencies))
+    return SubstitutionModel(frequencies, (generator - np.diag(leaving)) / (leaving @ frequencies))

@@ -4,7 +4,7 @@ import numpy as np
 
 from rio_db.phylo.compiled import Bools, Floats, Ints
 
-LIKELY = 60  # the support, in percent, from which an ortholog or a subtree-neighbor is likely
+WELL_SUPPORTED = 60  # in percent: the orthologs and subtree-neighbors that the warnings rest on
 _NOISE = 1e-3  # distances closer than this do not differ
 
 
@@ -52,5 +52,5 @@ class RootedTree:
 
 def red_flag(ortholog: Floats, subtree_neighbor: Floats, other_species: Bools) -> bool:
     """Whether there are likely orthologs, and likely neighbors in other species, but no leaf is both."""
-    orthologs, neighbors = ortholog >= LIKELY, (subtree_neighbor >= LIKELY) & other_species
+    orthologs, neighbors = ortholog >= WELL_SUPPORTED, (subtree_neighbor >= WELL_SUPPORTED) & other_species
     return bool(orthologs.any() and neighbors.any() and not (orthologs & neighbors).any())

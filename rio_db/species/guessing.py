@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from rio_db.errors import RioError
 from rio_db.formats.proteome import Protein
 from rio_db.formats.text import Source, name_of, stem_of
-from rio_db.species.placement import add_unplaced, organism_in_headers, settle, warn_of_other_species
+from rio_db.species.placement import add_unplaced, find_or_place, organism_in_headers, warn_of_other_species
 from rio_db.species.taxonomy import Organism, Taxonomy
 from rio_db.species.tree import species_tree
 from rio_db.store.library.species import UNPLACED, SpeciesNode
@@ -36,11 +36,11 @@ def _guess(connection: Connection, proteins: Sequence[Protein], stem: str) -> tu
     taxonomy, organism = Taxonomy(connection, species_tree(connection, for_update=True)), None
     with suppress(RioError):
         organism = organism_in_headers(proteins, stem)
-        return settle(connection, organism, warn=False), " Its headers say so."
+        return find_or_place(connection, organism, warn=False)[0], " Its headers say so."
     for label in _labels_in(stem):
         with suppress(RioError):
             if taxonomy.find(label) or taxonomy.identify(label).taxid:
-                leaf = settle(connection, label, warn=False)
+                leaf, _ = find_or_place(connection, label, warn=False)
                 if not organism or leaf == taxonomy.tree.renamed(organism.name or ""):
                     return leaf, " Its name says so."
     near = taxonomy.tree.renamed(organism.name or "" if organism else stem)

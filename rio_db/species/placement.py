@@ -1,4 +1,4 @@
-"""Settling which species a proteome is from, and adding that species to the tree if it is new.
+"""Finding which species a proteome is from, and adding that species to the tree if it is new.
 
 A new species only ever adds a leaf. The relations among the others stay as they are, so no matrix and no
 earlier result changes.
@@ -13,7 +13,7 @@ from functools import partial
 from sqlalchemy import Connection
 
 from rio_db import limits
-from rio_db.errors import NotFoundError, RioError
+from rio_db.errors import NotFoundError, RioError, blamed_on
 from rio_db.formats.names import SPECIES_CODE, parse_header, species_code_of
 from rio_db.formats.proteome import Protein
 from rio_db.formats.species.labels import folded
@@ -26,6 +26,8 @@ from rio_db.store.library.species import UNPLACED, SpeciesNode
 from rio_db.store.statements import after_commit
 
 log = logging.getLogger(__name__)
+
+_Spot = tuple[SpeciesNode, bool]  # a species or a clade, and whether a new leaf lies beside it and not within
 
 _AGREEMENT = 0.9  # of the headers that name a species
 
@@ -74,60 +76,80 @@ def warn_of_other_species(
         )  # fmt: skip
 
 
-def settle(
+def find_or_place(
     connection: Connection,
     species: str | Organism,
     sister_to: str | None = None,
     within: str | None = None,
     warn: bool = True,
-) -> SpeciesNode:
-    """A species' leaf. A new species is placed as told or, failing that, by its lineage."""
+) -> tuple[SpeciesNode, Taxonomy]:
+    """A species' leaf, and the tree that has it. A new species is placed as told, or else by its lineage."""
     if sister_to and within:
-        raise RioError("Give either --sister-to or --within, not both.")
+        raise RioError("Give either --sister-to or --within, not both.", argument="sister_to")
+    labels = _labels(species)
+    taxonomy = Taxonomy(connection, tree := species_tree(connection, for_update=True))
+    # Told where to go, a strain gets a leaf of its own.
+    known = next(filter(None, map(tree.find if sister_to or within else taxonomy.find, labels)), None)
+    if known is None:
+        organism = _identified(taxonomy, species, labels)
+        known = tree.find(_label(organism))
+    _require_one_species(labels[0], known)
+    spot = _spot_as_told(taxonomy, sister_to, within)
+    if known and (not spot or known.placement == _described(tree, *spot)):
+        return known, taxonomy
+    if known and spot and not _may_move(connection, known, spot[0]):
+        raise RioError(f"{known.code} has its place in the tree already. Leave out --sister-to and --within.")
+    if not (spot := spot or _spot_by_lineage(taxonomy, organism.taxid)):
+        raise _unknown(tree, labels[-1])
+    leaf = _place(connection, tree, known or _new_leaf(tree, organism), *spot)
+    say = log.warning if warn else log.info
+    after_commit(connection, partial(say, "Added %s to the species tree, %s.", leaf.code, leaf.placement))
+    return leaf, Taxonomy(connection, species_tree(connection))
+
+
+def _labels(species: str | Organism) -> list[str]:
     given = [species] if isinstance(species, str) else [species.code, species.taxid, species.name]
     labels = [" ".join(str(label).split()) for label in given if label]
     if not labels or not labels[0] or not labels[0].isprintable() or len(labels[0]) > limits.NAME_LENGTH:
         raise RioError("The species needs a UniProt code, a taxid or a scientific name.")
-    tree = species_tree(connection, for_update=True)
-    taxonomy = Taxonomy(connection, tree)
-    organism = taxonomy.identify(labels[0]) if isinstance(species, str) else species
-    if not organism.taxid:
-        organism = replace(organism, taxid=taxonomy.identify(labels[-1]).taxid)
-    # Told where to go, a strain gets a leaf of its own.
-    node = next(filter(None, map(tree.find if sister_to or within else taxonomy.find, labels)), None)
-    node = node or tree.find(_label(organism))
+    return labels
+
+
+def _identified(taxonomy: Taxonomy, species: str | Organism, labels: list[str]) -> Organism:
+    if isinstance(species, str):
+        return taxonomy.identify(labels[0])
+    return replace(species, taxid=species.taxid or taxonomy.identify(labels[-1]).taxid)
+
+
+def _require_one_species(label: str, node: SpeciesNode | None) -> None:
     if node and not node.code:
-        raise RioError(
-            f"{labels[0]!r} is a clade. Name the species, and place it with --within {labels[0]!r}."
-        )
-    if names_higher_taxon(labels[0].upper()):
-        raise RioError(
-            f"{labels[0]} stands for a whole group. Give the species' name, and --within the group."
-        )
-    anchor = taxonomy.require(where) if (where := sister_to or within) else None
-    if anchor and within and anchor.code:
-        raise RioError(f"{within!r} is a species, not a clade. Use --sister-to.")
-    if node and not anchor:
-        return node
-    if node and anchor and node.placement == _described(tree, anchor, bool(sister_to)):
-        return node
-    if node and (node.placement != UNPLACED or node == anchor or stored.is_in_a_tree(connection, node.id)):
-        raise RioError(f"{node.code} has its place in the tree already. Leave out --sister-to and --within.")
-    spot = (
-        (anchor, bool(sister_to)) if anchor else organism.taxid and _spot_by_lineage(taxonomy, organism.taxid)
-    )
-    if spot:
-        leaf = _place(connection, tree, node or _new_leaf(tree, organism), *spot)
-        say = log.warning if warn else log.info
-        after_commit(connection, partial(say, "Added %s to the species tree, %s.", leaf.code, leaf.placement))
-        return leaf
-    if near := tree.renamed(labels[-1]):
-        raise NotFoundError(
-            f"Species {labels[-1]!r} is not in the tree, but {near.name} is. If that is the same species, "
+        raise RioError(f"{label!r} is a clade. Name the species, and place it with --within {label!r}.")
+    if names_higher_taxon(label.upper()):
+        raise RioError(f"{label} stands for a whole group. Give the species' name, and --within the group.")
+
+
+def _spot_as_told(taxonomy: Taxonomy, sister_to: str | None, within: str | None) -> _Spot | None:
+    if not (where := sister_to or within):
+        return None
+    with blamed_on("sister_to" if sister_to else "within"):
+        anchor = taxonomy.require(where)
+        if within and anchor.code:
+            raise RioError(f"{within!r} is a species, not a clade. Use --sister-to.")
+    return anchor, bool(sister_to)
+
+
+def _may_move(connection: Connection, leaf: SpeciesNode, anchor: SpeciesNode) -> bool:
+    return leaf.placement == UNPLACED and leaf != anchor and not stored.is_in_a_tree(connection, leaf.id)
+
+
+def _unknown(tree: SpeciesTree, label: str) -> NotFoundError:
+    if near := tree.renamed(label):
+        return NotFoundError(
+            f"Species {label!r} is not in the tree, but {near.name} is. If that is the same species, "
             f"give --species {near.code}. Only if it is another, place it with --sister-to or --within."
         )
-    raise NotFoundError(
-        f"Species {labels[-1]!r} is not in the tree.{tree.suggest(labels[-1])} Place it with --sister-to "
+    return NotFoundError(
+        f"Species {label!r} is not in the tree.{tree.suggest(label)} Place it with --sister-to "
         "SPECIES_OR_CLADE or --within CLADE, or run `rio-db load taxonomy` to have it placed by its lineage."
     )
 
@@ -153,9 +175,9 @@ def _label(organism: Organism) -> str:
     return organism.code or organism.name or str(organism.taxid)
 
 
-def _spot_by_lineage(taxonomy: Taxonomy, taxid: int) -> tuple[SpeciesNode, bool] | None:
-    """The clade of the nearest relatives, and whether the species lies beside it and not within."""
-    for ancestor in taxonomy.lineage(taxid).taxids[1:]:
+def _spot_by_lineage(taxonomy: Taxonomy, taxid: int | None) -> _Spot | None:
+    """At the clade of its nearest relatives."""
+    for ancestor in taxonomy.lineage(taxid).taxids[1:] if taxid else ():
         relatives = {
             leaf: line.taxids
             for leaf, line in taxonomy.leaf_lineages.items()

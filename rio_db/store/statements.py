@@ -1,11 +1,13 @@
-"""The few ways in which the store's modules run SQL."""
+"""The few ways in which the store's modules run SQL. In all of them, a parameter is written `:name`."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 import psycopg
 from sqlalchemy import Connection, CursorResult, text
+from sqlalchemy.dialects.postgresql.psycopg import dialect
 
 Record = TypeVar("Record")
 
@@ -48,13 +50,40 @@ def stream(
         yield from (record(*row) for row in rows)
 
 
+def execute_each(connection: Connection, sql: str, rows: Iterable[Mapping[str, object]]) -> None:
+    if values := list(rows):
+        connection.execute(text(sql), values)
+
+
+def execute_binary(connection: Connection, sql: str, /, **values: object) -> psycopg.Cursor[Any]:
+    """For long lists and large bytes, sent or received, which would be slow to write out as text."""
+    return driver(connection).execute(_in_binary(sql, values), values, binary=True)
+
+
+def stream_binary(connection: Connection, sql: str, /, **values: object) -> Iterator[Any]:
+    """Like `execute_binary`, with one row in memory at a time."""
+    return driver(connection).cursor().stream(_in_binary(sql, values), values, binary=True)
+
+
+def _in_binary(sql: str, values: Mapping[str, object]) -> bytes:
+    return _for_driver(sql, tuple(name for name, value in values.items() if isinstance(value, list)))
+
+
+@lru_cache(maxsize=128)
+def _for_driver(sql: str, lists: tuple[str, ...]) -> bytes:
+    compiled = str(text(sql).compile(dialect=dialect()))  # type: ignore[no-untyped-call]
+    for name in lists:
+        compiled = compiled.replace(f"%({name})s", f"%({name})b")
+    return compiled.encode()
+
+
 def storable(text: str) -> str:
     """PostgreSQL takes no NUL, which the readers of files replace in the same way."""
     return text.replace("\0", "\ufffd")
 
 
 def driver(connection: Connection) -> psycopg.Connection[Any]:
-    """psycopg's own connection, for COPY and binary results."""
+    """psycopg's own connection, for what SQLAlchemy does not offer."""
     return cast(psycopg.Connection[Any], connection.connection.driver_connection)
 
 

@@ -15,7 +15,7 @@ from rio_db.web import comparisons, failures, front, json_api, pages, sign_in
 from rio_db.web.access import Access
 from rio_db.web.guard import Guard
 from rio_db.web.parameters import Site
-from rio_db.web.submission import Desk, Limits
+from rio_db.web.submission import Limits, Submitter
 
 
 def create_app(db: Database, access: Access, limits: Limits) -> ASGIApp:
@@ -29,7 +29,7 @@ def create_app(db: Database, access: Access, limits: Limits) -> ASGIApp:
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.site = Site(db, access, Desk(db, limits), CapacityLimiter(8), CapacityLimiter(2))
+    app.state.site = Site(db, access, Submitter(db, limits), CapacityLimiter(8), CapacityLimiter(2))
     for router in front.router, pages.router, comparisons.pages, json_api.router, comparisons.api:
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("rio_db.web", "static")]))

@@ -17,7 +17,7 @@ from rio_db.web.failures import as_refusal
 from rio_db.web.parameters import Offset, Search, Site, TheSite
 from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page, url
-from rio_db.web.submission import Desk, Options
+from rio_db.web.submission import Options, Submitter
 
 router = APIRouter(include_in_schema=False)
 
@@ -46,10 +46,12 @@ def front(
 
 @router.post("/")
 async def submit(request: Request, site: TheSite) -> Response:
-    async with request.form(max_files=1, max_fields=20, max_part_size=site.desk.limits.upload_bytes) as form:
+    async with request.form(
+        max_files=1, max_fields=20, max_part_size=site.submitter.limits.upload_bytes
+    ) as form:
         typed = {name: value for name, value in form.items() if isinstance(value, str)}
         try:
-            run = await run_in_threadpool(_submit, site.desk, form, typed)
+            run = await run_in_threadpool(_submit, site.submitter, form, typed)
         except (Refusal, ValidationError) as error:
             return await run_in_threadpool(_front_page, request, site, typed, as_refusal(error))
     return RedirectResponse(await _results_page(site.db, run), 303)
@@ -75,7 +77,7 @@ def _front_page(
         runs=browse.runs(search, offset=offset, limit=15),
         comparisons=browse.comparisons(offset=comparison_offset, limit=10),
         backlog=browse.backlog(),
-        limits=site.desk.limits,
+        limits=site.submitter.limits,
         search=search,
         typed=typed,
         refusal=refusal,
@@ -87,7 +89,7 @@ def _example() -> dict[str, str]:
     return {"fasta": ">" + next(record for record in records if _EXAMPLE in record), "species": "ARATH"}
 
 
-def _submit(desk: Desk, form: FormData, typed: Mapping[str, str]) -> str:
+def _submit(submitter: Submitter, form: FormData, typed: Mapping[str, str]) -> str:
     options = Options(
         **{name: typed.get(name, "").strip() for name in ("name", "species", "sister_to", "within")},
         exclude_species=[
@@ -99,10 +101,10 @@ def _submit(desk: Desk, form: FormData, typed: Mapping[str, str]) -> str:
     if isinstance(upload, UploadFile) and upload.filename:
         if pasted.strip():
             raise Refusal(422, "Give either pasted sequences or a file, not both.", "fasta")
-        return desk.submit(upload.file, upload.filename, "file", options)
+        return submitter.submit(upload.file, upload.filename, "file", options)
     if not pasted.strip():
         raise Refusal(422, "Paste a protein sequence, or choose a file.", "fasta")
-    return desk.submit(io.BytesIO(pasted.encode(errors="replace")), "pasted text", "fasta", options)
+    return submitter.submit(io.BytesIO(pasted.encode(errors="replace")), "pasted text", "fasta", options)
 
 
 async def _results_page(db: Database, run: str) -> str:

@@ -67,7 +67,7 @@ def _accepted(site: Site, response: Response, run: str) -> RunProgress:
 def submit(site: TheSite, submission: Submission, response: Response) -> RunProgress:
     """Queue the sequences in a JSON object. Poll the URL in `Location` until the status is done or failed."""
     fasta = io.BytesIO(submission.fasta.encode())
-    return _accepted(site, response, site.desk.submit(fasta, "fasta", "fasta", submission))
+    return _accepted(site, response, site.submitter.submit(fasta, "fasta", "fasta", submission))
 
 
 @router.post(
@@ -82,7 +82,7 @@ async def upload(
     with TemporaryFile() as file:
         async for chunk in request.stream():
             file.write(chunk)
-        run = await run_in_threadpool(site.desk.submit, file, "upload", "body", options)
+        run = await run_in_threadpool(site.submitter.submit, file, "upload", "body", options)
     return await run_in_threadpool(_accepted, site, response, run)
 
 

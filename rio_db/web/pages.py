@@ -135,4 +135,4 @@ def family(request: Request, site: TheSite, family: FamilyName, offset: Offset =
 @router.get("/api")
 def api(request: Request, site: TheSite) -> Response:
     """The routes, listed from the OpenAPI description. FastAPI's own page would load from the network."""
-    return page(request, "api", openapi=request.app.openapi(), limits=site.desk.limits)
+    return page(request, "api", openapi=request.app.openapi(), limits=site.submitter.limits)

@@ -12,7 +12,7 @@ from rio_db import Comparison, Database, NotFoundError, Run
 from rio_db.limits import NAME_LENGTH
 from rio_db.web.access import Access
 from rio_db.web.refusal import Refusal
-from rio_db.web.submission import Desk
+from rio_db.web.submission import Submitter
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Site:
 
     db: Database
     access: Access
-    desk: Desk
+    submitter: Submitter
     exporters: CapacityLimiter  # threads; an export holds one, and a connection, while its client reads
     tree_builders: CapacityLimiter  # a tree takes a core and a family's matrices
 

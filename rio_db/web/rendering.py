@@ -17,6 +17,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from rio_db import explain_calls, highlights
+from rio_db.plurals import plural
 from rio_db.web import diagrams, vocabulary
 
 _UNIPROT = re.compile(r"([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(-\d+)?(?=\.\d+$|$)")
@@ -50,10 +51,6 @@ def _percent(support: float) -> str:
     return f"{math.floor(support * 10 + 1e-3) / 10:g}"
 
 
-def _counted(count: int, noun: str, nouns: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
-
-
 def _moment(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M %Z}"
 
@@ -68,6 +65,13 @@ def _with_code(message: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
+def _with_labels(message: str) -> str:
+    """A message for the form, which shows its fields' labels and not their names."""
+    for name, label in vocabulary.FIELDS.items():
+        message = message.removeprefix(f"{name}: ").replace(f"`{name}`", f"“{label}”")
+    return message
+
+
 templates = Environment(
     loader=PackageLoader("rio_db.web"),
     autoescape=True,
@@ -77,7 +81,7 @@ templates = Environment(
 )
 templates.filters.update(
     commas="{:,}".format,
-    counted=_counted,
+    plural=plural,
     file_name=_file_name,
     moment=_moment,
     percent=_percent,
@@ -85,6 +89,7 @@ templates.filters.update(
     uniprot=_uniprot,
     untagged=highlights.header_words,
     with_code=_with_code,
+    with_labels=_with_labels,
 )
 templates.globals.update(
     url=url,

@@ -56,7 +56,7 @@ class _Named(io.BufferedReader):
     name = ""
 
 
-class Desk:
+class Submitter:
     """Queues what is within the limits."""
 
     def __init__(self, db: Database, limits: Limits) -> None:
@@ -89,7 +89,8 @@ class Desk:
         except InputError as error:
             raise Refusal(422, str(error), field) from error
         except RioError as error:
-            raise _blame_an_option(str(error), options) from error
+            status = 422 if error.argument else 409  # with no argument at fault, the database's state is
+            raise Refusal(status, _with_field_names(str(error)), error.argument) from error
 
     def _measure(self, source: IO[bytes], field: str) -> tuple[int, int]:
         """The decompressed size, and the most records that there can be. It stops at the first limit."""
@@ -119,17 +120,6 @@ class Desk:
                 raise Refusal(429, f"The queue takes up to {most:,} {what}. Try again when a run has ended.")
 
 
-def _blame_an_option(message: str, options: Options) -> Refusal:
-    """`annotate` words its errors for the command line. Name the field that stands for its option here."""
-    if message.startswith("No families"):
-        return Refusal(409, message)
-    starts = {
-        "name": ("Run ", "A run's name"),
-        "sister_to": (f"{options.sister_to.strip()!r} is not", "Give either"),
-        "within": (f"{options.within.strip()!r} is not", f"{options.within.strip()!r} is a species"),
-        "exclude_species": tuple(repr(label) for label in options.exclude_species),
-    }
-    field = next(
-        (f for f, start in starts.items() if getattr(options, f) and message.startswith(start)), "species"
-    )
-    return Refusal(422, _COMMAND_OPTION.sub(lambda match: f"`{match[1].replace('-', '_')}`", message), field)
+def _with_field_names(message: str) -> str:
+    """`annotate` words its remedies for the command line."""
+    return _COMMAND_OPTION.sub(lambda match: f"`{match[1].replace('-', '_')}`", message)

@@ -6,7 +6,7 @@ from rio_db import choices
 
 
 @dataclass(frozen=True)
-class Term:
+class Definition:
     label: str
     meaning: str
 
@@ -19,56 +19,68 @@ class FileKind:
 
 
 TERMS = {
-    "confidence": Term(
+    "confidence": Definition(
         "Confidence",
         "The estimated chance, in percent, that the two are orthologs. It weighs the supports, how firm the "
         "tree's root is, and the distances.",
     ),
-    "relation": Term(
+    "relation": Definition(
         "Relation",
         "1:1 if neither has another likely ortholog in the other's species. 1:n if that species has several, "
         "n:1 if this run has, and n:m if both have.",
     ),
-    "novelty": Term(
+    "novelty": Definition(
         "Novelty", "The estimated chance, in percent, that the library lacks the protein's subfamily."
     ),
-    "ortholog": Term(
+    "ortholog": Definition(
         "Ortholog",
         "The member and the query part at a speciation. This is RIO's strict rule: it is seldom wrong, but a "
         "small error in a tree can hide an ortholog.",
     ),
-    "overlap_ortholog": Term(
+    "overlap_ortholog": Definition(
         "Overlap ortholog",
         "They part at a node whose two sides share no species, or only one in many (not the query's). "
         "This rule forgives small errors, and so finds more of the orthologs.",
     ),
-    "super_ortholog": Term(
+    "super_ortholog": Definition(
         "Super-ortholog", "There are only speciations between them: the safest source of a function."
     ),
-    "subtree_neighbor": Term(
+    "subtree_neighbor": Definition(
         "Subtree-neighbor",
         "The member is in the small clade around the query, whether by duplication or by speciation.",
     ),
-    "ultra_paralog": Term(
+    "ultra_paralog": Definition(
         "Ultra-paralog",
         "The smallest subtree with both has only duplications: they are recent copies within one species.",
     ),
-    "distance": Term(
+    "distance": Definition(
         "Distance", "Substitutions a site between the member and the query, by maximum likelihood."
     ),
-    "top_ortholog": Term(
+    "top_ortholog": Definition(
         "Top ortholog",
         "The best support that any member has as an ortholog, by RIO's strict rule: the two part at a "
         "speciation of the reconciled tree.",
     ),
-    "top_overlap_ortholog": Term(
+    "top_overlap_ortholog": Definition(
         "Top overlap",
         "The same by a more forgiving rule: the two part at a node whose sides share few or no species.",
     ),
-    "tree_support": Term(
+    "tree_support": Definition(
         "Tree support", "The mean bootstrap value of the consensus tree: how well the trees agree as a whole."
     ),
 }
+
+FIELDS = {
+    "fasta": "Paste sequences",
+    "file": "Or upload a proteome",
+    "species": "Species",
+    "name": "Run name",
+    "exclude_species": "Leave out",
+    "sister_to": "Sister to",
+    "within": "Within",
+    "joint": "Joint trees",
+}
+"""The labels of the form's fields."""
 
 STAGES = {
     "search": "Searching",

@@ -15,27 +15,36 @@ from dataclasses import dataclass
 from importlib import import_module
 from tempfile import NamedTemporaryFile
 from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import dask.config
 from dask.utils import parse_bytes
 from distributed import Security, Status
 
+from rio_db.choices import BatchSystem
 from rio_db.errors import ConnectionLostError, RioError, needing_extra
 from rio_db.store.queue import queue
 from rio_db.workers import dask_workers
-from rio_db.workers.supervisor import Crew, Orders
-
-if TYPE_CHECKING:
-    from rio_db.workers.cluster import Cluster
+from rio_db.workers.supervisor import WorkerConfig, WorkerPool
 
 log = logging.getLogger(__name__)
 
 _MAX_JOBS = 10
 _MEMORY = "4GB"
 _SECONDS_A_JOB = 30  # with less work than this, a batch job is not worth its start
-_SCALE_EVERY = 4  # tendings
+_SCALE_EVERY = 4  # calls of `keep_running`
 _NOWHERE = "127.0.0.1:0"  # for the status pages, which Dask cannot turn off
+
+
+@dataclass(frozen=True)
+class JobRequest:
+    """What to ask of a batch system. Whatever is None comes from Dask's configuration, or has a default."""
+
+    system: BatchSystem
+    max_jobs: int | None
+    memory: str | None
+    walltime: str | None
+    queue: str | None
 
 
 def _jobqueue(module: str) -> ModuleType:
@@ -48,36 +57,36 @@ def _jobqueue(module: str) -> ModuleType:
             signal.signal(signal.SIGINT, handler)
 
 
-def _job_of(cluster: "Cluster") -> Any:
-    return getattr(_jobqueue(str(cluster.system)), f"{cluster.system}".upper() + "Job")
+def _job_of(system: BatchSystem) -> Any:
+    return getattr(_jobqueue(system), f"{system.upper()}Job")
 
 
-def check(cluster: "Cluster") -> None:
+def check(system: BatchSystem, memory: str | None) -> None:
     with needing_extra("cluster"):
         import cryptography  # noqa: F401
 
-        program = _job_of(cluster).submit_command.split()[0]
+        program = _job_of(system).submit_command.split()[0]
     if not shutil.which(program):
-        raise RioError(f"There is no `{program}` here. Run the command where {cluster.system} takes jobs.")
+        raise RioError(f"There is no `{program}` here. Run the command where {system} takes jobs.")
     try:
-        parse_bytes(cluster.memory or _MEMORY)
+        parse_bytes(memory or _MEMORY)
     except ValueError:
-        raise RioError(f"{cluster.memory!r} is no amount of memory. Write it like 4GB.") from None
+        raise RioError(f"{memory!r} is no amount of memory. Write it like 4GB.") from None
 
 
-def jobs_wanted(backlog: queue.Backlog, most: int) -> int:
-    return min(math.ceil(backlog.seconds / _SECONDS_A_JOB), backlog.jobs, most)
+def jobs_wanted(left: queue.WorkLeft, most: int) -> int:
+    return min(math.ceil(left.seconds / _SECONDS_A_JOB), left.jobs, most)
 
 
 @contextmanager
-def crew(orders: Orders, cluster: "Cluster") -> Iterator[Crew]:
+def pool(config: WorkerConfig, request: JobRequest) -> Iterator[WorkerPool]:
     tls, answers = _fresh_tls(), _Answers()
     with (
         dask.config.set(tls),
-        _start(cluster, _job_class(_job_of(cluster), answers), tls) as jobs,
-        dask_workers.crew(orders, jobs.scheduler_address) as tasks,
+        _start(request, _job_class(_job_of(request.system), answers), tls) as jobs,
+        dask_workers.pool(config, jobs.scheduler_address) as tasks,
     ):
-        yield _Scaled(orders, tasks, jobs, answers, cluster.max_jobs or _MAX_JOBS)
+        yield _Scaled(config, tasks, jobs, answers, request.max_jobs or _MAX_JOBS)
 
 
 @dataclass
@@ -121,9 +130,9 @@ def _fresh_tls() -> dict[str, str]:
     return {f"distributed.comm.tls.{name}": str(value) for name, value in settings.items()}
 
 
-def _start(cluster: "Cluster", job: Any, tls: dict[str, str]) -> Any:
+def _start(request: JobRequest, job: Any, tls: dict[str, str]) -> Any:
     def configured(name: str) -> Any:
-        return dask.config.get(f"jobqueue.{cluster.system}.{name}", None)
+        return dask.config.get(f"jobqueue.{request.system}.{name}", None)
 
     exports = [
         f"export DASK_{name.replace('.', '__').replace('-', '_').upper()}={shlex.quote(value)}"
@@ -137,9 +146,9 @@ def _start(cluster: "Cluster", job: Any, tls: dict[str, str]) -> Any:
             job_name="rio-db",
             cores=1,
             processes=1,
-            memory=cluster.memory or configured("memory") or _MEMORY,
-            walltime=cluster.walltime,
-            queue=cluster.queue,
+            memory=request.memory or configured("memory") or _MEMORY,
+            walltime=request.walltime,
+            queue=request.queue,
             protocol="tls://",
             scheduler_options=scheduler,
             job_script_prologue=[*(configured("job-script-prologue") or []), *exports],
@@ -151,25 +160,27 @@ def _start(cluster: "Cluster", job: Any, tls: dict[str, str]) -> Any:
 
 
 class _Scaled:
-    """Asks for more jobs as the backlog grows, and again for those that ended.
+    """Asks for more jobs as the queue grows, and again for those that ended.
 
-    It gives none back before the end: a run's backlog dips between stages, and a job is slow to get.
+    It gives none back before the end: a run's queue dips between stages, and a job is slow to get.
     """
 
-    def __init__(self, orders: Orders, tasks: Crew, jobs: Any, answers: _Answers, most: int) -> None:
-        self._orders, self._tasks, self._jobs, self._answers, self._most = orders, tasks, jobs, answers, most
-        self._wanted = self._tendings = 0
+    def __init__(
+        self, config: WorkerConfig, tasks: WorkerPool, jobs: Any, answers: _Answers, most: int
+    ) -> None:
+        self._config, self._tasks, self._jobs, self._answers, self._most = config, tasks, jobs, answers, most
+        self._wanted = self._calls = 0
 
-    def tend(self, seconds: float) -> bool:
-        if self._tendings % _SCALE_EVERY == 0:
+    def keep_running(self, seconds: float) -> bool:
+        if self._calls % _SCALE_EVERY == 0:
             self._heed_refusal()
             self._scale()
-        self._tendings += 1
-        return self._tasks.tend(seconds)
+        self._calls += 1
+        return self._tasks.keep_running(seconds)
 
     def _scale(self) -> None:
-        with suppress(ConnectionLostError), self._orders.store.begin() as connection:
-            wanted = jobs_wanted(queue.backlog(connection, self._orders.scope), self._most)
+        with suppress(ConnectionLostError), self._config.store.begin() as connection:
+            wanted = jobs_wanted(queue.work_left(connection, self._config.scope), self._most)
             if wanted > self._wanted:
                 log.info("Asking for batch jobs: %d in all.", wanted)
                 self._wanted = wanted

@@ -2,14 +2,11 @@
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Literal
 
 from rio_db import choices
 from rio_db.errors import RioError, needing_extra
 from rio_db.store.connection import Target, is_url, locate
-from rio_db.workers.supervisor import Crew, Orders
-
-BatchSystem = Literal["slurm", "sge", "pbs", "lsf"]
+from rio_db.workers.supervisor import WorkerConfig, WorkerPool
 
 
 @dataclass(frozen=True)
@@ -28,7 +25,7 @@ class Cluster:
     """
 
     address: str | None = None
-    system: BatchSystem | None = None
+    system: choices.BatchSystem | None = None
     max_jobs: int | None = None
     memory: str | None = None
     walltime: str | None = None
@@ -41,7 +38,7 @@ class Cluster:
         if bool(self.address) == bool(self.system):
             raise RioError("Give either a Dask scheduler's address (--dask) or a batch system (--cluster).")
         if self.system:
-            choices.check(self.system, BatchSystem, "batch system")
+            choices.check(self.system, choices.BatchSystem, "batch system")
         if self.max_jobs is not None and self.max_jobs < 1:
             raise RioError("--max-jobs must be at least 1.")
         for word in words:
@@ -59,9 +56,13 @@ class Cluster:
         with needing_extra("cluster"):
             from rio_db.workers import batch_jobs
         if self.system:
-            batch_jobs.check(self)
+            batch_jobs.check(self.system, self.memory)
 
-    def crew(self, orders: Orders) -> AbstractContextManager[Crew]:
+    def crew(self, orders: WorkerConfig) -> AbstractContextManager[WorkerPool]:
+        """Start the workers, for as long as the block lasts. rio-db calls it, under its released names."""
         from rio_db.workers import batch_jobs, dask_workers
 
-        return dask_workers.crew(orders, self.address) if self.address else batch_jobs.crew(orders, self)
+        if not self.system:
+            return dask_workers.pool(orders, str(self.address))
+        request = batch_jobs.JobRequest(self.system, self.max_jobs, self.memory, self.walltime, self.queue)
+        return batch_jobs.pool(orders, request)

@@ -17,7 +17,7 @@ from distributed.utils import silence_logging_cmgr
 
 from rio_db.errors import RioError
 from rio_db.store.admin import versions
-from rio_db.workers.supervisor import Crew, Orders, broken_worker
+from rio_db.workers.supervisor import WorkerConfig, WorkerPool, broken_worker
 
 log = logging.getLogger(__name__)
 
@@ -27,11 +27,11 @@ _RECORD = ("name", "levelno", "levelname", "msg", "created", "msecs", "process")
 
 
 @contextmanager
-def crew(orders: Orders, address: str) -> Iterator[Crew]:
+def pool(config: WorkerConfig, address: str) -> Iterator[WorkerPool]:
     # Dask would log a traceback for what we say in one line.
     with silence_logging_cmgr(logging.CRITICAL), _client(address) as client:
-        client.subscribe_topic(orders.pool, _relay)
-        yield _Tasks(orders, client)
+        client.subscribe_topic(config.pool, _relay)
+        yield _Tasks(config, client)
 
 
 @contextmanager
@@ -56,13 +56,13 @@ def _relay(event: tuple[float, dict[str, Any]]) -> None:
 
 
 class _Tasks:
-    def __init__(self, orders: Orders, client: Client) -> None:
-        self._orders, self._client = orders, client
+    def __init__(self, config: WorkerConfig, client: Client) -> None:
+        self._config, self._client = config, client
         self._tasks: dict[tuple[str, int], Future[None]] = {}  # by worker's address, and thread
         self._finished = False
         self._warn_at = time.monotonic() + _LONELY_SECONDS
 
-    def tend(self, seconds: float) -> bool:
+    def keep_running(self, seconds: float) -> bool:
         places = self._places()
         for place, task in list(self._tasks.items()):
             error = task.exception() if task.status == "error" else None
@@ -79,7 +79,7 @@ class _Tasks:
         if self._finished:
             return bool(self._tasks) and self._rest(seconds)
         for place in places - self._tasks.keys():
-            arguments = self._orders, version("rio-db"), log.getEffectiveLevel()
+            arguments = self._config, version("rio-db"), log.getEffectiveLevel()
             self._tasks[place] = self._client.submit(rio_db_work, *arguments, workers=place[0], pure=False)
         return self._rest(seconds)
 
@@ -104,13 +104,13 @@ class _Tasks:
         return True
 
 
-def rio_db_work(orders: Orders, release: str, level: int) -> None:
+def rio_db_work(config: WorkerConfig, release: str, level: int) -> None:
     """The task, under the name that Dask's dashboard shows."""
     from rio_db.workers.worker import work
 
     if (here := version("rio-db")) != release:
         raise RioError(f"A Dask worker has rio-db {here}. Install {release} there, as the command has.")
-    versions.open_schema(orders.store)
+    versions.open_schema(config.store)
     worker = get_worker()
     key = worker.get_current_task()
 
@@ -118,11 +118,11 @@ def rio_db_work(orders: Orders, release: str, level: int) -> None:
         task = worker.state.tasks.get(key)
         return task is None or task.state != "executing"
 
-    logger, handler = logging.getLogger("rio_db"), _ToCommand(worker, orders.pool, level)
+    logger, handler = logging.getLogger("rio_db"), _ToCommand(worker, config.pool, level)
     logger.setLevel(min(level, logger.getEffectiveLevel()))
     logger.addHandler(handler)
     try:
-        work(orders, is_cancelled)
+        work(config, is_cancelled)
     finally:
         logger.removeHandler(handler)
 

@@ -16,7 +16,7 @@ from typing import Any
 from multiprocessing_logging import MultiProcessingHandler
 
 from rio_db.errors import RioError
-from rio_db.workers.supervisor import Crew, Orders, broken_worker
+from rio_db.workers.supervisor import WorkerConfig, WorkerPool, broken_worker
 
 log = logging.getLogger(__name__)
 
@@ -27,43 +27,43 @@ _STARTED = "started"
 
 
 @contextmanager
-def local_crew(orders: Orders, count: int) -> Iterator[Crew]:
+def local_pool(config: WorkerConfig, count: int) -> Iterator[WorkerPool]:
     if not count:
         from rio_db.workers.worker import steps
 
-        with closing(steps(orders)) as working:
+        with closing(steps(config)) as working:
             yield _Inline(working)
         return
-    crew = _Processes(orders)
+    pool = _Processes(config)
     try:
         for _ in range(count):
-            crew.hire()
-        yield crew
+            pool.add_worker()
+        yield pool
     finally:
-        crew.disband()
+        pool.stop()
 
 
 class _Inline:
     def __init__(self, steps: Iterator[None]) -> None:
         self._steps = steps
 
-    def tend(self, seconds: float) -> bool:
+    def keep_running(self, seconds: float) -> bool:
         deadline = time.monotonic() + seconds
         return any(time.monotonic() > deadline for _ in self._steps)
 
 
 class _Processes:
-    def __init__(self, orders: Orders) -> None:
-        self._orders = orders
+    def __init__(self, config: WorkerConfig) -> None:
+        self._config = config
         self._failed_starts = 0
         self._children: list[_Child] = []
         self._last_logs: list[threading.Thread] = []
 
-    def hire(self) -> None:
-        self._children.append(child := _Child(self._orders))
+    def add_worker(self) -> None:
+        self._children.append(child := _Child(self._config))
         child.start()
 
-    def tend(self, seconds: float) -> bool:
+    def keep_running(self, seconds: float) -> bool:
         ended = wait([child.process.sentinel for child in self._children], seconds)
         for child in [child for child in self._children if child.process.sentinel in ended]:
             child.process.join()
@@ -75,7 +75,7 @@ class _Processes:
                 self._replace(child, started=_STARTED in messages)
         return bool(self._children)
 
-    def disband(self) -> None:
+    def stop(self) -> None:
         """Kill the workers. It loses nothing that is finished, since all their writes are transactions."""
         living = [child.process for child in self._children if child.process.pid]
         for process in living:
@@ -103,7 +103,7 @@ class _Processes:
                 'in a script, call rio-db under `if __name__ == "__main__":`.'
             )
         log.warning("Worker %d died (status %d), perhaps for lack of memory. Starting another.", pid, code)
-        self.hire()
+        self.add_worker()
 
 
 class _Relay(logging.Handler):
@@ -116,11 +116,11 @@ class _Relay(logging.Handler):
 class _Child:
     """A worker's process. It has a log queue to itself, so that dying in mid-record blocks no one else."""
 
-    def __init__(self, orders: Orders) -> None:
+    def __init__(self, config: WorkerConfig) -> None:
         with _spawn_by_default():  # the handler makes its queue by the default
             self.logs = MultiProcessingHandler(f"worker-log-{id(self)}", _Relay())
         self._ours, self._theirs = _SPAWN.Pipe(duplex=False)
-        arguments = orders, self.logs.queue, log.getEffectiveLevel(), self._theirs
+        arguments = config, self.logs.queue, log.getEffectiveLevel(), self._theirs
         self.process = _SPAWN.Process(target=_serve, args=arguments, daemon=True)
 
     def start(self) -> None:
@@ -169,7 +169,7 @@ def _spawn_by_default() -> Iterator[None]:
             multiprocessing.set_start_method(usual, force=True)
 
 
-def _serve(orders: Orders, log_queue: Any, level: int, parent: Pipe) -> None:
+def _serve(config: WorkerConfig, log_queue: Any, level: int, parent: Pipe) -> None:
     threading.Thread(target=_die_with_parent, daemon=True).start()
     logger = logging.getLogger("rio_db")
     logger.handlers, logger.propagate = [QueueHandler(log_queue)], False
@@ -179,7 +179,7 @@ def _serve(orders: Orders, log_queue: Any, level: int, parent: Pipe) -> None:
 
     parent.send(_STARTED)
     try:
-        work(orders)
+        work(config)
     except RioError as error:
         parent.send(error)
     except Exception as error:  # not a job's, so another worker would meet it too

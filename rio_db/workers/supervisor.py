@@ -1,4 +1,4 @@
-"""Keeping a crew of workers at it until the work is done, and leaving no claim behind."""
+"""Keeping a pool of workers at it until the work is done, and leaving no claim behind."""
 
 import os
 import threading
@@ -28,7 +28,7 @@ def _lease() -> float:
 
 
 @dataclass(frozen=True)
-class Orders:
+class WorkerConfig:
     """What a worker is told when it starts. It is all that a worker needs: there are no shared files."""
 
     store: Store
@@ -38,10 +38,10 @@ class Orders:
     pool: str = field(default_factory=lambda: uuid4().hex)
 
 
-class Crew(Protocol):
+class WorkerPool(Protocol):
     """Workers, wherever they run."""
 
-    def tend(self, seconds: float) -> bool:
+    def keep_running(self, seconds: float) -> bool:
         """Wait for up to so long, and replace the workers that died. False once the work is done."""
 
 
@@ -52,42 +52,42 @@ def broken_worker(error: BaseException) -> RioError:
 
 
 def supervise(
-    orders: Orders,
-    crew: Callable[[Orders], AbstractContextManager[Crew]],
+    config: WorkerConfig,
+    start_pool: Callable[[WorkerConfig], AbstractContextManager[WorkerPool]],
     progress: Callable[[Progress], None],
     revive_server: Callable[[], None],
     over: threading.Event | None = None,
 ) -> None:
-    """Have the crew work until nothing is left in the scope, or until `over` is set."""
-    with orders.store.begin() as connection:
+    """Have the pool work until nothing is left in the scope, or until `over` is set."""
+    with config.store.begin() as connection:
         workers.reap(connection, blame=False)  # a killed command is no fault of its jobs
-        watch = _Watch(orders, queue.open_queues(connection, orders.scope), progress)
+        watch = _Watch(config, queue.open_queues(connection, config.scope), progress)
     try:
-        with crew(orders) as working:
+        with start_pool(config) as pool:
             watch.look()
-            while working.tend(watch.interval) and not (over and over.is_set()):
+            while pool.keep_running(watch.interval) and not (over and over.is_set()):
                 revive_server()
-                if watch.look() > _GRACE and not orders.stay:
+                if watch.look() > _GRACE and not config.stay:
                     break  # whoever has not left by now is frozen, or has yet to start
         watch.look()
     finally:
-        with suppress(DatabaseError), orders.store.begin() as connection:
-            workers.dismiss(connection, orders.pool)
+        with suppress(DatabaseError), config.store.begin() as connection:
+            workers.dismiss(connection, config.pool)
 
 
 class _Watch:
     """Follows the queue, and reports each stage that has begun."""
 
-    def __init__(self, orders: Orders, queues: list[int], progress: Callable[[Progress], None]) -> None:
-        self._orders, self._queues, self._progress = orders, queues, progress
+    def __init__(self, config: WorkerConfig, queues: list[int], progress: Callable[[Progress], None]) -> None:
+        self._config, self._queues, self._progress = config, queues, progress
         self._empty_looks = 0
         self.interval = _LOOK_EVERY
 
     def look(self) -> int:
         """Returns how many times in a row the queue has now been found empty."""
-        scope = self._orders.scope
+        scope = self._config.scope
         try:
-            with self._orders.store.begin() as connection:
+            with self._config.store.begin() as connection:
                 started = time.monotonic()
                 stages = status.tally(connection, self._queues, scope)
                 self._empty_looks = 0 if queue.open_queues(connection, scope) else self._empty_looks + 1

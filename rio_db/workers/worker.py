@@ -23,7 +23,7 @@ from rio_db.orthology.summarise import summarise
 from rio_db.orthology.warm_up import warm_up
 from rio_db.store.queue import queue, workers
 from rio_db.store.queue.queue import Job, Kind
-from rio_db.workers.supervisor import Orders
+from rio_db.workers.supervisor import WorkerConfig
 
 log = logging.getLogger(__name__)
 
@@ -45,23 +45,23 @@ _REAP_EVERY = 2.0
 _SHORTEST_NAP, _LONGEST_NAP = 0.05, 0.5
 
 
-def work(orders: Orders, should_stop: Callable[[], bool] = lambda: False) -> None:
+def work(config: WorkerConfig, should_stop: Callable[[], bool] = lambda: False) -> None:
     """Work until no job is left in the scope, reconnecting with back-off if the database goes away."""
-    with closing(steps(orders)) as working:
+    with closing(steps(config)) as working:
         for _ in working:
             if should_stop():
                 break
 
 
-def steps(orders: Orders) -> Generator[None, None, None]:
+def steps(config: WorkerConfig) -> Generator[None, None, None]:
     """`work`, handing control back after each batch and each wait."""
     waited = 0.0
     with threadpool_limits(1):
-        if orders.stay:
+        if config.stay:
             warm_up()
         while True:
             try:
-                with _shift(orders) as worker:
+                with _registered(config) as worker:
                     waited = 0.0
                     yield from worker.run()
                 return
@@ -76,26 +76,26 @@ def steps(orders: Orders) -> Generator[None, None, None]:
 
 
 @contextmanager
-def _shift(orders: Orders) -> Iterator["_Worker"]:
+def _registered(config: WorkerConfig) -> Iterator["_Worker"]:
     """A registered worker, whose lease a thread renews for as long as the process is not frozen."""
     over = threading.Event()
 
     def renew() -> None:
-        while not over.wait(orders.lease / 4):
-            with suppress(DatabaseError), orders.store.connect() as connection:
-                workers.renew(connection, worker_id, orders.lease)
+        while not over.wait(config.lease / 4):
+            with suppress(DatabaseError), config.store.connect() as connection:
+                workers.renew(connection, worker_id, config.lease)
                 workers.disconnect_silent(connection)  # this worker may be waiting for a frozen one's lock
 
-    with orders.store.connect() as connection:
+    with config.store.connect() as connection:
         with connection.begin():
-            worker_id = workers.register(connection, orders.pool, orders.lease)
+            worker_id = workers.register(connection, config.pool, config.lease)
         threading.Thread(target=renew, daemon=True).start()
         try:
-            yield _Worker(orders, Session(connection), worker_id)
+            yield _Worker(config, Session(connection), worker_id)
         except ConnectionLostError:
             raise
         except DatabaseError:  # a full disk, say. Resign, or another worker would blame the jobs for this.
-            with suppress(DatabaseError), orders.store.begin() as other:
+            with suppress(DatabaseError), config.store.begin() as other:
                 workers.resign(other, worker_id)
             raise
         finally:
@@ -106,7 +106,7 @@ def _shift(orders: Orders) -> Iterator["_Worker"]:
 
 @dataclass(frozen=True)
 class _Worker:
-    orders: Orders
+    config: WorkerConfig
     session: Session
     id: int
 
@@ -121,9 +121,9 @@ class _Worker:
             if jobs:
                 self._attempt(jobs)
                 busy = time.monotonic()
-            elif jobs is None and not self.orders.stay:
+            elif jobs is None and not self.config.stay:
                 return
-            elif self.orders.scope.urgent_only:  # there is only one, and someone will be waiting
+            elif self.config.scope.urgent_only:  # there is only one, and someone will be waiting
                 time.sleep(_SHORTEST_NAP)
             else:  # ever longer, so that hundreds of idle workers do not crowd out the busy ones
                 time.sleep(min(_SHORTEST_NAP + (time.monotonic() - busy) / 20, _LONGEST_NAP))
@@ -134,8 +134,8 @@ class _Worker:
         with self.session.transaction() as connection:
             if not workers.is_registered(connection, self.id):
                 raise ConnectionLostError("This worker's lease ran out.")
-            queues = queue.open_queues(connection, self.orders.scope)
-            batches = (queue.claim(connection, self.id, number, self.orders.scope) for number in queues)
+            queues = queue.open_queues(connection, self.config.scope)
+            batches = (queue.claim(connection, self.id, number, self.config.scope) for number in queues)
             return next(filter(None, batches), []) if queues else None
 
     def _attempt(self, jobs: Sequence[Job]) -> None:
@@ -144,7 +144,7 @@ class _Worker:
         try:
             self._do(jobs)
         except Exception as error:
-            if isinstance(trouble := self.orders.store.explain(error) or error, DatabaseError):
+            if isinstance(trouble := self.config.store.explain(error) or error, DatabaseError):
                 raise trouble from None
             cause = str(error) if isinstance(error, RioError) else f"{type(error).__name__}: {error}"
             log.info("%s job %d failed: %s", jobs[0].kind, jobs[0].id, cause, exc_info=True)

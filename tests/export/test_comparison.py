@@ -13,7 +13,7 @@ from rio_db import RioError
 from rio_db.export.nested_groups import write_nested_groups
 from rio_db.results import ComparisonInfo
 from rio_db.store.reading.compared_exports import ComparedName, Partner, RelatedGene
-from rio_db.store.reading.exported import Organism
+from rio_db.store.reading.exported import ExportedSpecies
 from tests.comparison.genomes import Evolution, fasta, three_genomes
 from tests.phylo.cases import generators
 
@@ -83,7 +83,9 @@ def test_nested_groups_imply_no_pair_that_was_not_called(rng, count):
     ]
     runs = [gene.name for gene in genes]
     info = ComparisonInfo("c", runs, runs, [], "done", True, datetime(2020, 1, 1))
-    write_nested_groups(out := io.StringIO(), info, "1", [Organism(r, r, None) for r in runs], genes, related)
+    write_nested_groups(
+        out := io.StringIO(), info, "1", [ExportedSpecies(r, r, None) for r in runs], genes, related
+    )
     assert set() < implied_pairs(out.getvalue()) <= {frozenset(gene.name for gene in pair) for pair in called}
     groups = etree.fromstring(out.getvalue().encode()).iter("{*}orthologGroup", "{*}paralogGroup")
     assert all(len([part for part in group if "score" not in part.tag]) > 1 for group in groups)

@@ -9,7 +9,7 @@ import pytest
 
 import rio_db
 from rio_db import Cluster, RioError
-from rio_db.store.queue.queue import Backlog
+from rio_db.store.queue.queue import WorkLeft
 from rio_db.workers.batch_jobs import jobs_wanted
 from tests.comparison import genomes
 from tests.faults.harness import (
@@ -165,9 +165,9 @@ def test_settings_that_make_no_sense(settings, complaint):
         Cluster(**settings)
 
 
-def test_the_jobs_follow_the_backlog():
-    backlogs = Backlog(0, 0), Backlog(50, 1), Backlog(50, 100), Backlog(2, 9000), Backlog(900, 9000)
-    assert [jobs_wanted(backlog, most=20) for backlog in backlogs] == [0, 1, 4, 2, 20]
+def test_the_jobs_follow_the_work_left():
+    amounts = WorkLeft(0, 0), WorkLeft(50, 1), WorkLeft(50, 100), WorkLeft(2, 9000), WorkLeft(900, 9000)
+    assert [jobs_wanted(left, most=20) for left in amounts] == [0, 1, 4, 2, 20]
 
 
 def test_only_a_cluster_needs_dask():

@@ -2,7 +2,7 @@ import pytest
 
 from rio_db.formats.families.clans import Kinship
 from rio_db.homology.settling import settle
-from rio_db.store.runs.domains import Hit
+from rio_db.store.runs.domains import ScanHit
 
 LIBRARY = {
     1: Kinship("PF00001", "A", "CL1", nested=("PF00003",)),
@@ -14,7 +14,7 @@ LIBRARY = {
 
 def hit(family, start, end, states=(1, 100), evalue=1e-9):
     """Its envelope is five residues wider on each side."""
-    return Hit(0, family, start - 5, end + 5, 30, evalue, start, end, *states)
+    return ScanHit(0, family, start - 5, end + 5, 30, evalue, start, end, *states)
 
 
 def settled(*hits):
@@ -40,7 +40,7 @@ def test_pieces_in_order_are_one_domain_without_its_loops():
     [domain] = settle(
         [hit(4, 200, 230, (70, 100)), hit(4, 10, 40, (1, 31)), hit(4, 70, 110, (29, 69))], LIBRARY
     )
-    assert domain.hit == Hit(0, 4, 5, 235, 90, 1e-9, 10, 230, 1, 100)
+    assert domain.hit == ScanHit(0, 4, 5, 235, 90, 1e-9, 10, 230, 1, 100)
     protein = "x" * 4 + "A" * 36 + "x" * 29 + "B" * 41 + "x" * 89 + "C" * 36 + "xx"
     assert domain.residues(protein) == protein.replace("x", "")
 

@@ -13,7 +13,7 @@ from Bio import Phylo
 from hypothesis import strategies as st
 
 from rio_db.phylo.substitution import AMINO_ACIDS, encode
-from tests.phylo import twins
+from tests.phylo import plain
 
 MODELS = ["blosum62", "dayhoff", "jtt", "lg", "mtrev24", "vt", "wag"]
 FAMILIES = ["Ldh_1_N", "ADH_zinc_N", "Methyltransf_2"]
@@ -55,7 +55,7 @@ def random_species_tree(rng, species, widest=2):
 
 def to_children(tree):
     """A tree of nested pairs as an array."""
-    leaves, children = len(twins.leaves_of(tree)), []
+    leaves, children = len(plain.leaves_of(tree)), []
 
     def number(node):
         if not isinstance(node, tuple):
@@ -114,7 +114,7 @@ def read_newick(text):
     everything = frozenset(range(tree.count_terminals()))
     found = {}
     for clade in tree.find_clades():
-        side = twins.split_of(frozenset(int(leaf.name[1:]) for leaf in clade.get_terminals()), everything)
+        side = plain.split_of(frozenset(int(leaf.name[1:]) for leaf in clade.get_terminals()), everything)
         if side:
             found[side] = clade.branch_length
     return found

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.distances import CAP, UNIT, Estimator
 from rio_db.phylo.substitution import GAP, encode
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import FAMILIES, MODELS, demo_alignment, generators, phylip_alignment, run, square
 
 # TREE-PUZZLE has no LG, and other tables for Dayhoff and JTT, with which distances differ by 1 to 4%.
@@ -24,13 +24,13 @@ def assert_close(found, expected):
 def assert_likeliest(name, sequences, replicates):
     positions = draw_positions(sequences.shape[1], replicates, seed=3)
     pairs = zip(*np.tril_indices(len(sequences), -1), strict=True)
-    expected = np.array([twins.distances(name, sequences[i], sequences[j], positions) for i, j in pairs])
+    expected = np.array([plain.distances(name, sequences[i], sequences[j], positions) for i, j in pairs])
     assert_close(Estimator(name, positions).rows(sequences), expected.T)
 
 
 def evolved(rng, name, columns, times):
     """A random sequence, and a descendant after each time."""
-    frequencies, rates = twins.published(name)
+    frequencies, rates = plain.published(name)
     first = rng.choice(20, columns, p=frequencies)
     later = [(rng.random((columns, 1)) > expm(rates * t)[first].cumsum(axis=1)).sum(axis=1) for t in times]
     return np.array([first, *later], np.uint8)
@@ -98,7 +98,7 @@ def puzzle_distances(name, sequences, folder):
     (folder / "infile").write_text(phylip_alignment(sequences))
     menus = run(["tree-puzzle", "infile"], folder, [*"kkk", *"m" * 8, "q"])
     offered = re.findall(r"Model of substitution\?\s+(\S+)", menus)[3:]
-    percents = [f"{100 * frequency:.8f}" for frequency in twins.published(name)[0][:19]]
+    percents = [f"{100 * frequency:.8f}" for frequency in plain.published(name)[0][:19]]
     presses = offered.index(PUZZLE_MODELS[name])
     run(["tree-puzzle", "infile"], folder, [*"kkk", *"m" * presses, "f", *percents, "y"])
     words = (folder / "infile.dist").read_text().split()[1:]

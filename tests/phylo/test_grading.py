@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from rio_db.phylo.grading import grade, neighborhoods
 from rio_db.phylo.guide import build_guide, spans
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators
 
 
@@ -31,7 +31,7 @@ def test_neighborhoods_are_short_and_cut_no_small_clade(rng, tips, most):
 def test_grading_matches_its_definition(rng, tips, data):
     guide, apart = random_guide(rng, tips), rng.random(tips)
     count = data.draw(st.integers(1, tips))
-    assert set(grade(guide, apart, count).tolist()) == twins.grade(
+    assert set(grade(guide, apart, count).tolist()) == plain.grade(
         guide.children, guide.breadth, apart, count
     )
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rio_db.phylo import guide as guides
 from rio_db.phylo.guide import build_guide, spans
 from rio_db.phylo.similarity import differences
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_children
 
 
@@ -19,7 +19,7 @@ def subfamilies(rng, count, each, columns=120):
 
 
 def clades(guide):
-    return [sorted(twins.leaves_of(twins.nested(guide.children, node))) for node in range(len(guide.centre))]
+    return [sorted(plain.leaves_of(plain.nested(guide.children, node))) for node in range(len(guide.centre))]
 
 
 @given(generators, st.integers(2, 20))
@@ -27,7 +27,7 @@ def test_a_span_is_as_long_as_its_clade_and_holds_its_parts(rng, tips):
     children = random_children(rng, tips)
     first, end = spans(children)
     for node in range(2 * tips - 1):
-        below = twins.leaves_of(twins.nested(children, node))
+        below = plain.leaves_of(plain.nested(children, node))
         assert sorted(first[list(below)]) == list(range(first[node], end[node]))
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.distances import CAP, UNIT, Estimator
 from rio_db.phylo.joining import neighbor_join
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import FAMILIES, demo_alignment, generators, read_newick, run, square
 
 TOP = int(CAP * UNIT)
@@ -22,12 +22,12 @@ def join(triangles):
 
 def assert_same_branches(children, lengths, expected):
     expected = {split: float(length) for split, length in expected.items()}
-    assert twins.branches(children, lengths * UNIT) == pytest.approx(expected, abs=ROUNDING)
+    assert plain.branches(children, lengths * UNIT) == pytest.approx(expected, abs=ROUNDING)
 
 
 def assert_each_join_is_a_best_one(triangle, children, lengths):
     """Follow the kernel's joins, so that it may break a tie either way."""
-    state = twins.Joining(square(triangle), float)
+    state = plain.Joining(square(triangle), float)
     nodes = list(state.between)
     for a, b in children:
         if len(state.between) > 2:
@@ -56,10 +56,10 @@ def test_three_leaves_with_a_negative_branch():
 
 
 @given(generators, st.integers(2, 20))
-def test_matches_the_twin(rng, leaves):
+def test_matches_the_plain_version(rng, leaves):
     triangle = rng.integers(0, TOP, leaves * (leaves - 1) // 2)
     children, lengths = join(triangle)
-    assert_same_branches(children[0], lengths[0], twins.neighbor_join(square(triangle)))
+    assert_same_branches(children[0], lengths[0], plain.neighbor_join(square(triangle)))
 
 
 @given(
@@ -118,7 +118,7 @@ def test_agrees_with_other_programs(program, family, tmp_path):
             (tmp_path / "outfile").unlink()
         else:
             theirs = read_newick(run(["quicktree", "-in", "m", "infile"], tmp_path))
-        ours = twins.branches(children, lengths)
+        ours = plain.branches(children, lengths)
         # Sequences at distance 0 tie exactly, and are parted by branches of no length.
         assert {s for s in ours if ours[s] > 1e-4} <= theirs.keys()
         assert {s for s in theirs if abs(theirs[s]) > 1e-4} <= ours.keys()

@@ -6,35 +6,35 @@ from hypothesis import strategies as st
 from rio_db.phylo.partings import partings, root_weights
 from rio_db.phylo.rooting import rootings
 from rio_db.phylo.species import index_species
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_children, random_lengths, random_species_tree
 
 
 def slow_partings(children, lengths, events, query):
     """Root the tree in every way, and look at the node where the query parts from each leaf."""
-    leaves, options = len(children) + 1, list(twins.rootings(children, lengths))
-    costs = [twins.overlap_reading(tree, events)[0] for tree, _ in options]
-    spreads = [leaves * twins.least_variance(*branch) for _, branch in options]
+    leaves, options = len(children) + 1, list(plain.rootings(children, lengths))
+    costs = [plain.overlap_reading(tree, events)[0] for tree, _ in options]
+    spreads = [leaves * plain.least_variance(*branch) for _, branch in options]
     [weights] = root_weights(np.array([costs]), np.array([spreads]))
-    length = twins.branches(children, lengths)
+    length = plain.branches(children, lengths)
     everything, found = frozenset(range(leaves)), np.zeros((leaves, 4))
 
     def branch(side):
-        below = twins.leaves_of(side)
+        below = plain.leaves_of(side)
         return next(length[key] for key in (below, everything - below) if key in length)
 
     def depths(side):
         return [0] if isinstance(side, int) else [d + branch(part) for part in side for d in depths(part)]
 
     for weight, (tree, _) in zip(weights, options, strict=True):
-        for node in twins.inner_nodes(tree):
+        for node in plain.inner_nodes(tree):
             for own, other in node, node[::-1]:
-                if query in twins.leaves_of(own):
+                if query in plain.leaves_of(own):
                     shared = len(events.species(own) & events.species(other))
                     stem = branch(other) / (branch(other) + np.mean(depths(other)) + 0.02)
                     overlap = shared / len(events.species(node))
                     values = not shared, stem, np.log(len(events.species(other))), overlap
-                    found[list(twins.leaves_of(other))] += weight * np.array(values)
+                    found[list(plain.leaves_of(other))] += weight * np.array(values)
     return found
 
 
@@ -45,7 +45,7 @@ def test_one_walk_serves_every_root(rng, leaves, species):
     trees = [(random_children(rng, leaves), random_lengths(rng, leaves)) for _ in range(2)]
     stacked = map(np.stack, zip(*trees, strict=True))
     found = np.stack(partings(rootings(*stacked, index_species(parents, of_gene)), queries), axis=-1)
-    events = twins.Events(parents, of_gene)
+    events = plain.Events(parents, of_gene)
     for row, query in enumerate(queries.tolist()):
         expected = np.mean([slow_partings(*tree, events, query) for tree in trees], axis=0)
         assert found[row] == pytest.approx(expected, abs=1e-6)

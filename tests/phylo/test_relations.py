@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Reconciled, Root, reconcile
 from rio_db.phylo.species import index_species
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_children, to_children
 
 PARENTS = np.array([-1, 0, 1, 2, 2, 1, 0], np.int32)
@@ -29,12 +29,12 @@ def test_the_four_relations_match_their_definitions(rng, leaves, k, share):
     expected = np.zeros((4, 3, leaves), int)
     for tree, events in zip(children, duplication, strict=True):
         duplications = {
-            twins.leaves_of(twins.nested(tree, leaves + inner)) for inner in np.flatnonzero(events)
+            plain.leaves_of(plain.nested(tree, leaves + inner)) for inner in np.flatnonzero(events)
         }
         for number, query in enumerate(queries):
             for other in set(range(leaves)) - {query}:
-                expected[:, number, other] += twins.relations(
-                    twins.nested(tree), duplications, query, other, k
+                expected[:, number, other] += plain.relations(
+                    plain.nested(tree), duplications, query, other, k
                 )
     trees = Reconciled(children, np.ones((3, 2 * leaves - 1)), duplication)
     assert np.array_equal(count_relations(trees, queries, k), expected)

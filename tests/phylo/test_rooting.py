@@ -7,43 +7,43 @@ from hypothesis import strategies as st
 
 from rio_db.phylo.rooting import Root, reconcile
 from rio_db.phylo.species import index_species, merge_genes
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_children, random_lengths, random_species_tree, to_children
 
 
 def assert_best(found, given_tree, events, reading, root):
     """The tree is the given one, rerooted, with the right events and the best of all 2N - 3 roots."""
     children, lengths, duplication = found
-    leaves, tree = len(children) + 1, twins.nested(children)
+    leaves, tree = len(children) + 1, plain.nested(children)
     assert (children.max(axis=1) < np.arange(leaves, 2 * leaves - 1)).all()
-    assert twins.branches(children, lengths) == pytest.approx(twins.branches(*given_tree))
+    assert plain.branches(children, lengths) == pytest.approx(plain.branches(*given_tree))
     assert lengths.min() >= 0 and lengths[-1] == 0
     cost, duplications = reading(tree, events)
     marked = {
-        twins.leaves_of(twins.nested(children, leaves + inner)) for inner in np.flatnonzero(duplication)
+        plain.leaves_of(plain.nested(children, leaves + inner)) for inner in np.flatnonzero(duplication)
     }
     assert marked == duplications
     if root == Root.NONE:
-        assert tree == twins.nested(given_tree[0])
+        assert tree == plain.nested(given_tree[0])
         return
-    options = list(twins.rootings(*given_tree))
+    options = list(plain.rootings(*given_tree))
     assert len(options) == 2 * leaves - 3
     if root == Root.DUPLICATIONS:
         costs = [reading(option, events)[0] for option, _ in options]
         assert cost == min(costs)
         options = [option for option, its_cost in zip(options, costs, strict=True) if its_cost == cost]
-    tiebreak = twins.least_height if reading is twins.paper_reading else twins.least_variance
-    [own] = [branch for (left, _), branch in options if twins.leaves_of(left) in map(twins.leaves_of, tree)]
+    tiebreak = plain.least_height if reading is plain.paper_reading else plain.least_variance
+    [own] = [branch for (left, _), branch in options if plain.leaves_of(left) in map(plain.leaves_of, tree)]
     assert tiebreak(*own) == pytest.approx(min(tiebreak(*branch) for _, branch in options))
-    assert max(twins.depths(children, lengths).values()) == pytest.approx(twins.least_height(*own))
+    assert max(plain.depths(children, lengths).values()) == pytest.approx(plain.least_height(*own))
 
 
 def check(rng, parents, of_gene, root, which, trees=2):
     children = np.array([random_children(rng, len(of_gene)) for _ in range(trees)])
     lengths = np.array([random_lengths(rng, len(of_gene)) for _ in range(trees)])
     found = reconcile(children, lengths, index_species(parents, of_gene), root)[which]
-    events = twins.Events(parents, of_gene)
-    reading, rule = [(twins.paper_reading, root), (twins.overlap_reading, Root.DUPLICATIONS)][which]
+    events = plain.Events(parents, of_gene)
+    reading, rule = [(plain.paper_reading, root), (plain.overlap_reading, Root.DUPLICATIONS)][which]
     for tree in range(trees):
         assert_best([part[tree] for part in found], (children[tree], lengths[tree]), events, reading, rule)
 
@@ -83,8 +83,8 @@ def test_leaves_that_stand_for_many_genes(rng, leaves, species, widest, strays):
     )
     tree = random_children(rng, leaves), random_lengths(rng, leaves)
     readings = reconcile(tree[0][None], tree[1][None], index, strays=float(strays))
-    events = twins.Events(parents, of_gene, leaf_of, strays)
-    for found, reading in zip(readings, (twins.paper_reading, twins.overlap_reading), strict=True):
+    events = plain.Events(parents, of_gene, leaf_of, strays)
+    for found, reading in zip(readings, (plain.paper_reading, plain.overlap_reading), strict=True):
         assert_best([part[0] for part in found], tree, events, reading, Root.DUPLICATIONS)
 
 

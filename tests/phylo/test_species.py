@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rio_db.phylo.species import index_species, merge_genes
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_species_tree
 
 
@@ -24,7 +24,7 @@ def test_the_tables_describe_the_cut_down_tree(rng, species, genes, widest):
         frozenset(of_gene[(node <= index.of_gene) & (index.of_gene < index.end[node])]) for node in nodes
     ]
     assert len(set(clades)) == len(clades)
-    assert set(clades) == set(twins.Events(parents, of_gene).clades)
+    assert set(clades) == set(plain.Events(parents, of_gene).clades)
     for a, b in rng.choice(nodes, (20, 2)):
         assert clades[index.ancestor[a, b]] == min((c for c in clades if clades[a] | clades[b] <= c), key=len)
         assert index.depth[a] == sum(clades[a] < clade for clade in clades)

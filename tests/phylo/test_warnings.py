@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rio_db.phylo.warnings import RootedTree, red_flag
-from tests.phylo import twins
+from tests.phylo import plain
 from tests.phylo.cases import generators, random_children, random_lengths, to_children
 
 
@@ -34,14 +34,14 @@ def test_nearly_identical_sequences_raise_no_warning():
 
 
 @given(generators, st.integers(2, 40), st.booleans())
-def test_unusual_branch_matches_the_twin(rng, leaves, ladder):
+def test_unusual_branch_matches_the_plain_version(rng, leaves, ladder):
     children, lengths = random_children(rng, leaves), random_lengths(rng, leaves)
     if ladder:
         children[:, 0], children[:, 1] = [0, *range(leaves, 2 * leaves - 2)], range(1, leaves)
     tree = RootedTree(children, lengths)
     for count in range(5):
         query, *orthologs = rng.permutation(leaves)[: count + 1].tolist()
-        expected = twins.unusual_branch(children, lengths, query, orthologs)
+        expected = plain.unusual_branch(children, lengths, query, orthologs)
         assert tree.unusual_branch(query, np.array(orthologs, np.int32)) == expected
 
 

@@ -50,6 +50,9 @@ def test_an_upload_keeps_its_options_and_only_a_small_one_is_urgent(library):
         ({"exclude_species": ["HUMAN", "Martians"]}, "exclude_species", "not in the species tree"),
         ({"species": "New one", "sister_to": "Martians"}, "sister_to", "not in the species tree"),
         ({"species": "New one", "within": "HUMAN"}, "within", "not a clade"),
+        ({"species": "New one", "sister_to": "HUMAN", "within": "Metazoa"}, "sister_to", "not both"),
+        ({"species": "Martians", "exclude_species": ["Martians"]}, "species", "not in the tree"),
+        ({"name": "demo"}, "name", "name of a comparison"),
         ({"joint": "perhaps"}, "joint", "boolean"),
         ({"sql": "SELECT 1"}, "sql", "not permitted"),
     ],
@@ -59,6 +62,20 @@ def test_an_error_names_its_field(client, shown, change, field, words):
     assert problem(response) == (422, field)
     assert words in response.json()["error"]
     assert len(shown.runs()) == 3
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({"species": ""}, "Give one with “Species”."),
+        ({"species": "Martian weed"}, "Place it with “Sister to” or “Within”"),
+        ({"species": "New one", "within": "HUMAN"}, "Use “Sister to”."),
+        ({"species": "ARATH", "name": "demo-ARATH"}, "Choose another “Run name”"),
+    ],
+)
+def test_the_forms_errors_speak_of_its_labels(client, typed, words):
+    response = client.post("/", data={"fasta": PASTED} | typed)
+    assert response.status_code == 422 and words in response.text
 
 
 def test_the_size_limit_holds_after_decompression(library):

@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import TextIO
 
 from rio_db.formats.markup import element, opening
-from rio_db.formats.trees.layout import LIKELY, Placed
+from rio_db.formats.trees.layout import Placed
 from rio_db.formats.trees.node import Node
+from rio_db.results import LIKELY
 
 Tooltip = Callable[[Node], str]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import count
 
 from rio_db.formats.trees.node import Node
+from rio_db.results import LIKELY
 
-LIKELY = 50
 ROWS = 60
 
 

@@ -9,8 +9,9 @@ from rio_db.formats.markup import element
 from rio_db.formats.names import entry_of
 from rio_db.formats.trees import drawing as draw
 from rio_db.formats.trees.drawing import FOCUS, INK, LEFT, MARGIN, MUTED, ROW, TREE_WIDTH, cut, row_y, text
-from rio_db.formats.trees.layout import LIKELY, Placed, is_likely_ortholog, lay_out, number
+from rio_db.formats.trees.layout import Placed, is_likely_ortholog, lay_out, number
 from rio_db.formats.trees.node import Node
+from rio_db.results import LIKELY
 
 _CELLS_X, _CELL = 408, 34
 _COLUMNS = {"ortholog": "o", "overlap_ortholog": "v", "super_ortholog": "s", "subtree_neighbor": "n"}

@@ -12,7 +12,7 @@ import psycopg
 from sqlalchemy import Connection
 
 from rio_db.errors import DatabaseError
-from rio_db.store.statements import driver, fetch
+from rio_db.store.statements import driver, fetch, scalar
 
 _READERS_OF_TABLES = """
     SELECT CAST(CAST(v.oid AS regclass) AS text),
@@ -47,7 +47,7 @@ class _View:
         driver(connection).execute(f"CREATE OR REPLACE VIEW {self.name} {self.options} AS {query}".encode())
 
     def current_query(self, connection: Connection) -> object:
-        return driver(connection).execute("SELECT pg_get_viewdef(to_regclass(%s))", [self.name]).fetchone()
+        return scalar(connection, "SELECT pg_get_viewdef(to_regclass(:name))", name=self.name)
 
 
 @contextmanager

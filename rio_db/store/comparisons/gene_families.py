@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from rio_db.store.runs.calls import STRENGTH
 from rio_db.store.runs.domains import RESIDUES
-from rio_db.store.statements import copy_rows, driver, execute, fetch, refresh_statistics
+from rio_db.store.statements import copy_rows, execute, execute_binary, fetch, refresh_statistics
 
 _BITS = "<u2"
 
@@ -64,8 +64,8 @@ def read(connection: Connection, comparison_id: int, first: int, end: int) -> li
             JOIN store.protein p USING (id)
             JOIN store.compared_run r ON r.run_id = p.run_id AND r.comparison_id = f.comparison_id
         ) genes
-        WHERE f.comparison_id = %s AND f.number >= %s AND f.number < %s ORDER BY f.number"""
-    rows = driver(connection).execute(sql, [comparison_id, first, end], binary=True)
+        WHERE f.comparison_id = :id AND f.number >= :first AND f.number < :end ORDER BY f.number"""
+    rows = execute_binary(connection, sql, id=comparison_id, first=first, end=end)
     return [
         GeneFamily(
             number, ids, texts, np.array(runs, np.int32), np.frombuffer(best, _BITS).reshape(len(ids), -1)

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import driver, execute
+from rio_db.store.statements import execute, execute_binary
 
 Search = tuple[int, int, int]
 
@@ -39,14 +39,15 @@ def among(connection: Connection, run_ids: Collection[int]) -> set[Search]:
 
 def add(connection: Connection, search: Search, matches: bytes) -> None:
     """Unless another comparison has done the same in the meantime."""
-    sql = "INSERT INTO store.search VALUES (%s, %s, %s, %b) ON CONFLICT DO NOTHING"
-    driver(connection).execute(sql, [*search, matches])
+    sql = "INSERT INTO store.search VALUES (:query, :target, :first, :matches) ON CONFLICT DO NOTHING"
+    query, target, first = search
+    execute_binary(connection, sql, query=query, target=target, first=first, matches=matches)
 
 
 def matches(connection: Connection, query_run_id: int, target_run_id: int) -> bytes:
     """Of all the blocks, end to end."""
-    sql = """SELECT matches FROM store.search WHERE query_run_id = %s AND target_run_id = %s
+    sql = """SELECT matches FROM store.search WHERE query_run_id = :query AND target_run_id = :target
              ORDER BY first_position"""
     return b"".join(
-        row[0] for row in driver(connection).execute(sql, [query_run_id, target_run_id], binary=True)
+        row[0] for row in execute_binary(connection, sql, query=query_run_id, target=target_run_id)
     )

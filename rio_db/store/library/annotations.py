@@ -7,7 +7,7 @@ from sqlalchemy import Connection
 
 from rio_db.formats.annotations.entry import Entry
 from rio_db.formats.annotations.obo import GoTerm
-from rio_db.store.statements import copy_rows, driver, execute
+from rio_db.store.statements import copy_rows, execute, execute_binary, execute_each
 
 _LOADED = "family_id NOT IN (SELECT id FROM store.family WHERE is_staged)"
 
@@ -36,36 +36,41 @@ def aliases(connection: Connection) -> dict[str, set[str]]:
 
 def describe(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> None:
     """Store what the entries say of their keys, and keep what they are silent on."""
-    driver(connection).cursor().executemany(
+    rows = dict.fromkeys((key, e.description, e.gene, e.reviewed, e.accession) for key, e in entries)
+    names = "key", "description", "gene", "reviewed", "accession"
+    execute_each(
+        connection,
         """
-        INSERT INTO store.annotation AS old VALUES (%s, %s, %s, %s, %s)
+        INSERT INTO store.annotation AS old VALUES (:key, :description, :gene, :reviewed, :accession)
         ON CONFLICT (protein_key) DO UPDATE
         SET accession = excluded.accession,
             description = coalesce(excluded.description, old.description),
             gene = coalesce(excluded.gene, old.gene),
             reviewed = coalesce(excluded.reviewed, old.reviewed)
         """,
-        list(dict.fromkeys((key, e.description, e.gene, e.reviewed, e.accession) for key, e in entries)),
+        (dict(zip(names, row, strict=True)) for row in rows),
     )
 
 
 def forget_terms(connection: Connection, lists: Iterable[tuple[str, str, str]]) -> None:
     """Remove the terms of each (key, origin, kind)."""
-    sql = "DELETE FROM store.annotation_term WHERE protein_key = %s AND origin = %s AND kind = %s"
-    driver(connection).cursor().executemany(sql, list(lists))
+    sql = "DELETE FROM store.annotation_term WHERE protein_key = :key AND origin = :origin AND kind = :kind"
+    execute_each(
+        connection, sql, ({"key": key, "origin": origin, "kind": kind} for key, origin, kind in lists)
+    )
 
 
 def add_terms(connection: Connection, entries: Iterable[tuple[str, Entry]]) -> None:
     if rows := [(key, entry.origin, *term) for key, entry in entries for term in entry.terms]:
-        driver(connection).execute(
-            """
+        names = "keys", "origins", "kinds", "terms", "codes", "negated", "relations"
+        sql = """
             INSERT INTO store.annotation_term
-            SELECT * FROM unnest(%b::text[], %b::text[], %b::text[], %b::text[], %b::text[], %b::boolean[],
-                                 %b::text[])
-            ON CONFLICT DO NOTHING
-            """,
-            [list(column) for column in zip(*rows, strict=True)],
-        )
+            SELECT * FROM unnest(CAST(:keys AS text[]), CAST(:origins AS text[]), CAST(:kinds AS text[]),
+                                 CAST(:terms AS text[]), CAST(:codes AS text[]), CAST(:negated AS boolean[]),
+                                 CAST(:relations AS text[]))
+            ON CONFLICT DO NOTHING"""
+        columns = map(list, zip(*rows, strict=True))
+        execute_binary(connection, sql, **dict(zip(names, columns, strict=True)))
 
 
 def replace_ontology(connection: Connection, terms: Iterable[GoTerm]) -> None:

@@ -8,11 +8,11 @@ from sqlalchemy import Connection
 from rio_db.errors import NotFoundError
 from rio_db.formats.families.clans import Kinship
 from rio_db.formats.names import entry_of
-from rio_db.store.statements import copy_rows, driver, execute, fetch, scalar
+from rio_db.store.statements import copy_rows, execute, execute_binary, execute_each, fetch, scalar
 
 
 @dataclass(frozen=True, slots=True)
-class Member:
+class NewMember:
     name: str
     accession: str | None
     species_id: int
@@ -47,7 +47,7 @@ class NewFamily:
     resampling: Resampling
     source_rows: int = 0
     columns: int = 0
-    members: Sequence[Member] = ()
+    members: Sequence[NewMember] = ()
     skip_reason: str | None = None
     tree_size: int | None = None  # None if all the whole members fit one tree
     fewest: int = 6  # whole members that a run must leave it
@@ -217,7 +217,7 @@ def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int)
     return family_id
 
 
-def _row(m: Member, family: str) -> tuple[object, ...]:
+def _row(m: NewMember, family: str) -> tuple[object, ...]:
     entry = entry_of(m.name)
     key = m.accession or (f"{family}:{entry}" if m.is_nameless else entry)
     return (
@@ -262,26 +262,25 @@ def set_clans(connection: Connection, kinships: Iterable[Kinship]) -> int:
         connection, "SELECT id, split_part(accession, '.', 1), name FROM store.family WHERE is_current"
     )
     known = [(by_key.get(accession) or by_key.get(name), family_id) for family_id, accession, name in rows]
-    changes = [(kinship.clan, list(kinship.nested), family_id) for kinship, family_id in known if kinship]
-    driver(connection).cursor().executemany(
-        "UPDATE store.family SET clan = %s, nested = %s WHERE id = %s", changes
-    )
-    return sum(clan is not None for clan, _, _ in changes)
+    changes = [{"clan": k.clan, "nested": list(k.nested), "id": family_id} for k, family_id in known if k]
+    sql = "UPDATE store.family SET clan = :clan, nested = CAST(:nested AS text[]) WHERE id = :id"
+    execute_each(connection, sql, changes)
+    return sum(change["clan"] is not None for change in changes)
 
 
 def finders(connection: Connection, ids: Collection[int]) -> list[tuple[int, bytes]]:
     """Each family's id, and the profile that finds it."""
-    sql = "SELECT family_id, finder FROM store.profile WHERE family_id = ANY (%s::integer[])"
-    return driver(connection).execute(sql, [list(ids)], binary=True).fetchall()
+    sql = "SELECT family_id, finder FROM store.profile WHERE family_id = ANY (CAST(:ids AS integer[]))"
+    return execute_binary(connection, sql, ids=list(ids)).fetchall()
 
 
 def aligner(connection: Connection, family_id: int) -> bytes:
-    sql = "SELECT coalesce(aligner, finder) FROM store.profile WHERE family_id = %s"
-    return bytes(driver(connection).execute(sql, [family_id], binary=True).fetchall()[0][0])
+    sql = "SELECT coalesce(aligner, finder) FROM store.profile WHERE family_id = :id"
+    return bytes(execute_binary(connection, sql, id=family_id).fetchall()[0][0])
 
 
 def aligned_members(connection: Connection, family_id: int) -> AlignedMembers:
     sql = """SELECT id, species_id, aligned, NOT (is_fragment OR is_isoform) FROM store.member
-             WHERE family_id = %s ORDER BY position"""
-    rows = driver(connection).execute(sql, [family_id], binary=True).fetchall()
+             WHERE family_id = :id ORDER BY position"""
+    rows = execute_binary(connection, sql, id=family_id).fetchall()
     return AlignedMembers(*map(list, zip(*rows, strict=True)))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
-from rio_db.store.statements import driver
+from rio_db.store.statements import execute_binary
 
 _TYPES = "<i4", "<i4", "<i4", "<f8"
 
@@ -23,13 +23,17 @@ class StoredGuide:
 def add(connection: Connection, family_id: int, guide: StoredGuide) -> None:
     """Unless it is there: whoever makes a family's guide tree makes the same one."""
     arrays = guide.tip_of, guide.children, guide.centre, guide.breadth
-    packed = (np.asarray(array, kind).tobytes() for array, kind in zip(arrays, _TYPES, strict=True))
-    sql = "INSERT INTO store.guide VALUES (%s, %s, %b, %b, %b, %b) ON CONFLICT DO NOTHING"
-    driver(connection).execute(sql, [family_id, guide.neighborhoods, *packed])
+    tips, children, centres, breadths = (
+        np.asarray(array, kind).tobytes() for array, kind in zip(arrays, _TYPES, strict=True)
+    )
+    sql = """INSERT INTO store.guide VALUES (:id, :count, :tips, :children, :centres, :breadths)
+             ON CONFLICT DO NOTHING"""
+    packed = {"tips": tips, "children": children, "centres": centres, "breadths": breadths}
+    execute_binary(connection, sql, id=family_id, count=guide.neighborhoods, **packed)
 
 
 def read(connection: Connection, family_id: int) -> StoredGuide:
-    sql = "SELECT neighborhoods, tips, children, centres, breadths FROM store.guide WHERE family_id = %s"
-    [(neighborhoods, *packed)] = driver(connection).execute(sql, [family_id], binary=True)
+    sql = "SELECT neighborhoods, tips, children, centres, breadths FROM store.guide WHERE family_id = :id"
+    [(neighborhoods, *packed)] = execute_binary(connection, sql, id=family_id)
     arrays = (np.frombuffer(part, kind).copy() for part, kind in zip(packed, _TYPES, strict=True))
     return StoredGuide(neighborhoods, *arrays)

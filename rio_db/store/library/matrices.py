@@ -12,7 +12,7 @@ from sqlalchemy import Connection
 from rio_db.store.connection import Store
 from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
-from rio_db.store.statements import Lock, copy_rows, driver, execute, lock, scalar
+from rio_db.store.statements import Lock, copy_rows, execute, lock, scalar, stream_binary
 
 Positions = NDArray[np.int32]
 
@@ -76,9 +76,10 @@ def write(
 def read(connection: Connection, family: Family, wanted: Mapping[int, Positions]) -> dict[int, Matrix | None]:
     """What is stored of the matrices of these neighborhoods, with these members. None for a damaged one."""
     sql = """SELECT neighborhood, replicate, positions, distances, checksum FROM store.matrix
-             WHERE family_id = %s AND neighborhood = ANY (%s::integer[]) ORDER BY neighborhood, replicate"""
+             WHERE family_id = :id AND neighborhood = ANY (CAST(:wanted AS integer[]))
+             ORDER BY neighborhood, replicate"""
     parts: dict[int, tuple[bytearray, bytearray]] = defaultdict(lambda: (bytearray(), bytearray()))
-    rows = driver(connection).cursor().stream(sql, [family.id, list(wanted)], binary=True)
+    rows = stream_binary(connection, sql, id=family.id, wanted=list(wanted))
     for number, replicate, drawn, distances, checksum in rows:
         all_drawn, all_distances = parts[number]
         in_turn = len(all_drawn) == 2 * replicate * family.columns

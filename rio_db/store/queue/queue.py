@@ -72,7 +72,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Backlog:
+class WorkLeft:
     """What is still to be done."""
 
     jobs: int
@@ -116,10 +116,10 @@ def open_queues(connection: Connection, scope: Scope) -> list[int]:
     )
 
 
-def backlog(connection: Connection, scope: Scope) -> Backlog:
+def work_left(connection: Connection, scope: Scope) -> WorkLeft:
     sql = f"""SELECT count(*), coalesce(sum(CAST(cost AS float8)), 0) FROM store.job
               WHERE {_WANTED.format("queue")} AND status IN ('pending', 'running') AND {IN_SCOPE}"""
-    return fetch(connection, Backlog, sql, only=scope.queue, **scope.values())[0]
+    return fetch(connection, WorkLeft, sql, only=scope.queue, **scope.values())[0]
 
 
 def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from sqlalchemy import Connection
 
 from rio_db.choices import PAIRINGS, Pairing
-from rio_db.store.reading.exported import Organism
+from rio_db.store.reading.exported import ExportedSpecies
 from rio_db.store.statements import execute, fetch, stream
 
 
@@ -44,12 +44,12 @@ class ComparisonReader:
         sql = "SELECT versions ->> 'rio-db' FROM store.comparison WHERE id = :id"
         return str(execute(self._connection, sql, id=self._id).scalar_one())
 
-    def organisms(self) -> list[Organism]:
+    def organisms(self) -> list[ExportedSpecies]:
         sql = """SELECT n.code, coalesce(n.name, n.code), n.taxid
                  FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
                  JOIN store.species_node n ON n.id = r.species_id WHERE comparison_id = :id
                  ORDER BY c.position"""
-        return fetch(self._connection, Organism, sql, id=self._id)
+        return fetch(self._connection, ExportedSpecies, sql, id=self._id)
 
     @cached_property
     def genes(self) -> dict[int, ComparedName]:

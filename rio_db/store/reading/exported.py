@@ -6,14 +6,14 @@ from rio_db.results import Domain
 
 
 @dataclass(frozen=True, slots=True)
-class Organism:
+class ExportedSpecies:
     code: str
     name: str
     taxid: int | None
 
 
 @dataclass(frozen=True, slots=True)
-class Hit:
+class ScoredDomain:
     """A domain with HMMER's scores. Its members are its orthologs, the best first."""
 
     domain: Domain
@@ -35,7 +35,7 @@ class Gene:
 
     number: int
     name: str
-    organism: Organism
+    organism: ExportedSpecies
 
 
 @dataclass(frozen=True, slots=True)

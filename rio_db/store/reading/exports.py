@@ -8,7 +8,14 @@ from sqlalchemy import Connection
 
 from rio_db import choices
 from rio_db.results import Call, Orthology
-from rio_db.store.reading.exported import BestOrtholog, Gene, GoCall, Hit, Organism, ProteinPair
+from rio_db.store.reading.exported import (
+    BestOrtholog,
+    ExportedSpecies,
+    Gene,
+    GoCall,
+    ProteinPair,
+    ScoredDomain,
+)
 from rio_db.store.reading.results import DOMAIN_COLUMNS, MEMBER_COLUMNS, to_domain
 from rio_db.store.statements import execute, read_one_snapshot, scalar, stream
 
@@ -92,10 +99,10 @@ class RunReader:
         sql = "SELECT versions ->> 'rio-db' FROM store.run WHERE id = :run_id"
         return str(version) if (version := self._scalar(sql)) else None
 
-    def organisms(self) -> dict[str, Organism]:
+    def organisms(self) -> dict[str, ExportedSpecies]:
         sql = """SELECT code, coalesce(n.name, c.name, code), coalesce(n.taxid, c.taxid)
                  FROM store.species_node n LEFT JOIN store.taxon_code c USING (code) WHERE code IS NOT NULL"""
-        return {organism.code: organism for organism in self._stream(Organism, sql)}
+        return {organism.code: organism for organism in self._stream(ExportedSpecies, sql)}
 
     # Proteins and their parts
 
@@ -104,11 +111,13 @@ class RunReader:
                  FROM store.protein WHERE run_id = :run_id ORDER BY position"""
         return self._stream(ProteinRow, sql)
 
-    def hits(self) -> Iterator[Part[Hit]]:
+    def hits(self) -> Iterator[Part[ScoredDomain]]:
         sql = f"""SELECT p.position, {_SPAN}, v.score, v.evalue, {DOMAIN_COLUMNS}
                   FROM public.domain_summary v {_OWN}
                   ORDER BY p.position, v.domain_start, v.domain_end, v.family COLLATE "C" """
-        return self._parts(lambda score, evalue, *domain: Hit(to_domain(*domain), score, evalue), sql)
+        return self._parts(
+            lambda score, evalue, *domain: ScoredDomain(to_domain(*domain), score, evalue), sql
+        )
 
     def orthologs(self) -> Iterator[Part[Orthology]]:
         sql = f"""SELECT p.position, {_SPAN}, {MEMBER_COLUMNS}
@@ -174,14 +183,14 @@ class RunReader:
     def has_pairs(self) -> bool:
         return bool(self._scalar(f"SELECT EXISTS ({self._best_domains()})"))
 
-    def genes(self, own: Organism) -> Iterator[Gene]:
+    def genes(self, own: ExportedSpecies) -> Iterator[Gene]:
         """Every protein of the run, and then the members that are in `pairs`, by species."""
         organisms = self.organisms()
         yield from (Gene(row.position + 1, row.name, own) for row in self.proteins())
         sql = f"SELECT DISTINCT number, member, species FROM ({self._pairs()}) pairs ORDER BY number"
         yield from self._stream(lambda number, name, code: Gene(number, name, organisms[code]), sql)
 
-    def pairs(self, own: Organism) -> Iterator[ProteinPair]:
+    def pairs(self, own: ExportedSpecies) -> Iterator[ProteinPair]:
         """By query, and then by species."""
         organisms = self.organisms()
 

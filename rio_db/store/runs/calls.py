@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import Connection
 
 from rio_db.results import Call
-from rio_db.store.statements import copy_rows, driver, execute, fetch
+from rio_db.store.statements import copy_rows, execute, execute_binary, fetch
 
 STRENGTH = "coalesce(d.score, -ln(greatest(d.evalue, 1e-300)) / ln(2))"
 """A domain's bit score or, where the user's scan gave none, the bits of its E-value."""
@@ -96,10 +96,10 @@ def relatives(
         FROM store.support_page s,
              unnest(places, distances, confidences)
                  WITH ORDINALITY AS lines (place, distance, confidence, line)
-        WHERE analysis_id = ANY (%(ids)s::bigint[])
-          AND %(least)s <= ANY ({" || ".join(["confidences", *supports])})
-          AND %(least)s <= greatest({", ".join(["confidence", *(f"{s}[place]" for s in supports)])})"""
-    rows = driver(connection).execute(sql, {"ids": list(analysis_ids), "least": least}, binary=True)
+        WHERE analysis_id = ANY (CAST(:ids AS bigint[]))
+          AND :least <= ANY ({" || ".join(["confidences", *supports])})
+          AND :least <= greatest({", ".join(["confidence", *(f"{s}[place]" for s in supports)])})"""
+    rows = execute_binary(connection, sql, ids=list(analysis_ids), least=least)
     found: dict[int, list[Relative]] = {analysis_id: [] for analysis_id in analysis_ids}
     for row in rows.fetchall():
         found[row[0]].append(Relative._make(row[1:]))

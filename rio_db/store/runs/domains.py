@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection
 
-from rio_db.store.statements import copy_rows, driver, execute, fetch
+from rio_db.store.statements import copy_rows, execute, execute_binary, execute_each, fetch
 
 RESIDUES = """coalesce(
     d.joined_residues, replace(substr(p.sequence, d.domain_start, d.domain_end - d.domain_start + 1), '-', '')
 )"""
 
 
-class Hit(NamedTuple):
+class ScanHit(NamedTuple):
     protein_id: int
     family_id: int
     start: int
@@ -59,33 +59,32 @@ class NewForest:
     domains: Mapping[str, Sequence[int]]  # for each query's residues, in the trees' order: its domains' ids
 
 
-def add_hits(connection: Connection, run_id: int | None, hits: Iterable[Hit]) -> None:
+def add_hits(connection: Connection, run_id: int | None, hits: Iterable[ScanHit]) -> None:
     columns = """run_id, protein_id, family_id, domain_start, domain_end, score, evalue,
                  aligned_start, aligned_end, model_start, model_end"""
     copy_rows(connection, f"store.domain ({columns})", ((run_id, *hit) for hit in hits))
 
 
-def hits(connection: Connection, run_id: int) -> dict[Hit, int]:
+def hits(connection: Connection, run_id: int) -> dict[ScanHit, int]:
     """A run's hits, protein by protein, with their ids."""
     sql = """SELECT protein_id, family_id, domain_start, domain_end, score, evalue,
                     coalesce(aligned_start, domain_start), coalesce(aligned_end, domain_end), model_start,
                     model_end, id
              FROM store.domain WHERE run_id = :run ORDER BY protein_id"""
-    return {Hit._make(row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
+    return {ScanHit._make(row[:-1]): row[-1] for row in execute(connection, sql, run=run_id)}
 
 
 def remove(connection: Connection, ids: Collection[int]) -> None:
     execute(connection, "DELETE FROM store.domain WHERE id = ANY (CAST(:ids AS bigint[]))", ids=list(ids))
 
 
-def join(connection: Connection, joined: Iterable[tuple[int, Hit, str]]) -> None:
+def join(connection: Connection, joined: Iterable[tuple[int, ScanHit, str]]) -> None:
     """Make each of these domains reach to the end of that hit, and give it those residues."""
     sql = """UPDATE store.domain SET (domain_end, score, evalue, aligned_end, model_end, joined_residues)
-             = (%s, %s, %s, %s, %s, %s) WHERE id = %s"""
-    rows = [
-        (h.end, h.score, h.evalue, h.aligned_end, h.model_end, text, number) for number, h, text in joined
-    ]
-    driver(connection).cursor().executemany(sql, rows)
+             = (:end, :score, :evalue, :aligned_end, :model_end, :residues) WHERE id = :id"""
+    execute_each(
+        connection, sql, (hit._asdict() | {"residues": text, "id": number} for number, hit, text in joined)
+    )
 
 
 def queries(connection: Connection, ids: list[int], species_id: int) -> list[Query]:
@@ -163,19 +162,16 @@ def attach(
         for domain_id in domain_ids
     ]
     forest_ids, positions, residues, domain_ids = map(list, zip(*links, strict=True))
-    driver(connection).execute(
-        """INSERT INTO store.analysis (forest_id, position, residues)
-           SELECT * FROM unnest(%b::bigint[], %b::integer[], %b::text[]) ON CONFLICT DO NOTHING""",
-        [forest_ids, positions, residues],
-    )
-    driver(connection).execute(
-        """UPDATE store.domain d
-           SET analysis_id = (SELECT id FROM store.analysis a
-                              WHERE (a.forest_id, a.position) = (l.forest_id, l.position))
-           FROM unnest(%b::bigint[], %b::integer[], %b::bigint[]) AS l (forest_id, position, id)
-           WHERE d.id = l.id""",
-        [forest_ids, positions, domain_ids],
-    )
+    places = "CAST(:forests AS bigint[]), CAST(:positions AS integer[])"
+    sql = f"""INSERT INTO store.analysis (forest_id, position, residues)
+              SELECT * FROM unnest({places}, CAST(:residues AS text[])) ON CONFLICT DO NOTHING"""
+    execute_binary(connection, sql, forests=forest_ids, positions=positions, residues=residues)
+    sql = f"""UPDATE store.domain d
+              SET analysis_id = (SELECT id FROM store.analysis a
+                                 WHERE (a.forest_id, a.position) = (l.forest_id, l.position))
+              FROM unnest({places}, CAST(:ids AS bigint[])) AS l (forest_id, position, id)
+              WHERE d.id = l.id"""
+    execute_binary(connection, sql, forests=forest_ids, positions=positions, ids=domain_ids)
     return {key: forest_id for key, forest_id, unfinished in found if unfinished}
 
 

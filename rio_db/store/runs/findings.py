@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from rio_db.choices import SUPPORTS
 from rio_db.store.arrays import elements, packed, to_array
 from rio_db.store.runs import forests
-from rio_db.store.statements import copy_rows, driver
+from rio_db.store.statements import copy_rows, execute_binary
 
 _PAGE = 128  # members, as in the table support_page
 
@@ -69,21 +69,21 @@ def write(connection: Connection, family_id: int, findings: Sequence[Finding]) -
     divergences = ((f.analysis_id, *vars(f.divergence).values()) for f in findings if f.divergence)
     copy_rows(connection, "store.divergence", divergences, "int8 float4[] int4[] float4[] int4[] float4[]")
     tops = np.array([found.supports.max(axis=0, initial=0) for found in findings]).reshape(-1, len(SUPPORTS))
-    driver(connection).execute(
+    execute_binary(
+        connection,
         """UPDATE store.analysis a
            SET top_ortholog = f.paper, top_overlap_ortholog = f.overlap, tree_support = f.tree,
                warnings = string_to_array(f.warnings, ' '), top_confidence = f.confidence
-           FROM unnest(%b::bigint[], %b::float8[], %b::float8[], %b::float8[], %b::text[], %b::float8[])
+           FROM unnest(CAST(:ids AS bigint[]), CAST(:paper AS float8[]), CAST(:overlap AS float8[]),
+                       CAST(:tree AS float8[]), CAST(:warnings AS text[]), CAST(:confidence AS float8[]))
                 AS f (id, paper, overlap, tree, warnings, confidence)
            WHERE a.id = f.id""",
-        [
-            [found.analysis_id for found in findings],
-            tops[:, SUPPORTS.index("ortholog")].tolist(),
-            tops[:, SUPPORTS.index("overlap_ortholog")].tolist(),
-            [found.tree_support for found in findings],
-            [" ".join(found.warnings) for found in findings],
-            [None if f.confidences is None else float(f.confidences.max(initial=0)) for f in findings],
-        ],
+        ids=[found.analysis_id for found in findings],
+        paper=tops[:, SUPPORTS.index("ortholog")].tolist(),
+        overlap=tops[:, SUPPORTS.index("overlap_ortholog")].tolist(),
+        tree=[found.tree_support for found in findings],
+        warnings=[" ".join(found.warnings) for found in findings],
+        confidence=[None if f.confidences is None else float(f.confidences.max(initial=0)) for f in findings],
     )
 
 

@@ -16,7 +16,7 @@ from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refre
 
 
 @dataclass(frozen=True)
-class Recipe:
+class RunSettings:
     """All that a user decides of a run's results."""
 
     species_id: int
@@ -43,16 +43,16 @@ def require(connection: Connection, name: str) -> int:
     raise NotFoundError(f"No run is called {name!r}. {remedy}")
 
 
-def recipe(connection: Connection, run_id: int) -> Recipe:
+def settings(connection: Connection, run_id: int) -> RunSettings:
     sql = """SELECT species_id, mode, k, excluded_species, checksum, hits_checksum, genes_checksum
              FROM store.run WHERE id = :id"""
-    return fetch(connection, Recipe, sql, id=run_id)[0]
+    return fetch(connection, RunSettings, sql, id=run_id)[0]
 
 
 def add(
     connection: Connection,
     name: str,
-    recipe: Recipe,
+    settings: RunSettings,
     file: str,
     hits_file: str | None,
     gene_rule: str | None,
@@ -77,7 +77,7 @@ def add(
         family_ids=list(family_ids),
         versions=json.dumps(versions),
         urgent=urgent,
-        **vars(recipe),
+        **vars(settings),
     )
     return made
 

@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 from rio_db.store.arrays import from_arrays, to_array
 from rio_db.store.runs.calls import STRENGTH
 from rio_db.store.runs.findings import Divergence
-from rio_db.store.statements import copy_rows, driver, execute
+from rio_db.store.statements import copy_rows, execute, execute_binary
 
 _GENES_AT_ONCE = 1000
 
@@ -64,8 +64,8 @@ def diverged_domains(connection: Connection, run_id: int) -> list[DivergedDomain
     """In an order that does not depend on the proteome's."""
     sql = """SELECT d.id, d.family_id, terms, forks, distances, inner_forks, inner_distances
              FROM store.domain d JOIN store.divergence USING (analysis_id)
-             WHERE d.run_id = %s ORDER BY terms, distances, inner_distances"""
-    rows = driver(connection).execute(sql, [run_id], binary=True)
+             WHERE d.run_id = :run ORDER BY terms, distances, inner_distances"""
+    rows = execute_binary(connection, sql, run=run_id)
     return [DivergedDomain(row[0], row[1], Divergence(*row[2:])) for row in rows]
 
 
@@ -76,7 +76,7 @@ def members(connection: Connection, run_id: int) -> Members:
                    octet_length(m.residues) AS size
             FROM (SELECT DISTINCT s.family_id, s.page
                   FROM store.domain d JOIN store.support_page s USING (analysis_id)
-                  WHERE d.run_id = %(run)s) s
+                  WHERE d.run_id = :run) s
             JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
         ), whole AS MATERIALIZED (
             SELECT protein_key,
@@ -86,7 +86,7 @@ def members(connection: Connection, run_id: int) -> Members:
                    dense_rank() OVER (ORDER BY coalesce(min(gene_key), protein_key) COLLATE "C") - 1 AS gene
             FROM store.member
             WHERE protein_key IN (SELECT protein_key FROM paged)
-              AND family_id IN (SELECT unnest(family_ids) FROM store.run WHERE id = %(run)s)
+              AND family_id IN (SELECT unnest(family_ids) FROM store.run WHERE id = :run)
             GROUP BY protein_key
         )
         SELECT array_send(array_agg(family_id)), array_send(array_agg(position)), array_send(array_agg(id)),
@@ -94,7 +94,7 @@ def members(connection: Connection, run_id: int) -> Members:
                array_send(array_agg(gene::integer)), array_send(array_agg((paged.size::real /
                whole.size)::real))
         FROM paged JOIN whole USING (protein_key) GROUP BY family_id"""
-    rows = driver(connection).execute(sql, {"run": run_id}, binary=True).fetchall()
+    rows = execute_binary(connection, sql, run=run_id).fetchall()
     kinds = "int4", "int4", "int4", "int4", "int4", "int4", "float4"
     family, position, *rest = (from_arrays([row[i] for row in rows], kind) for i, kind in enumerate(kinds))
     places = family.astype(np.int64) << 32 | position
@@ -114,11 +114,11 @@ def domain_pairs(connection: Connection, run_id: int, known: Members, least: flo
     firsts = np.unique(genes, return_index=True)[1][::_GENES_AT_ONCE]
     sql = """SELECT domain - 1, (family_id::bigint << 32) + first_position, cardinality(places),
                     array_send(confidences), array_send(distances)
-             FROM unnest(%s::bigint[]) WITH ORDINALITY AS asked (analysis_id, domain)
-             JOIN store.support_page USING (analysis_id) WHERE %s <= ANY (confidences)"""
+             FROM unnest(CAST(:ids AS bigint[])) WITH ORDINALITY AS asked (analysis_id, domain)
+             JOIN store.support_page USING (analysis_id) WHERE :least <= ANY (confidences)"""
     for start, end in pairwise([*firsts.tolist(), len(domains)]):
         block = domains[start:end]
-        pages = driver(connection).execute(sql, [[row[2] for row in block], least], binary=True).fetchall()
+        pages = execute_binary(connection, sql, ids=[row[2] for row in block], least=least).fetchall()
         domain, first, lines = np.array([page[:3] for page in pages], np.int64).reshape(-1, 3).T
         confidence, distance = (from_arrays([page[i] for page in pages], "float4") for i in (3, 4))
         member = np.arange(len(confidence)) + (
@@ -145,11 +145,10 @@ def replace(
     execute(connection, sql, run=run_id)
     rows = (row for block in pairs for row in _rows(block))
     copy_rows(connection, "store.protein_pairs", rows, types="int8 bytea bytea bytea bytea")
-    driver(connection).execute(
-        """UPDATE store.domain d SET novelty = new.novelty
-           FROM unnest(%b::bigint[], %b::float8[]) AS new (id, novelty) WHERE d.id = new.id""",
-        [list(novelty), list(novelty.values())],
-    )
+    sql = """UPDATE store.domain d SET novelty = new.novelty
+             FROM unnest(CAST(:ids AS bigint[]), CAST(:novelties AS float8[])) AS new (id, novelty)
+             WHERE d.id = new.id"""
+    execute_binary(connection, sql, ids=list(novelty), novelties=list(novelty.values()))
 
 
 def _rows(pairs: ProteinPairs) -> Iterator[tuple[int | bytes, ...]]:
