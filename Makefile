@@ -3,13 +3,13 @@ BIN := .venv/bin
 
 .PHONY: demo test check benchmarks
 
-demo: .venv/.run
+demo: .venv/.web
 	$(BIN)/rio-db demo
 
-test: .venv/.dev
+test: .venv/.test
 	$(BIN)/pytest --numprocesses=2 $(ARGS)
 
-check: .venv/.dev
+check: .venv/.check
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict rio_db cli
@@ -21,14 +21,7 @@ benchmarks: .venv/.benchmarks
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[web]'
+# Each target installs only the extra that it needs. Python compiles what it imports, which is far from all.
+.venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --no-compile --editable '.[$*]'
 	@touch $@
-
-.venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	@touch $@ .venv/.run
-
-.venv/.benchmarks: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[benchmarks]'
-	@touch $@ .venv/.dev .venv/.run

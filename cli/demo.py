@@ -35,10 +35,11 @@ def demo(workers: options.Workers = options.CORES) -> None:
     with database() as db:
         if db.sql(_FOREIGN).rows:
             raise RioError("This database has families of your own. Give the demo another: --db demo-db")
+        db.compile(workers=workers)
         say("Loading five families and their annotations.")
         db.load_families(data / "families.sto.gz", hmm=data / "families.hmm.gz")
         db.load_annotations(data / "annotations.tsv.gz")
-        say("Annotating two proteomes, and comparing them. The first time, the kernels are compiled too.")
+        say("Annotating two proteomes, and comparing them.")
         for species in ("ARATH", "CAEEL"):
             db.annotate(data / f"{species}.fasta", name=f"demo-{species}", species=species, wait=False)
         db.compare(["demo-ARATH", "demo-CAEEL"], name="demo", wait=False)

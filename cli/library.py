@@ -1,5 +1,6 @@
 """The commands that fill the library: init, species, load and precompute."""
 
+import textwrap
 from collections import Counter
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +9,7 @@ from typer import Argument, Option, Typer
 
 from rio_db import RioError, choices
 from rio_db.plurals import plural
-from rio_db.results import FamilyLoad
+from rio_db.results import FamilyLoad, Species
 
 from . import options
 from .printing import duration, plain, print_table, report_set_aside, say, size
@@ -32,6 +33,7 @@ Replace = Annotated[bool, Option("--replace", help="Retire the families that thi
 
 _LISTED = 20
 _COMMONEST = 5
+_WIDTH = 100
 
 
 def init(species_tree: options.SpeciesTree = None, outgroup: options.Outgroup = None) -> None:
@@ -56,8 +58,31 @@ def species(
         raise RioError(
             f"No species matches {search!r}. Try part of its name, or add it with --sister-to or --within."
         )
-    rows = ([s.code, s.name, s.taxid, s.placement, " < ".join(reversed(s.lineage))] for s in found)
-    print_table(["species", "name", "taxid", "placed", "clades"], rows, shorten="clades")
+    if len(exact := [one for one in found if search in (one.code, one.name)] or found) == 1:
+        _print_one_species(exact[0])
+    else:
+        _print_species(found)
+
+
+def _print_one_species(one: Species) -> None:
+    print(plain(" ".join(dict.fromkeys([one.code, one.name or one.code]))))
+    facts = {"taxid": one.taxid, "placed": one.placement, "clades": " > ".join(one.lineage)}
+    for label, fact in facts.items():
+        if fact:
+            print(textwrap.fill(plain(fact), _WIDTH, initial_indent=f"{label:8}", subsequent_indent=" " * 8))
+
+
+def _print_species(found: list[Species]) -> None:
+    """Each with a wide clade and a narrow one, which sort the list into groups of a readable size."""
+    sizes = Counter(clade for one in found for clade in one.lineage)
+
+    def clades(one: Species) -> str:
+        within = ([clade for clade in one.lineage if sizes[clade] * parts <= len(found)] for parts in (3, 15))
+        return " > ".join(dict.fromkeys(own[0] for own in within if own)) or "".join(one.lineage[-1:])
+
+    rows = ([one.code, one.name, one.taxid, clades(one)] for one in found)
+    print_table(["species", "name", "taxid", "clades"], rows, shorten="clades")
+    say(f"{len(found):,} species. `rio-db species CODE` gives one's whole lineage.")
 
 
 @load.command()
@@ -80,6 +105,7 @@ def families(
 ) -> None:
     """Load alignments from files or folders: Stockholm, aligned FASTA, A2M, Clustal or PHYLIP."""
     with database() as db:
+        db.compile(workers=options.CORES)
         loaded = db.load_families(
             files,
             hmm=hmm,
@@ -117,6 +143,7 @@ def proteomes(
 ) -> None:
     """Make a library from reference proteomes, with their headers' names. Give all of them in one command."""
     with database() as db:
+        db.compile(workers=workers)
         loaded = db.load_proteomes(
             files,
             hmm=hmm,

@@ -16,8 +16,14 @@ _LINE_EVERY = 10  # seconds
 @contextmanager
 def database() -> Iterator["rio_db.Database"]:
     display = _Bars() if sys.stderr.isatty() else _Lines()
+
+    def update(progress: Progress) -> None:
+        if (progress.stage, progress.done) == ("compile", 0):
+            say("Compiling the numerical code for this machine. This is done once, in some 15 seconds.")
+        display.update(progress)
+
     try:
-        with rio_db.connect(progress=display.update) as db:
+        with rio_db.connect(progress=update) as db:
             yield db
     finally:
         display.close()

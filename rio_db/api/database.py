@@ -45,6 +45,7 @@ from rio_db.store.queue.queue import NO_RUN, Scope
 from rio_db.store.reading import status
 from rio_db.store.reading.user_sql import Parameters, run_sql
 from rio_db.store.runs import runs
+from rio_db.workers.compiling import compile_kernels
 
 if TYPE_CHECKING:
     from rio_db.api.browse import Browser
@@ -370,6 +371,11 @@ class Database:
         self._require_schema()
         self._backend.work(Scope(), workers)
         return self._failures()
+
+    def compile(self, *, workers: int = 0) -> None:
+        """Compile the numerical kernels, unless that is done. The first work would, more slowly."""
+        self._backend.check(workers)
+        compile_kernels(workers, self._backend.progress)
 
     def background_workers(self, count: int) -> AbstractContextManager[None]:
         """Within this block, `count` processes take whatever is queued, and one more takes urgent runs."""

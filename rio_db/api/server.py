@@ -19,6 +19,7 @@ from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Scope
 from rio_db.store.runs import runs
 from rio_db.workers.cluster import Cluster
+from rio_db.workers.compiling import compile_kernels
 from rio_db.workers.local import local_pool
 from rio_db.workers.supervisor import WorkerConfig, broken_worker, supervise
 
@@ -67,6 +68,8 @@ class Backend:
             if not queue.open_queues(connection, scope):
                 return
         self.store.require_whole_sessions()
+        if isinstance(workers, int) and scope.kind != "call":
+            compile_kernels(workers, self.progress)
         start_pool = workers.crew if isinstance(workers, Cluster) else partial(local_pool, count=workers)
         supervise(WorkerConfig(self.store, scope), start_pool, self.progress, self._revive)
         with self.store.begin() as connection:

@@ -3,12 +3,19 @@
 numba's cache notices a change only in a kernel's own file, so a kernel calls no kernel of another module.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+import inspect
+import os
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.dispatcher import Dispatcher
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -26,18 +33,53 @@ Distances = NDArray[np.uint16]
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code between runs.
 
-    numba keeps it beside the source or, for a read-only install, in the user's cache folder.
+    numba keeps it beside the source or, for a read-only install, in the user's cache folder. On a node that
+    has no such folder either, it goes among the temporary files.
     """
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError):  # nowhere to write, as on a node with no home folder
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(function, **options)
+    try:
         compiled.enable_caching()
+    except RuntimeError:
+        with suppress(RuntimeError, OSError), _caching_in_temporary_folder():
+            compiled.enable_caching()
     return cast(Function, compiled)
 
 
+@contextmanager
+def _caching_in_temporary_folder() -> Iterator[None]:
+    folder = Path(tempfile.gettempdir(), f"rio-db-kernels-{os.getuid()}")
+    folder.mkdir(0o700, exist_ok=True)
+    found = folder.lstat()
+    if found.st_uid != os.getuid() or found.st_mode != stat.S_IFDIR | 0o700:
+        raise PermissionError(folder)  # whoever else can write there could run code as this user
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = usual
+
+
+def awaits_compiling(module: ModuleType) -> bool:
+    """Whether it has a kernel whose machine code could be kept, and is not since the source last changed."""
+    source = Path(inspect.getfile(module))
+    kernels: dict[str, Any] = {k: v for k, v in vars(module).items() if isinstance(v, Dispatcher)}
+    return any(
+        all(
+            index.stat().st_mtime < source.stat().st_mtime
+            for index in Path(kernel.stats.cache_path).glob(f"{source.stem}.{name}-*.nbi")
+        )
+        for name, kernel in kernels.items()
+        if kernel.__module__ == module.__name__ and kernel.stats.cache_path and not kernel.signatures
+    )
+
+
 def step(function: Function) -> Function:
-    """Compile a part of a kernel that allocates nothing.
+    """Compile a part of a kernel that allocates nothing, and that Python never calls.
 
     Reference counting is off: in an inner loop it costs more than the work.
     """
     options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True}
+    options |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # each would be compiled too
     return cast(Function, numba.njit(function, **options))

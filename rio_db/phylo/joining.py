@@ -15,7 +15,7 @@ from rio_db.phylo.distances import UNIT
 from rio_db.phylo.joining_small import join_small
 
 _SHIFT = 12  # bits below a stored distance's last, for the halves that joining makes
-_SMALL = 128  # leaves, up to which `joining_small` is quicker
+SMALL = 128  # leaves, up to which `joining_small` is quicker
 _FAR = 2**30
 _LANES = 16  # rows are padded with _FAR to whole vectors
 
@@ -34,7 +34,7 @@ def neighbor_join(members: Distances, kept: Ints, added: Distances, leaves: int)
     """
     children = np.empty((len(members), leaves - 1, 2), np.int32)
     lengths = np.zeros((len(members), 2 * leaves - 1))
-    if leaves <= _SMALL:
+    if leaves <= SMALL:
         join_small(members, kept, added, _SHIFT, children, lengths)
     else:
         starts = np.cumsum([0, *(-(-np.arange(leaves) // _LANES) * _LANES)]).astype(np.uint32)

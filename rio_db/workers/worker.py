@@ -20,7 +20,7 @@ from rio_db.orthology.analyse import analyse
 from rio_db.orthology.plan import plan
 from rio_db.orthology.scan import scan
 from rio_db.orthology.summarise import summarise
-from rio_db.orthology.warm_up import warm_up
+from rio_db.phylo.warm_up import warm_up
 from rio_db.store.queue import queue, workers
 from rio_db.store.queue.queue import Job, Kind
 from rio_db.workers.supervisor import WorkerConfig

@@ -88,7 +88,9 @@ def test_sql_formats(demo_url):
 
 
 def test_species_searches_and_places(empty_url):
-    assert "HUMAN" in rio(empty_url, "species", "primates").stdout
+    animals = rio(empty_url, "species", "metazoa").stdout
+    assert "Homo sapiens" in animals and max(map(len, animals.splitlines())) <= 100
+    assert "Chordata" in rio(empty_url, "species", "HUMAN").stdout
     assert "within Fungi" in rio(empty_url, "species", "Fungus novus", "--within", "fungi").stdout
 
 

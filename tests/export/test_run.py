@@ -4,12 +4,13 @@ import json
 import re
 from collections import Counter, defaultdict
 from dataclasses import astuple
+from types import SimpleNamespace
 from typing import get_args
 from urllib.parse import unquote
 
 import openpyxl
 import pytest
-from goatools.anno.gaf_reader import GafReader
+from Bio.UniProt.GOA import gafiterator
 from lxml import etree
 from orthoxml import OrthoXMLTree
 from orthoxml.custom_parsers import StreamPairsParser
@@ -47,12 +48,10 @@ def features(run):
     return [(*row[:8], dict(pair.split("=") for pair in row[8].split(";"))) for row in rows]
 
 
-def associations(run, tmp_path, **options):
-    path = tmp_path / "run.gaf"
-    path.write_text(exported(run, "gaf", **options))
-    reader = GafReader(str(path), prt=None)
-    assert reader.chk_associations(str(tmp_path / "gaf.err"))
-    return reader.associations
+def associations(run):
+    rows = [SimpleNamespace(**row) for row in gafiterator(io.StringIO(exported(run, "gaf")))]
+    assert all(len(vars(row)) == 17 for row in rows)
+    return rows
 
 
 def protein_pairs(db, run):
@@ -191,24 +190,24 @@ def test_eggnog_types_count_proteins_on_both_sides(demo):
     assert {row["orth_type"] for row in rows} == {"one2one", "one2many", "many2one", "many2many"}
 
 
-def test_goatools_reads_the_calls(hostile, empty, tmp_path, caplog):
-    rows = associations(hostile, tmp_path)
-    ids = list(dict.fromkeys(row.DB_ID for row in rows))
+def test_biopython_reads_the_calls(hostile, empty, caplog):
+    rows = associations(hostile)
+    ids = list(dict.fromkeys(row.DB_Object_ID for row in rows))
     assert all(re.fullmatch(r"[\w.-]+", text, re.ASCII) for text in ids)
     assert [re.sub("_x([0-9A-F]+)_", lambda code: chr(int(code[1], 16)), text) for text in ids] == NAMES
-    assert {(row.GO_ID, row.NS, *row.Qualifier, row.Evidence_Code, *row.Taxon) for row in rows} == {
-        ("GO:0004459", "MF", "enables", "IEA", 10116),
-        ("GO:0006096", "BP", "involved_in", "IEA", 10116),
-        ("GO:0005737", "CC", "located_in", "IEA", 10116),
-        ("GO:0005840", "CC", "part_of", "IEA", 10116),
+    assert {(row.GO_ID, row.Aspect, *row.Qualifier, row.Evidence, *row.Taxon_ID) for row in rows} == {
+        ("GO:0004459", "F", "enables", "IEA", "taxon:10116"),
+        ("GO:0006096", "P", "involved_in", "IEA", "taxon:10116"),
+        ("GO:0005737", "C", "located_in", "IEA", "taxon:10116"),
+        ("GO:0005840", "C", "part_of", "IEA", "taxon:10116"),
     }
-    assert {"UniProtKB:P12345", "rio-db:_x2B_a_x2C_b_x7C__x3C_c_x3E__x3B__HUMAN"} <= rows[0].With_From
-    assert [unquote(name) for name in rows[0].DB_Name] == [DESCRIPTION]
+    assert {"UniProtKB:P12345", "rio-db:_x2B_a_x2C_b_x7C__x3C_c_x3E__x3B__HUMAN"} <= set(rows[0].With)
+    assert unquote(rows[0].DB_Object_Name) == DESCRIPTION
 
     empty.sql("UPDATE store.call SET flags = '{other_kingdom}' WHERE term = 'GO:0005737'", write=True)
     empty.sql("UPDATE store.call SET support = 49 WHERE term = 'GO:0006096'", write=True)
     empty.sql("DELETE FROM store.go_term WHERE id = 'GO:0005840'", write=True)
-    assert {row.GO_ID for row in associations(hostile, tmp_path)} == {"GO:0004459"}
+    assert {row.GO_ID for row in associations(hostile)} == {"GO:0004459"}
     assert "GO terms that the ontology lacks: 1." in caplog.text
     assert table(hostile, "annotations")[0]["flags"] == "other_kingdom (GO:0005737)"
 

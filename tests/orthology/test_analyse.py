@@ -81,16 +81,13 @@ def test_order_and_batch_size_do_not_change_the_rows(library, demo, monkeypatch)
     assert results(library, "reversed") == results(demo, "demo-CAEEL")
 
 
-def test_the_top_ortholog_of_each_dehydrogenase_has_its_ec_number(data, empty):
+@pytest.mark.parametrize("value", ["ortholog", "confidence"])
+def test_the_top_ortholog_of_each_dehydrogenase_has_its_ec_number(demo, value):
     """The paper's Tables 2 and 3."""
-    empty.init(data / "species_trees" / "tree_of_life_bin_1-4.nhx")
-    empty.load_families(DEMO / "families.sto.gz", hmm=DEMO / "families.hmm.gz")
-    empty.load_annotations(DEMO / "annotations.tsv.gz")
-    for species in ("ARATH", "CAEEL"):
-        empty.annotate(DEMO / f"{species}.fasta", name=species)
-    tops = empty.sql(
-        """SELECT DISTINCT ON (protein, family) protein, ec FROM orthology JOIN members USING (family, member)
-           WHERE family LIKE 'Ldh%' ORDER BY protein, family, ortholog DESC, distance"""
+    tops = demo.sql(
+        f"""SELECT DISTINCT ON (protein, family) protein, ec FROM orthology
+            JOIN members USING (family, member)
+            WHERE family LIKE 'Ldh%' ORDER BY protein, family, {value} DESC, distance"""
     ).rows
     assert len(tops) == 18
     for protein, numbers in tops:

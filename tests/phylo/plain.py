@@ -9,14 +9,21 @@ from fractions import Fraction
 from functools import cache
 from importlib.resources import files
 from itertools import combinations
+from math import factorial
 from statistics import mean, stdev
 
 import numpy as np
-from scipy.linalg import expm
 
 # Distances
 
 TIMES = np.geomspace(2e-4, 9, 4000)  # the nearest of these is within 0.14% or 0.0002 of any distance
+
+
+def expm(matrices):
+    """The exponential of each: its series for a 1,024th of the matrix, raised to that power."""
+    small = np.asarray(matrices) / 1024
+    series = sum(np.linalg.matrix_power(small, power) / factorial(power) for power in range(10))
+    return np.linalg.matrix_power(series, 1024)
 
 
 def published(name):

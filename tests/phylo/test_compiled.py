@@ -1,6 +1,29 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numba
+import pytest
 
 from rio_db.phylo.compiled import kernel, step
+from rio_db.phylo.warm_up import uncompiled, warm_up
+
+TOY = """
+from rio_db.phylo.compiled import kernel
+
+@kernel
+def next_one(value):
+    return value + 1
+"""
+RUN = """
+import toy
+from rio_db.phylo.compiled import awaits_compiling
+
+print(awaits_compiling(toy))
+toy.next_one(1)
+print(len(toy.next_one.stats.cache_misses))
+"""
 
 
 @step
@@ -14,3 +37,39 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
 
     monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", refuse)
     assert kernel(lambda value: double(value) + 1)(20) == 41
+
+
+@pytest.fixture
+def read_only_install(tmp_path):
+    """Runs a kernel in a new process. Says whether it awaited compiling, and how often it was compiled."""
+    install, home, temporary = (tmp_path / name for name in ("install", "home", "tmp"))
+    for folder in install, temporary:
+        folder.mkdir()
+    (install / "__pycache__").touch()  # so that not even root can make that folder
+    (install / "toy.py").write_text(TOY)
+    usual = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    environment = usual | {"HOME": str(home), "TMPDIR": str(temporary), "PYTHONPATH": str(install)}
+
+    def compiles():
+        awaited, misses = subprocess.check_output([sys.executable, "-c", RUN], env=environment).split()
+        return awaited == b"True", int(misses)
+
+    return compiles
+
+
+@pytest.mark.parametrize("home", [Path.mkdir, Path.touch], ids=["a home", "no home"])
+def test_a_read_only_install_compiles_once(read_only_install, tmp_path, home):
+    home(tmp_path / "home")
+    assert [read_only_install(), read_only_install()] == [(True, 1), (False, 0)]
+
+
+def test_no_code_is_kept_in_a_folder_that_others_can_write(read_only_install, tmp_path):
+    (tmp_path / "home").touch()
+    (shared := tmp_path / "tmp" / f"rio-db-kernels-{os.getuid()}").mkdir()
+    shared.chmod(0o777)
+    assert read_only_install() == (False, 1) and not any(shared.iterdir())
+
+
+def test_warming_up_leaves_nothing_to_compile_ahead():
+    warm_up()
+    assert uncompiled() == []

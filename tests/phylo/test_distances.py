@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.linalg import expm
 
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.distances import CAP, UNIT, Estimator
@@ -32,7 +31,9 @@ def evolved(rng, name, columns, times):
     """A random sequence, and a descendant after each time."""
     frequencies, rates = plain.published(name)
     first = rng.choice(20, columns, p=frequencies)
-    later = [(rng.random((columns, 1)) > expm(rates * t)[first].cumsum(axis=1)).sum(axis=1) for t in times]
+    later = [
+        (rng.random((columns, 1)) > plain.expm(rates * t)[first].cumsum(axis=1)).sum(axis=1) for t in times
+    ]
     return np.array([first, *later], np.uint8)
 
 

@@ -133,6 +133,6 @@ def test_both_kernels_make_the_same_trees(rng, leaves, values):
     members, added = (rng.integers(0, values, (3, count), np.uint16) for count in cells)
     small = neighbor_join(members, kept, added, leaves)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rio_db.phylo.joining._SMALL", 0)
+        patch.setattr("rio_db.phylo.joining.SMALL", 0)
         large = neighbor_join(members, kept, added, leaves)
     assert all(map(np.array_equal, small, large))

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.linalg import expm
 
 from rio_db.phylo.substitution import AMINO_ACIDS, GAP, encode, model
 from tests.phylo import plain
@@ -25,6 +24,6 @@ def test_a_model_is_reversible_with_one_substitution_in_unit_time(name):
 @pytest.mark.parametrize("time", [1e-5, 0.1, 9])
 def test_odds_match_the_matrix_exponential(name, time):
     frequencies, rates = plain.published(name)
-    for derivative, expected in enumerate([expm(rates * time), rates @ expm(rates * time)]):
+    for derivative, expected in enumerate([plain.expm(rates * time), rates @ plain.expm(rates * time)]):
         odds = model(name).odds(np.array([time]), derivative)[:, :, 0]
         np.testing.assert_allclose(odds, expected / frequencies, rtol=1e-6, atol=1e-12)
