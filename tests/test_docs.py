@@ -12,7 +12,7 @@ from typer.main import get_command
 
 import rio_db
 from rio_db.orthology.models import COEFFICIENTS, percent
-from rio_db.store.admin.embedded import programs
+from rio_db.store.admin.programs import programs
 from tests.support import ROOT, rio
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -16,7 +16,7 @@ from xopen import xopen
 
 from rio_db.errors import DatabaseError, InputError, RioError
 from rio_db.store.admin import versions
-from rio_db.store.admin.embedded import programs
+from rio_db.store.admin.programs import programs
 from rio_db.store.connection import Store
 
 _FIRST, _LAST = b"-- PostgreSQL database dump\n", b"-- PostgreSQL database dump complete\n"

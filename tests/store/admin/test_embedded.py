@@ -16,7 +16,8 @@ from psycopg.conninfo import conninfo_to_dict
 
 import rio_db
 from rio_db import DatabaseError
-from rio_db.store.admin.embedded import EmbeddedServer, programs
+from rio_db.store.admin.embedded import EmbeddedServer
+from rio_db.store.admin.programs import programs
 from tests.support import rio
 
 pytestmark = pytest.mark.slow
