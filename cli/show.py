@@ -49,6 +49,7 @@ class Layout:
     figure_7: bool = False  # the supports, in place of the confidence
     least: Mapping[str, float] = field(default_factory=dict)  # for each of a member's values
     least_ultra_paralog: float = 0
+    clade: str | None = None  # to which the result is cut down
 
     def admit(self, row: Orthology) -> bool:
         supports = row.ortholog, row.overlap_ortholog, row.super_ortholog, row.subtree_neighbor
@@ -66,6 +67,7 @@ def show(
     sort: Annotated[
         choices.SortKey, Option(help="What to sort by. A support gives the paper's Figure 7.")
     ] = "confidence",
+    clade: Annotated[str | None, Option(help="Only the orthologs in this clade or species.")] = None,
     min_confidence: Annotated[
         float, Option(min=0, max=100, metavar="PERCENT", help="Only members with this confidence.")
     ] = 0,
@@ -81,14 +83,14 @@ def show(
     """Show a protein's function and orthologs, and its domains'; or a comparison's protein or group."""
     with database() as db:
         if isinstance(chosen := run_or_comparison(db, run), rio_db.Comparison):
-            if family or start or sort != "confidence":
+            if family or start or clade or sort != "confidence":
                 raise rio_db.RioError(
-                    "A comparison is of whole proteins. Leave out --family, --start and --sort."
+                    "--family, --start, --clade and --sort are for a run, not a comparison. Leave them out."
                 )
             _show_compared(chosen, protein, min_confidence, limit, tree)
             return
         result, has_confidence = (
-            chosen.protein(protein, family=family, sort=sort),
+            chosen.protein(protein, family=family, sort=sort, clade=clade),
             chosen.info().has_confidence,
         )
         if min_confidence and not has_confidence:
@@ -103,9 +105,8 @@ def show(
         "subtree_neighbor": min_subtree_neighbor,
     }
     figure_7 = sort in supports or any(supports.values()) or not has_confidence
-    print_protein(
-        result, Layout(limit, figure_7, supports | {"confidence": min_confidence}, min_ultra_paralog)
-    )
+    least = supports | {"confidence": min_confidence}
+    print_protein(result, Layout(limit, figure_7, least, min_ultra_paralog, clade))
     if not has_confidence:
         print(NO_CONFIDENCE)
 
@@ -144,7 +145,8 @@ def print_protein(result: ProteinResult, layout: Layout) -> None:
         print("No domain of any loaded family was found in it.")
     analysed = any(domain.status == "done" for domain in result.domains)
     if analysed and not layout.figure_7:
-        _print_whole_orthologs(result)
+        print()
+        _print_whole_orthologs(result, layout)
     for domain in result.domains:
         print("\n" + plain(_heading(domain)))
         for caution in cautions(domain):
@@ -157,12 +159,14 @@ def print_protein(result: ProteinResult, layout: Layout) -> None:
         print("\n" + (_FIGURE_7_LEGEND if layout.figure_7 else _LEGEND))
 
 
-def _print_whole_orthologs(result: ProteinResult) -> None:
+def _print_whole_orthologs(result: ProteinResult, layout: Layout) -> None:
     if not (likely := likely_orthologs(result)):
-        print("\nThe whole protein has no likely ortholog.")
+        print(plain(f"The whole protein has no likely ortholog{f' in {layout.clade}' * bool(layout.clade)}."))
         return
+    shown = likely[: layout.limit or None] if layout.clade else first_orthologs(result)
+    which = f" of {layout.clade}" if layout.clade else ". The best, and those of model organisms"
     species = plural(len({found.species for found in likely}), "species", "species")
-    print(f"\n{plural(len(likely), 'likely ortholog')} in {species}. The best, and those of model organisms:")
+    print(plain(f"{plural(len(likely), 'likely ortholog')} in {species}{which}:"))
     rows = (
         [
             o.species_name or o.species,
@@ -172,7 +176,7 @@ def _print_whole_orthologs(result: ProteinResult) -> None:
             o.relation,
             f"{o.distance:8.4f}",
         ]
-        for o in first_orthologs(result)
+        for o in shown
     )
     print_table(["Species", "Gene", "Protein", "confidence", "relation", "distance"], rows, shorten="Species")
 

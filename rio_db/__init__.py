@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from rio_db.explanations import explain_calls
     from rio_db.formats.table import write_tsv
     from rio_db.formats.workbook import Workbook
-    from rio_db.orthology.query_tree import GeneTree
+    from rio_db.orthology.gene_tree import GeneTree
     from rio_db.orthology.user_trees import OrthologTable, infer_orthologs
     from rio_db.workers.cluster import Cluster
 
@@ -37,7 +37,7 @@ _HOMES = {
     "write_tsv": "formats.table",
     "Workbook": "formats.workbook",
     "Cluster": "workers.cluster",
-    "GeneTree": "orthology.query_tree",
+    "GeneTree": "orthology.gene_tree",
     "explain_calls": "explanations",
     "OrthologTable": "orthology.user_trees",
     "infer_orthologs": "orthology.user_trees",

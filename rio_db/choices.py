@@ -15,6 +15,10 @@ ComparisonFile = Literal["orthogroups", "gene-counts", "pairs", "qfo", "orthoxml
 ComparisonFolder = Literal["orthologues", "alignments"]
 ComparisonFormat = Literal[ComparisonFile, ComparisonFolder]
 GroupKind = Literal["all", "core", "single-copy", "specific"]
+ProteinKind = Literal[
+    "all", "annotated", "domain", "ortholog", "name", "ec", "go", "new_subfamily", "no_ortholog", "no_domain"
+]
+ProteinOrder = Literal["file", "confidence", "protein", "function", "length"]
 Evidence = Literal[
     "EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP", "IBA", "IBD", "IKR", "IRD",
     "ISS", "ISO", "ISA", "ISM", "IGC", "RCA", "TAS", "NAS", "IC", "ND", "IEA",

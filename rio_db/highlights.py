@@ -2,7 +2,7 @@
 
 import re
 
-from rio_db.results import LIKELY, WARNINGS, Domain, ProteinOrtholog, ProteinResult
+from rio_db.results import LIKELY, WARNINGS, Domain, Orthology, ProteinOrtholog, ProteinResult
 
 MODEL_ORGANISMS = (
     "HUMAN", "MOUSE", "DANRE", "BRARE", "DROME", "CAEEL", "YEAST", "SCHPO", "DICDI",
@@ -14,6 +14,7 @@ NO_CONFIDENCE = (
 )
 
 _OF_EACH = 3  # co-orthologs in one species
+_ALIGNED = 12  # rows
 _TELLING = "long_branch", "fragment"  # the warnings that predict a wrong call; see docs/accuracy.md
 
 
@@ -26,6 +27,23 @@ def first_orthologs(protein: ProteinResult) -> list[ProteinOrtholog]:
     likely = likely_orthologs(protein)
     by_species = ([found for found in likely if found.species == code][:_OF_EACH] for code in MODEL_ORGANISMS)
     return list(dict.fromkeys([*likely[:1], *(found for own in by_species for found in own)]))
+
+
+def likely_members(domain: Domain) -> list[Orthology]:
+    """Its likely orthologs: by confidence or, in a run that has none, by the overlap reading."""
+    return [member for member in domain.members if chance(member) >= LIKELY]
+
+
+def chance(member: Orthology) -> float:
+    return member.overlap_ortholog if member.confidence is None else member.confidence
+
+
+def members_to_align(domain: Domain) -> list[Orthology]:
+    """Likely orthologs, the nearest first: those of model organisms, and as many others as fill the rows."""
+    likely = sorted(likely_members(domain), key=lambda member: (member.distance, member.member))
+    models = {member.species: member for member in reversed(likely) if member.species in MODEL_ORGANISMS}
+    chosen = list(dict.fromkeys([*likely[:1], *models.values(), *likely]))[:_ALIGNED]
+    return [member for member in likely if member in chosen]
 
 
 def cautions(domain: Domain) -> list[str]:

@@ -89,6 +89,8 @@ class ListedProtein:
     function: str | None  # its best-supported description, EC number or gene name
     best_ortholog: str | None  # as in the view `protein_summary`
     confidence: float | None  # of that
+    best_ortholog_species_name: str | None
+    gene: str | None  # its called gene name
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,7 @@ class RunHits:
     species: str
     domains: int
     best: list[Hit]
+    species_name: str | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 Confidence and novelty are estimated chances, in percent. They are None in runs from release 1.0.0.
 """
 
-from dataclasses import astuple, dataclass, field
+from collections.abc import Container
+from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -290,6 +291,20 @@ class ProteinResult:
     domains: list[Domain]
     calls: list[Call]
     orthologs: list[ProteinOrtholog] = field(default_factory=list)  # the best first
+
+    def within(self, species: Container[str]) -> "ProteinResult":
+        """With only the members and orthologs of the species that have these codes."""
+        domains = [replace(d, members=[m for m in d.members if m.species in species]) for d in self.domains]
+        return replace(self, domains=domains, orthologs=[o for o in self.orthologs if o.species in species])
+
+
+@dataclass(frozen=True)
+class AlignedRow:
+    """A query domain or a member, in its family's match columns. Insertions are left out."""
+
+    name: str
+    residues: str  # with `-` for a gap
+    identity: float  # with the query, in percent of the columns that both fill
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,7 @@ CREATE INDEX ON store.member (family_id, species_id);
 CREATE INDEX ON store.member (family_id, (position / 128));
 CREATE INDEX ON store.member (accession);
 CREATE INDEX ON store.member (protein_key);
+CREATE INDEX ON store.member (upper(entry));
 
 -- The guide tree of a family that does not fit one tree. Release 1.0.0's families get it with their first matrix.
 CREATE TABLE store.guide (
@@ -139,6 +140,7 @@ CREATE TABLE store.annotation (
     reviewed     boolean,
     accession    text NOT NULL  -- the primary one of the entry that the key was matched to
 );
+CREATE INDEX ON store.annotation USING hash (upper(gene));  -- a B-tree would refuse a very long name
 
 CREATE TABLE store.annotation_term (
     protein_key  text NOT NULL REFERENCES store.annotation ON DELETE CASCADE,

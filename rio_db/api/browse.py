@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
@@ -23,10 +24,14 @@ from rio_db.listings import (
 )
 from rio_db.store.comparisons import comparisons
 from rio_db.store.connection import Store
-from rio_db.store.reading import browse, results
-from rio_db.store.reading.browse import Window
+from rio_db.store.library import species
+from rio_db.store.reading import browse, protein_list, results
+from rio_db.store.reading.paging import Window
 from rio_db.store.runs import runs
 from rio_db.store.statements import read_one_snapshot, storable
+
+if TYPE_CHECKING:
+    from rio_db.orthology.gene_tree import GeneTree
 
 
 class Browser:
@@ -57,12 +62,27 @@ class Browser:
             )
 
     def proteins(
-        self, run: str, search: str = "", *, family: str | None = None, offset: int = 0, limit: int = 50
+        self,
+        run: str,
+        search: str = "",
+        *,
+        family: str | None = None,
+        offset: int = 0,
+        limit: int = 50,
+        kind: choices.ProteinKind = "all",
+        sort: choices.ProteinOrder = "file",
     ) -> Page[ListedProtein]:
-        """In the file's order. The search looks at headers, families, and called names and EC numbers."""
+        """The search looks at headers, families, and called names and GO terms' names.
+
+        It also takes a GO term's id or an EC number, with those below it, and a likely ortholog's entry name,
+        accession or gene name. An `annotated` protein has a likely ortholog or a function call.
+        """
+        choices.check(kind, choices.ProteinKind, "kind of protein")
+        choices.check(sort, choices.ProteinOrder, "order of proteins")
         with self._snapshot() as connection:
             run_id, window = runs.require(connection, run), _window(offset, limit)
-            return browse.proteins(connection, run_id, storable(search), family and storable(family), window)
+            search, family = storable(search).strip(), family and storable(family)
+            return protein_list.proteins(connection, run_id, search, family, kind, sort, window)
 
     def candidates(self, run: str, below: float = 5, *, offset: int = 0, limit: int = 50) -> Page[Candidate]:
         """The run's rows of `no_orthologs`, those with the least overlap support first."""
@@ -95,25 +115,44 @@ class Browser:
         offset: int = 0,
         limit: int = 50,
     ) -> Page[ListedGroup]:
-        """The largest first. The search looks at their names and their proteins' headers."""
+        """The largest first. The search looks at their names, and at their proteins as in `proteins`."""
         choices.check(kind, choices.GroupKind, "kind of orthogroup")
         with self._snapshot() as connection:
             found = comparisons.require(connection, comparison)
-            return browse.orthogroups(connection, found, storable(search), kind, _window(offset, limit))
+            return browse.orthogroups(
+                connection, found, storable(search).strip(), kind, _window(offset, limit)
+            )
 
     def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
-        """The current ones, by name. The search looks at names, accessions, descriptions and clans."""
+        """The current ones, by name.
+
+        The search looks at names, accessions, descriptions and clans, or takes a member's or a gene's name.
+        """
         with self._snapshot() as connection:
-            return browse.families(connection, storable(search), _window(offset, limit))
+            return browse.families(connection, storable(search).strip(), _window(offset, limit))
 
     def family(self, name: str) -> ListedFamily:
         with self._snapshot() as connection:
             return browse.family(connection, _require_family(connection, name))
 
-    def members(self, family: str) -> list[SpeciesMembers]:
+    def members(self, family: str, *, clade: str | None = None) -> list[SpeciesMembers]:
         """The species with the most members come first."""
         with self._snapshot() as connection:
-            return browse.members(connection, _require_family(connection, family))
+            found = browse.members(connection, _require_family(connection, family))
+            wanted = species.in_clade(connection, clade) if clade else None
+        return [one for one in found if wanted is None or one.species in wanted]
+
+    def family_tree(self, family: str) -> "GeneTree":
+        """The tree of a family's members. In a large family, each leaf stands for a clade of them."""
+        from rio_db.orthology.family_tree import family_tree
+
+        with self._snapshot() as connection:
+            return family_tree(connection, _require_family(connection, family))
+
+    def library_state(self) -> str:
+        """A text that changes with each load of families or annotations, as a key for what is cached."""
+        with self._snapshot() as connection:
+            return browse.library_state(connection)
 
     def hits(self, family: str, *, each: int = 10, offset: int = 0, limit: int = 50) -> Page[RunHits]:
         """The runs with domains of any version of a family, those with the most first, and `each` of them."""

@@ -17,7 +17,7 @@ from rio_db.store.reading.compared_exports import ComparisonReader
 from rio_db.store.statements import read_one_snapshot, storable
 
 if TYPE_CHECKING:
-    from rio_db.orthology.query_tree import GeneTree
+    from rio_db.orthology.gene_tree import GeneTree
 
 
 class Comparison:

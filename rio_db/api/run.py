@@ -4,17 +4,30 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
+from sqlalchemy import Connection
+
 from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, deleted_run
-from rio_db.results import Failure, Orthology, ProteinResult, Report, RunInfo, SetAside, Totals
+from rio_db.results import (
+    AlignedRow,
+    Domain,
+    Failure,
+    Orthology,
+    ProteinResult,
+    Report,
+    RunInfo,
+    SetAside,
+    Totals,
+)
+from rio_db.store.library import species
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Scope
 from rio_db.store.reading import results, status
 from rio_db.store.runs import runs
 
 if TYPE_CHECKING:
-    from rio_db.orthology.query_tree import GeneTree
+    from rio_db.orthology.gene_tree import GeneTree
 
 _TABLE_5 = ((90, 10, 0.5), (90, 10, 0.8), (80, 20, 0.5))
 
@@ -50,11 +63,17 @@ class Run:
             return results.set_aside(connection, self.name)
 
     def protein(
-        self, name: str, *, family: str | None = None, sort: choices.SortKey = "ortholog"
+        self,
+        name: str,
+        *,
+        family: str | None = None,
+        sort: choices.SortKey = "ortholog",
+        clade: str | None = None,
     ) -> ProteinResult:
         """A protein's domains, each with its related members. An accession, entry or gene name finds it too.
 
-        Where there is no confidence, sorting by it goes by `overlap_ortholog`.
+        Where there is no confidence, sorting by it goes by `overlap_ortholog`. With a `clade` or a species,
+        only its members and orthologs are listed.
         """
         choices.check(sort, choices.SortKey, "sort key")
 
@@ -77,31 +96,44 @@ class Run:
                     queries=results.query_paralogy(connection, self.name, name, domain),
                     calls=results.calls(connection, self.name, name, domain),
                 )
-                for domain in results.domains(connection, self.name, name)
-                if family in (None, domain.family)
+                for domain in _of_family(results.domains(connection, self.name, name), name, family)
             ]
             calls = results.calls(connection, self.name, name)
             orthologs = results.protein_orthologs(connection, self.name, name)
-        if family and not domains:
-            raise NotFoundError(
-                f"{name} has no domain of {family!r}. Leave the family out to see those it has."
-            )
-        return ProteinResult(self.name, name, description, sequence, domains, calls, orthologs)
+            wanted = species.in_clade(connection, clade) if clade else None
+        result = ProteinResult(self.name, name, description, sequence, domains, calls, orthologs)
+        return result if wanted is None else result.within(wanted)
 
     def gene_tree(self, protein: str, *, family: str | None = None, start: int | None = None) -> "GeneTree":
         """The reconciled tree of one domain: by default, the protein's first that was analysed."""
         from rio_db.orthology.query_tree import query_tree
 
-        result = self.protein(protein, family=family)
-        done = [
-            domain for domain in result.domains if domain.status == "done" and start in (None, domain.start)
-        ]
-        if not done:
-            raise NotFoundError(
-                f"{result.name} has no such analysed domain. `rio-db show` lists its domains."
-            )
         with self._store.begin() as connection:
-            return query_tree(connection, self._id, result, done[0])
+            return query_tree(connection, self._id, *self._analysed(connection, protein, family, start))
+
+    def alignment(
+        self, protein: str, members: Sequence[str], *, family: str | None = None, start: int | None = None
+    ) -> list[AlignedRow]:
+        """A domain, chosen as for `gene_tree`, and then these members of its family, in its match columns."""
+        from rio_db.orthology.query_alignment import query_alignment
+
+        with self._store.begin() as connection:
+            result, domain = self._analysed(connection, protein, family, start)
+            return query_alignment(connection, self._id, result, domain, members)
+
+    def _analysed(
+        self, connection: Connection, protein: str, family: str | None, start: int | None
+    ) -> tuple[ProteinResult, Domain]:
+        """Without the members and calls, which take the longest to read."""
+        name, description, sequence = results.find_protein(connection, self.name, protein)
+        domains = _of_family(results.domains(connection, self.name, name), name, family)
+        for domain in domains:
+            if domain.status == "done" and start in (None, domain.start):
+                return ProteinResult(self.name, name, description, sequence, domains, []), domain
+        raise NotFoundError(
+            f"{name} has no such analysed domain. `rio-db show` lists its domains.",
+            argument="start" if start else "protein",
+        )
 
     def call_functions(
         self, *, evidence: Sequence[str] = (), exclude_evidence: Sequence[str] = (), workers: Workers = 0
@@ -157,6 +189,14 @@ class Run:
         """Remove the run and its results. Workers that are busy with it move on."""
         with self._store.begin() as connection:
             runs.delete(connection, self._id)
+
+
+def _of_family(domains: list[Domain], protein: str, family: str | None) -> list[Domain]:
+    own = [domain for domain in domains if family in (None, domain.family)]
+    if family and not own:
+        remedy = "Leave the family out to see those it has."
+        raise NotFoundError(f"{protein} has no domain of {family!r}. {remedy}", argument="family")
+    return own
 
 
 def _codes(given: Sequence[str]) -> list[str]:

@@ -10,7 +10,7 @@ from rio_db.formats.names import parse_header
 from rio_db.formats.trees.group_svg import write_group_svg
 from rio_db.formats.trees.node import Node
 from rio_db.homology.aligning import align
-from rio_db.orthology.query_tree import GeneTree, join_leaves
+from rio_db.orthology.gene_tree import GeneTree, join_leaves
 from rio_db.phylo.rooting import reconcile
 from rio_db.phylo.species import index_species
 from rio_db.phylo.substitution import encode
@@ -29,8 +29,8 @@ class GroupTree(GeneTree):
     supports.
     """
 
-    def _draw(self, out: TextIO) -> None:
-        write_group_svg(out, self.root, self.title)
+    def _draw(self, out: TextIO, narrow: bool) -> None:
+        write_group_svg(out, self.root, self.title, narrow)
 
 
 def group_tree(connection: Connection, comparison_id: int, compared: Proteomes, name: str) -> GeneTree:

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from rio_db.phylo import grading
-from rio_db.phylo.compiled import Bools, Indices, Ints, Residues
+from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, Residues
 from rio_db.phylo.guide import Guide, build_guide, spans
 from rio_db.phylo.similarity import differences, nearest
 
@@ -104,17 +104,28 @@ class Outline:
     def leaves(self, neighborhood: int) -> Leaves:
         """In the order of the members that stand for them, as in the neighborhood's matrix."""
         if self.guide is None:
-            every = np.arange(len(self.rows), dtype=np.int32)
-            return Leaves(every, every)
+            return self.overview()
         start, stop = self._starts[neighborhood - 1 : neighborhood + 1].tolist()
         probes = {start + (stop - 1 - start) * number // (_PROBES - 1) for number in range(_PROBES)}
         apart = np.minimum.reduce([differences(self.tips, self.tips[probe]) for probe in probes])
         apart[start:stop] = 0
-        clades = grading.grade(self.guide, apart, self.tree_size - 1)
-        clades = clades[np.argsort(self.rows[self.guide.centre[clades]])]
+        return self._graded(self.guide, apart)
+
+    def overview(self) -> Leaves:
+        """For no query: the clades that are the broadest and the largest are split."""
+        if self.guide is None:
+            every = np.arange(len(self.rows), dtype=np.int32)
+            return Leaves(every, every)
+        first, end = self._spans
+        weighed = self.guide._replace(breadth=self.guide.breadth * (end - first))
+        return self._graded(weighed, np.zeros(len(self.rows)))
+
+    def _graded(self, guide: Guide, apart: Floats) -> Leaves:
+        clades = grading.grade(guide, apart, self.tree_size - 1)
+        clades = clades[np.argsort(self.rows[guide.centre[clades]])]
         first, end = (limit[clades] for limit in self._spans)
         in_a_row = np.argsort(first).astype(np.int32)
-        return Leaves(self.guide.centre[clades], np.repeat(in_a_row, (end - first)[in_a_row]))
+        return Leaves(guide.centre[clades], np.repeat(in_a_row, (end - first)[in_a_row]))
 
     # Leaving members out
 

@@ -29,7 +29,7 @@ Connect = Callable[[], AbstractContextManager[Connection]]
 
 METHOD = 3  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 _EVERY_MEMBER_A_LEAF = 1  # the method of release 1.0.0, whose runs must still resume and be drawn
-_STRAYS = 1 / 6  # in a graded tree: see `reconcile`. A third makes LDH an ortholog of cytosolic MDH.
+STRAYS = 1 / 6  # in a graded tree: see `reconcile`. A third makes LDH an ortholog of cytosolic MDH.
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ class Reference:
         added = self.matrices.estimator(matrix).rows(sequences, first=stored)
         children, lengths = neighbor_join(matrix.triangles, kept, added, len(sequences))
         species, alone = self._species(grove, leaves, tree)
-        paper, overlap = reconcile(children, lengths, species, strays=_STRAYS if self.outline.guide else 0.0)
+        paper, overlap = reconcile(children, lengths, species, strays=STRAYS if self.outline.guide else 0.0)
         distance = _square(added[0], len(leaves.tips), len(grove.queries))
         return Trees(grove, leaves, tree, species, alone, distance, paper, overlap)
 

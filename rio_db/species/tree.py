@@ -173,6 +173,11 @@ class SpeciesTree:
         ]
         return f" Did you mean {' or '.join(names)}?" if names else ""
 
+    def clade_name(self, species_ids: Iterable[int]) -> str | None:
+        """Of the narrowest named clade that holds these species, short of the whole tree."""
+        above = reversed(self.lineage(self.common_ancestor(species_ids).id)[1:])
+        return next(filter(None, (self.nodes[node].name for node in above)), None)
+
     def species_in(self, clade: SpeciesNode) -> list[int]:
         return [leaf.id for leaf in self.leaves if clade.id in self.lineage(leaf.id)]
 

@@ -9,9 +9,20 @@ from fastapi import APIRouter, Query, Request, Response
 from rio_db import choices
 from rio_db.listings import ComparisonProgress, ListedGroup, Page
 from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
+from rio_db.web import kept
 from rio_db.web.downloads import Download, file_responses
 from rio_db.web.failures import PROBLEMS
-from rio_db.web.parameters import GroupName, Limit, Offset, Search, TheComparison, TheSite, looking_up, text
+from rio_db.web.parameters import (
+    GroupName,
+    Limit,
+    Narrow,
+    Offset,
+    Search,
+    TheComparison,
+    TheSite,
+    looking_up,
+    text,
+)
 from rio_db.web.rendering import page
 from rio_db.web.report import render_comparison
 from rio_db.web.vocabulary import COMPARISON_EXPORTS, REPORT, TREES
@@ -109,13 +120,17 @@ def compared_protein(
 
 @api.get("/orthogroup_tree", response_class=Response, responses=file_responses(TREES.values()))
 def orthogroup_tree(
-    site: TheSite, comparison: TheComparison, orthogroup: GroupName, format: choices.TreeFormat = "svg"
+    site: TheSite,
+    comparison: TheComparison,
+    orthogroup: GroupName,
+    format: choices.TreeFormat = "svg",
+    narrow: Narrow = False,
 ) -> Response:
     """The gene tree of an orthogroup, among the rest of its family."""
 
     def write(out: TextIO) -> None:
         with looking_up("orthogroup"):
-            comparison.gene_tree(orthogroup).write(out, format)
+            kept.group_tree(site.db, comparison, orthogroup).write(out, format, narrow=narrow)
 
     return Download(write, f"{comparison.name} {orthogroup}", TREES[format], site.tree_builders)
 

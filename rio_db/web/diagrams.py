@@ -1,7 +1,8 @@
-"""Where the parts of the domain diagram and of the histogram go. The templates draw them."""
+"""Where the parts of the domain diagram, the alignment and the histogram go. The templates draw them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from rio_db.results import Domain, ProteinResult
 
@@ -35,6 +36,12 @@ def domain_boxes(protein: ProteinResult) -> list[Box]:
             Box(domain, round(left, 3), round(width, 3), lane, families.index(domain.family) % _COLOURS)
         )
     return boxes
+
+
+def stretches(row: str, query: str) -> list[tuple[bool, str]]:
+    """An aligned row in pieces, each with whether its residues are the query's."""
+    pieces = groupby(zip(row, query, strict=True), lambda pair: pair[0] == pair[1] != "-")
+    return [(same, "".join(residue for residue, _ in pairs)) for same, pairs in pieces]
 
 
 def axis_ticks(most: int) -> Sequence[int]:

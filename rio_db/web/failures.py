@@ -53,11 +53,11 @@ def as_refusal(error: BaseException) -> Refusal:
         case ClientDisconnect():
             return Refusal(400, "The request broke off.")
         case NotFoundError():
-            return Refusal(404, str(error))
+            return Refusal(404, str(error), error.argument)
         case DatabaseError():
             return Refusal(503, str(error))
         case RioError():
-            return Refusal(422, str(error))
+            return Refusal(422, str(error), error.argument)
     return Refusal(500, _BUG)
 
 

@@ -9,7 +9,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
-from rio_db import choices
+from rio_db import choices, highlights
 from rio_db.listings import (
     Candidate,
     ListedFamily,
@@ -22,13 +22,16 @@ from rio_db.listings import (
     SpeciesMembers,
 )
 from rio_db.results import ProteinResult, Species
+from rio_db.web import kept
 from rio_db.web.downloads import Download, file_responses
 from rio_db.web.failures import PROBLEMS
 from rio_db.web.parameters import (
     Above,
     Below,
+    Clade,
     FamilyName,
     Limit,
+    Narrow,
     Offset,
     OnlyFamily,
     ProteinName,
@@ -41,7 +44,7 @@ from rio_db.web.parameters import (
 )
 from rio_db.web.rendering import url
 from rio_db.web.submission import Options
-from rio_db.web.vocabulary import EXPORTS, TREES
+from rio_db.web.vocabulary import ALIGNMENT, EXPORTS, TREES
 
 router = APIRouter(prefix="/api", responses=PROBLEMS)
 
@@ -112,9 +115,12 @@ def proteins(
     family: OnlyFamily = "",
     offset: Offset = 0,
     limit: Limit = 50,
+    kind: choices.ProteinKind = "all",
+    sort: choices.ProteinOrder = "file",
 ) -> Page[ListedProtein]:
-    """A run's proteins, in the order of its file."""
-    return site.db.browse.proteins(run.name, search, family=family, offset=offset, limit=limit)
+    """A run's proteins. The search takes words, a GO term, an EC number, or the name of an ortholog."""
+    browse = site.db.browse
+    return browse.proteins(run.name, search, family=family, offset=offset, limit=limit, kind=kind, sort=sort)
 
 
 @router.get("/new_subfamilies")
@@ -134,10 +140,12 @@ def candidates(
 
 
 @router.get("/protein")
-def protein(run: TheRun, protein: ProteinName, sort: choices.SortKey = "ortholog") -> ProteinResult:
+def protein(
+    run: TheRun, protein: ProteinName, sort: choices.SortKey = "ortholog", clade: Clade = ""
+) -> ProteinResult:
     """A protein's function calls, orthologs and domains, each domain with every member that has support."""
     with looking_up("protein"):
-        return run.protein(protein, sort=sort)
+        return run.protein(protein, sort=sort, clade=clade)
 
 
 @router.get("/tree", response_class=Response, responses=file_responses(TREES.values()))
@@ -148,18 +156,38 @@ def tree(
     family: OnlyFamily = "",
     start: Start = 0,
     format: choices.TreeFormat = "svg",
+    narrow: Narrow = False,
 ) -> Response:
     """The reconciled gene tree of one domain: by default, the protein's first that was analysed."""
-    with looking_up("protein"):
-        domains = run.protein(protein).domains
-    of_family = [domain for domain in domains if family in ("", domain.family)]
-    at_fault = "family" if family and not of_family else "start" if start else "protein"
 
     def write(out: TextIO) -> None:
-        with looking_up(at_fault):
-            run.gene_tree(protein, family=family or None, start=start or None).write(out, format)
+        with looking_up("protein"):
+            tree = kept.query_tree(site.db, run, protein, family or None, start or None)
+        tree.write(out, format, narrow=narrow)
 
     return Download(write, f"{protein} {family} {start or ''}", TREES[format], site.tree_builders)
+
+
+@router.get("/alignment", response_class=Response, responses=file_responses([ALIGNMENT]))
+def alignment(
+    site: TheSite,
+    run: TheRun,
+    protein: ProteinName,
+    family: OnlyFamily = "",
+    start: Start = 0,
+    clade: Clade = "",
+) -> Response:
+    """One domain, chosen as for its tree, aligned to all of its likely orthologs."""
+
+    def write(out: TextIO) -> None:
+        with looking_up("protein"):
+            domains = run.protein(protein, family=family or None, sort="confidence", clade=clade).domains
+            chosen = [domain for domain in domains if domain.status == "done" and start in (0, domain.start)]
+            members = [row.member for domain in chosen[:1] for row in highlights.likely_members(domain)]
+            rows = run.alignment(protein, members, family=family or None, start=start or None)
+        out.writelines(f">{row.name}\n{row.residues}\n" for row in rows)
+
+    return Download(write, f"{protein} {family} {start or ''}", ALIGNMENT, site.exporters)
 
 
 @router.get("/export", response_class=Response, responses=file_responses(EXPORTS.values()))
@@ -185,10 +213,23 @@ def families(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limi
 
 
 @router.get("/family")
-def family(site: TheSite, family: FamilyName) -> FamilyDetail:
+def family(site: TheSite, family: FamilyName, clade: Clade = "") -> FamilyDetail:
     """A family, with its members by species."""
     with looking_up("family"):
-        return FamilyDetail(site.db.browse.family(family), site.db.browse.members(family))
+        return FamilyDetail(site.db.browse.family(family), site.db.browse.members(family, clade=clade))
+
+
+@router.get("/family_tree", response_class=Response, responses=file_responses(TREES.values()))
+def family_tree(
+    site: TheSite, family: FamilyName, format: choices.TreeFormat = "svg", narrow: Narrow = False
+) -> Response:
+    """The gene tree of a family's members. In a large family, each leaf stands for a clade of them."""
+
+    def write(out: TextIO) -> None:
+        with looking_up("family"):
+            kept.family_tree(site.db, family).write(out, format, narrow=narrow)
+
+    return Download(write, family, TREES[format], site.tree_builders)
 
 
 @router.get("/hits")

@@ -1,16 +1,16 @@
 """The pages that show results."""
 
-from functools import lru_cache
-
 from fastapi import APIRouter, Request, Response
 
-from rio_db import Database, choices
-from rio_db.listings import RunProgress, RunSummary
-from rio_db.results import Domain
+from rio_db import NotFoundError, Run, choices, highlights
+from rio_db.results import AlignedRow, Domain, Orthology
+from rio_db.web import kept
+from rio_db.web.clades import Clades
 from rio_db.web.downloads import Download
 from rio_db.web.parameters import (
     Above,
     Below,
+    Clade,
     FamilyName,
     Offset,
     OnlyFamily,
@@ -22,7 +22,7 @@ from rio_db.web.parameters import (
 )
 from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page
-from rio_db.web.report import candidates, render_report
+from rio_db.web.report import candidates, left_out, render_report
 from rio_db.web.vocabulary import REPORT
 
 router = APIRouter(include_in_schema=False)
@@ -39,29 +39,34 @@ def run(
     below: Below | None = None,
     candidate_offset: Offset = 0,
     above: Above = 50,
+    kind: choices.ProteinKind | None = None,
+    sort: choices.ProteinOrder = "confidence",
 ) -> Response:
+    """It opens on the annotated proteins, if there are any. A search looks at all, unless told otherwise."""
     browse = site.db.browse
     progress, info = browse.progress(run.name), run.info()
+    summary = kept.summary(site.db, progress)
+    listed = kind or ("annotated" if summary.overview.ortholog and not (search or family) else "all")
     return page(
         request,
         "run",
         progress=progress,
         idle=progress.unfinished and not browse.backlog().workers,
         info=info,
+        left_out=left_out(site.db, info),
         failures=run.failures(),
         set_aside=run.set_aside(),
-        summary=_final_summary(site.db, progress) if progress.status == "done" else browse.summary(run.name),
-        proteins=browse.proteins(run.name, search, family=family, offset=offset, limit=25),
+        summary=summary,
+        proteins=browse.proteins(
+            run.name, search, family=family, offset=offset, limit=25, kind=listed, sort=sort
+        ),
+        kind=listed,
+        chosen_kind=kind or "",
+        sort=sort,
         search=search,
         family=family,
         **candidates(site.db, info, above, below, offset=candidate_offset, limit=10),
     )
-
-
-@lru_cache(maxsize=256)
-def _final_summary(db: Database, run: RunProgress) -> RunSummary:
-    """Kept, so that paging and searching do not count it again. A new run of the name has another time."""
-    return db.browse.summary(run.name)
 
 
 @router.get("/progress")
@@ -86,12 +91,23 @@ def protein(
     start: Start = 0,
     sort: choices.SortKey = "confidence",
     every: bool = False,
+    clade: Clade = "",
 ) -> Response:
     progress = site.db.browse.progress(run.name)  # first, so that a page that says "done" has everything
     result, has_confidence = run.protein(protein, sort=sort), run.info().has_confidence
+    domain = _chosen(result.domains, family, start)
+    likely = highlights.likely_orthologs(result) or (highlights.likely_members(domain) if domain else [])
+    clades, problem = Clades.of((row.species for row in likely), site.db.species()), None
+    if clade:
+        try:
+            result = run.protein(protein, sort=sort, clade=clade)
+            domain = _chosen(result.domains, family, start)
+        except NotFoundError as error:
+            problem = str(error)
     return page(
         request,
         "protein",
+        404 if problem else 200,
         progress=progress,
         idle=progress.unfinished and not site.db.browse.backlog().workers,
         protein=result,
@@ -100,11 +116,23 @@ def protein(
             for info in site.db.comparisons()
             if run.name in info.runs and info.status == "done"
         },
-        domain=_chosen(result.domains, family, start),
+        domain=domain,
+        alignment=_alignment(run, result.name, domain),
+        clade=clade,
+        clades=clades,
+        clade_problem=problem,
         sort="overlap_ortholog" if sort == "confidence" and not has_confidence else sort,
         has_confidence=has_confidence,
         most=None if every else 10,
     )
+
+
+def _alignment(run: Run, protein: str, domain: Domain | None) -> list[tuple[Orthology | None, AlignedRow]]:
+    """The query's row, and then some orthologs'. Nothing if there is none."""
+    if not (domain and (members := highlights.members_to_align(domain))):
+        return []
+    rows = run.alignment(protein, [row.member for row in members], family=domain.family, start=domain.start)
+    return list(zip([None, *members], rows, strict=True))
 
 
 def _chosen(domains: list[Domain], family: str, start: int) -> Domain | None:
@@ -121,14 +149,27 @@ def families(request: Request, site: TheSite, search: Search = "", offset: Offse
 
 
 @router.get("/family")
-def family(request: Request, site: TheSite, family: FamilyName, offset: Offset = 0) -> Response:
+def family(
+    request: Request, site: TheSite, family: FamilyName, offset: Offset = 0, clade: Clade = ""
+) -> Response:
     browse = site.db.browse
+    species, problem = browse.members(family), None
+    clades = Clades.of((one.species for one in species for _ in one.members), site.db.species())
+    if clade:
+        try:
+            species = browse.members(family, clade=clade)
+        except NotFoundError as error:
+            problem = str(error)
     return page(
         request,
         "family",
+        404 if problem else 200,
         family=browse.family(family),
-        species=browse.members(family),
+        species=species,
         hits=browse.hits(family, offset=offset, limit=6),
+        clade=clade,
+        clades=clades,
+        clade_problem=problem,
     )
 
 

@@ -37,11 +37,11 @@ def text(description: str) -> Any:
 
 @contextmanager
 def looking_up(field: str) -> Iterator[None]:
-    """If a name is not found within this block, it is this field's."""
+    """If a name is not found within this block, it is this field's, unless the error names another."""
     try:
         yield
     except NotFoundError as error:
-        raise Refusal(404, str(error), field) from error
+        raise Refusal(404, str(error), error.argument or field) from error
 
 
 TheSite = Annotated[Site, Depends(_site)]
@@ -64,6 +64,8 @@ ProteinName = Annotated[str, text("Its name in the FASTA file, or its accession,
 FamilyName = Annotated[str, text("The family's name.")]
 OnlyFamily = Annotated[str, text("Only this family.")]
 Search = Annotated[str, text("Text to look for, in any case.")]
+Clade = Annotated[str, text("Only this clade or species, by its name, code or taxid.")]
+Narrow = Annotated[bool, Query(description="Draw a picture that fits a phone.")]
 Start = Annotated[int, Query(ge=0, description="The residue at which the domain starts; 0 for any.")]
 Below = Annotated[float, Query(ge=0, le=100, description="Top ortholog support must be under this.")]
 Above = Annotated[float, Query(ge=0, le=100, description="Novelty must be over this.")]

@@ -25,6 +25,12 @@ def candidates(
     return {"candidates": db.browse.candidates(run.name, below, offset=offset, limit=limit), "below": below}
 
 
+def left_out(db: Database, run: RunInfo) -> list[str]:
+    """The names of the species that the run excludes."""
+    tree = db.species() if run.excluded_species else []
+    return sorted(one.name or one.code for one in tree if one.code in run.excluded_species)
+
+
 def render_report(db: Database, run_name: str, *, ignore_clade: str | None = None) -> str:
     run = db.run(run_name)
     report = run.report(ignore_clade=ignore_clade)
@@ -32,6 +38,7 @@ def render_report(db: Database, run_name: str, *, ignore_clade: str | None = Non
         "report",
         progress=db.browse.progress(run_name),
         report=report,
+        left_out=left_out(db, report.run),
         summary=db.browse.summary(run_name),
         failures=run.failures(),
         set_aside=run.set_aside(),

@@ -107,6 +107,27 @@ FLAGS = {
     "new_subfamily": "perhaps a new subfamily",
 } | {relation: relation.replace("_", " ") for relation in choices.WEAK_RELATIONS}
 
+PROTEIN_KINDS: dict[choices.ProteinKind, str] = {
+    "annotated": "Annotated",
+    "ortholog": "With an ortholog",
+    "name": "With a name",
+    "ec": "With an EC number",
+    "go": "With a GO term",
+    "new_subfamily": "Of a new subfamily",
+    "domain": "With a domain",
+    "no_ortholog": "With a domain, but no ortholog",
+    "no_domain": "With no domain",
+    "all": "All proteins",
+}
+
+PROTEIN_ORDERS: dict[choices.ProteinOrder, str] = {
+    "confidence": "By confidence",
+    "function": "By function",
+    "protein": "By name",
+    "length": "Longest first",
+    "file": "As in the file",
+}
+
 GROUP_KINDS: dict[choices.GroupKind, str] = {
     "all": "All groups",
     "core": "In every proteome",
@@ -115,6 +136,7 @@ GROUP_KINDS: dict[choices.GroupKind, str] = {
 }
 
 REPORT = FileKind("Report", ".html", "text/html")
+ALIGNMENT = FileKind("FASTA", ".afa", "text/plain")
 
 _TSV = "text/tab-separated-values"
 

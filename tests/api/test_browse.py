@@ -31,7 +31,7 @@ def test_a_listed_protein_agrees_with_its_full_result(demo):
     assert listed.top_overlap_ortholog == max(domain.top_overlap_ortholog for domain in full.domains)
     assert listed.function == "L-malate dehydrogenase"
     [unrelated] = demo.browse.proteins(RUN, "ERF71").items
-    assert astuple(unrelated)[3:] == ([], *[None] * 5)
+    assert astuple(unrelated)[3:] == ([], *[None] * 7)
 
 
 def test_a_search_finds_headers_families_and_calls_and_has_no_wildcards(demo):
@@ -43,6 +43,83 @@ def test_a_search_finds_headers_families_and_calls_and_has_no_wildcards(demo):
     assert found("L-malate") == found("1.1.1.37") == found("", family="Ldh_1_N") != []
     for nothing in ("%", "MDH_1", "\\", "'; DROP TABLE store.run; --", "\0", ":run"):
         assert found(nothing) == []
+
+
+ONTOLOGY = """format-version: 1.2
+
+[Term]
+id: GO:0016491
+name: oxidoreductase activity
+namespace: molecular_function
+alt_id: GO:0000001
+
+[Term]
+id: GO:0004459
+name: L-lactate dehydrogenase activity
+namespace: molecular_function
+is_a: GO:0016491
+"""
+
+
+def test_a_search_takes_terms_numbers_genes_and_orthologs(demo):
+    def found(search):
+        return {name.split("|")[-1] for name in names(demo.browse.proteins("demo-CAEEL", search))}
+
+    assert found("GO:0004459") == {"LDH_CAEEL"}
+    demo.load_annotations(file(ONTOLOGY))
+    for search in (
+        "go:0004459 ",
+        "EC 1.1.1.27",
+        "1.1.1.27",
+        "ldha_human",
+        "P00338",
+        "LDHB",
+        "lactate dehydrogenase act",
+    ):
+        assert found(search) == {"LDH_CAEEL"}, search
+    assert found("GO:0016491") == found("GO:0000001") > {"LDH_CAEEL"}
+    assert found("1.1.1.-") == found("ec:1.1.1") > {"LDH_CAEEL", "MDHM_CAEEL"}
+    assert found("1.1.1.2") == found("LDHA_HUMA") == set()
+    assert found("MDHM_HUMAN") == {"MDHM_CAEEL"}  # and not its paralog, the lactate dehydrogenase
+    assert names(demo.browse.families("ldha_human")) == ["Ldh_1_C", "Ldh_1_N"]
+    assert demo.browse.orthogroups("demo", "MDHM_HUMAN").total == 1
+
+
+def test_each_kind_of_protein_has_the_overview_s_count(demo):
+    def count(kind):
+        return demo.browse.proteins(RUN, kind=kind).total
+
+    kinds = "all", "domain", "ortholog", "name", "ec", "go", "new_subfamily"
+    overview = demo.browse.summary(RUN).overview
+    assert tuple(map(count, kinds)) == astuple(overview)
+    assert count("no_domain") == overview.proteins - overview.domain > 0
+    assert count("no_ortholog") == overview.domain - overview.ortholog > 0
+    assert overview.ortholog <= count("annotated") <= overview.domain
+
+
+@pytest.mark.parametrize(
+    ("sort", "key"),
+    [
+        ("confidence", lambda protein: -int(protein.confidence or 0)),
+        ("length", lambda protein: -protein.length),
+        ("function", lambda protein: (protein.function is None, (protein.function or "")[:1].lower())),
+        ("protein", lambda protein: protein.name.split("|")[-1][:2].lower()),
+    ],
+)
+def test_sorting_holds_across_pages(demo, sort, key):
+    listed = [p for at in (0, 20) for p in demo.browse.proteins(RUN, sort=sort, offset=at, limit=20).items]
+    assert len({protein.name for protein in listed}) == 35 and listed == sorted(listed, key=key)
+
+
+def test_a_clade_keeps_its_own_orthologs_and_members(demo):
+    run, fungi = demo.run(RUN), {code for (code,) in demo.sql("SELECT clade_species('Fungi')").rows}
+    whole, cut = run.protein("MDHM1_ARATH"), run.protein("MDHM1_ARATH", clade="fungi")
+    assert cut.orthologs == [row for row in whole.orthologs if row.species in fungi] != []
+    assert cut.domains[0].members == [row for row in whole.domains[0].members if row.species in fungi] != []
+    assert [one.species for one in demo.browse.members("ADH_N", clade="Homo sapiens")] == ["HUMAN"]
+    with pytest.raises(NotFoundError, match="no clade 'Martians'") as refused:
+        run.protein("MDHM1_ARATH", clade="Martians")
+    assert refused.value.argument == "clade"
 
 
 def test_candidates_and_histogram_agree_with_the_public_sql(demo):

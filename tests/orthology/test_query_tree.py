@@ -34,7 +34,8 @@ def assert_members_are_as_stored(tree, domain):
                 "stands_for" in values and not stored[name].super_ortholog
             ):  # it may have a paralog in the leaf
                 values = values | {"super_ortholog": 0}
-            for key in (*SUPPORTS, "distance"):
+            assert values["confidence"] >= stored[name].confidence
+            for key in (*SUPPORTS, "distance", *["confidence"] * ("stands_for" not in values)):
                 assert values[key] == pytest.approx(getattr(stored[name], key)), (name, key)
         else:
             assert not any(values[key] for key in SUPPORTS)

@@ -29,6 +29,7 @@ PAGES = [
     PROTEIN,
     "/families",
     "/family?family=ADH_N",
+    "/orthogroup?comparison=demo&orthogroup=OG0000000",
     "/api",
     url("/run", run=ODD_RUN, below=100),
     url("/protein", run=ODD_RUN, protein=ODD_PROTEINS[-1]),
@@ -36,6 +37,8 @@ PAGES = [
 ]
 UNNAMED_CONTROLS = """[...document.querySelectorAll('input:not([type=hidden]), select, textarea, button, a')]
     .filter(e => !(e.labels?.length || e.ariaLabel || e.textContent.trim())).map(e => e.outerHTML)"""
+TREE_TEXT_OUT_OF_SIGHT = """[...document.querySelectorAll('.drawing text')]
+    .filter(e => e.getBoundingClientRect().right > innerWidth).map(e => e.textContent)"""
 
 pytestmark = [
     pytest.mark.slow,
@@ -95,6 +98,7 @@ def test_every_page_fits_a_narrow_window_and_names_its_controls(chromium, client
             page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
             assert page.evaluate("document.documentElement.scrollWidth") <= 380, path
             assert page.evaluate(UNNAMED_CONTROLS) == []
+            assert page.evaluate(TREE_TEXT_OUT_OF_SIGHT) == [], path
 
 
 def test_the_example_by_keyboard_alone_fills_in_as_its_run_ends(chromium, library):
@@ -134,6 +138,8 @@ def test_an_uploaded_proteome_shows_its_progress_on_the_front_page(chromium, lib
 def test_paging_searching_sorting_and_downloads_need_no_javascript(chromium, client, shown):
     with visiting(chromium, client.base_url, java_script_enabled=False) as page:
         page.goto("/run?run=demo-ARATH")
+        page.get_by_label("Which proteins").select_option("all")
+        page.get_by_role("button", name="Show").click()
         page.get_by_label("Pages of proteins").get_by_text("Next").click()
         expect(page.get_by_label("Pages of proteins")).to_contain_text("35 of 35")
         page.get_by_label("Novelty over").fill("5")

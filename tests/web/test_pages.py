@@ -3,6 +3,7 @@
 import pytest
 from lxml import html
 
+from rio_db import Run
 from rio_db.results import WARNINGS
 from tests.support import DEMO, demo_protein, file, toy_family, toy_protein
 from tests.web.serving import PASTED, serving
@@ -33,7 +34,7 @@ def test_the_run_s_page_has_the_report_s_figures(client, shown):
 
 def test_the_run_s_page_opens_with_what_was_found_and_lists_new_subfamilies(client, shown):
     page, overview = read(client.get("/run?run=demo-ARATH")), shown.run("demo-ARATH").report().overview
-    assert page.xpath("//section[1]//dd/text()") == [str(count) for _, count in overview.rows()]
+    assert page.xpath("//section[1]//dd/a/text()") == [str(count) for _, count in overview.rows()]
     for query, source in ("above=50", "new_subfamilies()"), ("below=5", "no_orthologs(5)"):
         listed = read(client.get(f"/run?run=demo-ARATH&{query}")).xpath(
             "//*[@id='candidates']//tbody/tr/th/a/text()"
@@ -52,6 +53,43 @@ def test_a_protein_s_page_leads_with_confidence_and_model_organisms(client):
     assert [words(th) for th in page.xpath("//th[@aria-sort]")] == ["Confidence"]
     assert "Super-ortholog" not in words(page)
     assert "Super-ortholog" in words(read(client.get(f"{address}&sort=ortholog")))
+
+
+def test_a_run_opens_on_its_annotated_proteins_but_a_search_looks_at_all(client):
+    def listed(query=""):
+        page = read(client.get(f"/run?run=demo-ARATH{query}"))
+        return [words(row) for row in page.xpath("//*[@id='proteins']//tbody/tr")]
+
+    assert "none found" not in " ".join(listed()) and listed()[0].endswith(" 99")
+    assert ["none found" in row for row in listed("&kind=no_domain")] == [True] * 3
+    assert len(listed("&search=ERF71")) == 1 and listed("&search=ERF71&kind=annotated") == []
+    [found] = listed("&search=ADHX_HUMAN")
+    assert "ADHX_ARATH" in found
+
+
+def test_a_clade_filters_a_protein_s_orthologs_and_its_alignment(client):
+    address = "/protein?run=demo-ARATH&protein=MDHM1_ARATH&clade="
+    page = read(client.get(f"{address}Mammalia"))
+    for section in "orthologs", "domains", "alignment":
+        species = page.xpath(f"//*[@id='{section}']//table[1]//i/text()")
+        assert "Homo sapiens" in species and "Brassica napus" not in species
+    rows = [cell.text_content() for cell in page.find_class("residues")]
+    assert len(rows) > 3 and len(set(map(len, rows))) == 1
+    fasta = client.get(page.xpath("//*[@id='alignment']//a/@href")[0]).text
+    assert set(rows) <= set(fasta.split()) and ">MDHM_HUMAN/" in fasta and "_BRANA" not in fasta
+    [alert] = read(client.get(f"{address}Martians"), 404).xpath("//*[@role='alert']")
+    assert "no clade 'Martians'" in words(alert)
+
+
+def test_a_tree_is_built_once_and_again_after_a_load(demo, monkeypatch):
+    built, build = [], Run.gene_tree
+    monkeypatch.setattr(Run, "gene_tree", lambda *a, **k: built.append(a) or build(*a, **k))
+    address = "/api/tree?run=demo-CAEEL&protein=LDH_CAEEL&format="
+    with serving(demo) as client:
+        assert all("LDH" in client.get(address + format).text for format in ("svg", "nhx", "svg&narrow=1"))
+        assert len(built) == 1
+        demo.load_annotations(file("Entry\tProtein names\nP00338\tRenamed enzyme\n"))
+        assert client.get(f"{address}svg").is_success and len(built) == 2
 
 
 def test_the_run_s_page_follows_its_run_and_a_new_one_of_that_name(library):
@@ -129,7 +167,7 @@ def test_a_long_paste_is_taken(library):
     [
         ("/run?run=demo-ARAT", 404, "Did you mean 'demo-ARATH'?"),
         ("/run?run=demo-ARATH&below=200", 422, "below: "),
-        ("/run?run=demo-ARATH&offset=999&path=x&context=y", 200, "Past the end of 35"),
+        ("/run?run=demo-ARATH&offset=999&kind=all&path=x&context=y", 200, "Past the end of 35"),
         ("/protein?run=demo-ARATH&protein=MDHM1_ARATH&start=2", 404, "no such domain"),
         ("/docs", 404, "nothing at this address"),
         ("/redoc", 404, "nothing at this address"),

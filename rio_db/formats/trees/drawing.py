@@ -4,7 +4,8 @@ A picture has no script, style sheet, id or link, so it can stand inside a web p
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import TextIO
 
 from rio_db.formats.markup import element, opening
@@ -13,77 +14,109 @@ from rio_db.formats.trees.node import Node
 from rio_db.results import LIKELY
 
 Tooltip = Callable[[Node], str]
+_Point = tuple[float, float]
 
-WIDTH, MARGIN, _TOP, ROW = 1120, 16, 64, 17
-LEFT, TREE_WIDTH = 34, 350
+MARGIN, _TOP, ROW = 16, 64, 17
 _STUB = 8  # the least width of a wedge
 
 INK, MUTED, _FAINT, _WEDGE = "#1f2328", "#59636e", "#d8dce0", "#e4e7ea"
 FOCUS, _BAND = "#b84a00", "#fdeedd"
 
 
-def write_picture(out: TextIO, caption: str, height: float, pieces: Iterable[str]) -> None:
-    canvas = {
+@dataclass(frozen=True)
+class Canvas:
+    """The picture's width, and where the tree lies in it."""
+
+    width: int
+    margin: int
+    left: int  # of the root
+    right: int  # of the deepest leaf
+    depth: float  # of that leaf
+
+    @classmethod
+    def of(cls, placed: list[Placed], narrow: bool) -> "Canvas":
+        """A narrow one fits a phone."""
+        depth = placed[-1].reach or 1
+        return cls(350, 2, 6, 100, depth) if narrow else cls(1120, MARGIN, 34, 330, depth)
+
+    @property
+    def scale(self) -> float:
+        return (self.right - self.left) / self.depth
+
+    def x(self, depth: float) -> float:
+        return self.left + depth * self.scale
+
+
+def write_picture(out: TextIO, canvas: Canvas, caption: str, height: float, pieces: Iterable[str]) -> None:
+    width, height = canvas.width, round(height)
+    style = {
         "xmlns": "http://www.w3.org/2000/svg",
-        "viewBox": f"0 0 {WIDTH} {round(height)}",
+        "viewBox": f"0 0 {width} {height}",
         "font-family": "Helvetica, Arial, 'Liberation Sans', sans-serif",
         "font-size": 12,
     }
     frame = [
-        opening("svg", **canvas, width=WIDTH, height=round(height), fill=INK, role="img"),
+        opening("svg", **style, width=width, height=height, fill=INK, role="img"),
         element("title", caption),
-        element("rect", width=WIDTH, height=round(height), fill="white"),
-        text(MARGIN, 20, cut(caption, 110), size=15, bold=True),
+        element("rect", width=width, height=height, fill="white"),
+        text(canvas.margin, 20, cut(caption, width // 9), size=15, bold=True),
     ]
     out.writelines(piece + "\n" for piece in (*frame, *pieces, "</svg>"))
 
 
-def band(place: Placed, scale: float, end: float) -> Iterator[str]:
+def band(place: Placed, canvas: Canvas) -> Iterator[str]:
     """A row's ground, and the dots that lead from its tip to its labels."""
-    y = row_y(place.row)
-    yield box(MARGIN, y, WIDTH - 2 * MARGIN, ROW, _BAND if place.leads_to_query else "white")
-    yield line(f"M{LEFT + place.reach * scale:.1f} {y:.1f}H{end}", _FAINT, dashes="1 3")
+    y, ground = row_y(place.row), _BAND if place.leads_to_query else "white"
+    yield box(canvas.margin, y, canvas.width - 2 * canvas.margin, ROW, ground)
+    yield line(f"M{canvas.x(place.reach):.1f} {y:.1f}H{canvas.right + _STUB}", _FAINT, dashes="1 3")
 
 
-def branches(placed: list[Placed], scale: float, tooltip: Tooltip) -> Iterator[str]:
-    yield from (group(tooltip(place.node), _fork(place, scale)) for place in placed if place.parts)
-    yield from _marks(placed, scale, tooltip)
+def branches(placed: list[Placed], canvas: Canvas, tooltip: Tooltip, supports: bool) -> Iterator[str]:
+    """The marks come last, so that they lie over all the branches."""
+    yield from (group(tooltip(place.node), _fork(place, canvas)) for place in placed if place.parts)
+    points = {place.node: (canvas.x(place.depth), row_y(place.row)) for place in placed}
+    dots = {node: point for node, point in points.items() if node.duplication}
+    yield from (group(tooltip(node), [dot(*point)]) for node, point in dots.items())
+    if supports:
+        yield from _supports(placed, points, list(dots.values()))
 
 
-def support_key(y: float) -> Iterator[str]:
-    yield text(LEFT + 6, y, "87", size=9, anchor="middle")
-    yield text(LEFT + 22, y, f"branch support in %, from {LIKELY} up", MUTED)
+def key(canvas: Canvas, y: float, sign: str, meaning: str) -> str:
+    """A line of a legend. The sign is to lie within 16 pixels of the canvas' left."""
+    return sign + text(canvas.left + 22, y, meaning, MUTED)
 
 
-def _fork(place: Placed, scale: float) -> Iterator[str]:
-    x, y = LEFT + place.depth * scale, row_y(place.row)
+def support_key(canvas: Canvas, y: float) -> str:
+    sign = text(canvas.left + 6, y, "87", size=9, anchor="middle")
+    return key(canvas, y, sign, f"branch support in %, from {LIKELY} up")
+
+
+def _fork(place: Placed, canvas: Canvas) -> Iterator[str]:
+    x, y = canvas.x(place.depth), row_y(place.row)
     for part in reversed(place.parts):
-        path = f"M{x:.1f} {y:.1f}V{row_y(part.row):.1f}H{LEFT + part.depth * scale:.1f}"
+        path = f"M{x:.1f} {y:.1f}V{row_y(part.row):.1f}H{canvas.x(part.depth):.1f}"
         yield line(path, FOCUS, width=1.8) if part.leads_to_query else line(path, MUTED)
 
 
-def _marks(placed: list[Placed], scale: float, tooltip: Tooltip) -> Iterator[str]:
-    """Duplications, and each majority's support where it covers no other. They lie over all the branches."""
-    points = {place.node: (LEFT + place.depth * scale, row_y(place.row)) for place in placed}
-    dots = {node: point for node, point in points.items() if node.duplication}
-    yield from (group(tooltip(node), [dot(*point)]) for node, point in dots.items())
-    taken: list[tuple[float, float]] = []
+def _supports(placed: list[Placed], points: Mapping[Node, _Point], dots: list[_Point]) -> Iterator[str]:
+    """Each majority's, where it covers no other mark."""
+    taken: list[_Point] = []
     for place in sorted(placed, key=lambda place: not place.leads_to_query):
         x, y = points[place.node]
         crowded = any(abs(x - other_x) < 17 and abs(y - other_y) < 8 for other_x, other_y in taken)
-        crowded |= any(1 < x - dot_x < 20 and 1 < y - dot_y < 12 for dot_x, dot_y in dots.values())
+        crowded |= any(1 < x - dot_x < 20 and 1 < y - dot_y < 12 for dot_x, dot_y in dots)
         if (support := place.node.support or 0) >= LIKELY and not crowded:
             taken.append((x, y))
             yield text(x - 3.5, y - 5.5, f"{support:.0f}", "white", size=9, anchor="end", halo=True)
             yield text(x - 3.5, y - 5.5, f"{support:.0f}", size=9, anchor="end")
 
 
-def scale_bar(y: float, scale: float) -> Iterator[str]:
-    longest = 100 / scale
+def scale_bar(canvas: Canvas, y: float) -> Iterator[str]:
+    longest = 100 / canvas.scale
     power = 10.0 ** math.floor(math.log10(longest))
     length = max((step * power for step in (2, 5) if step * power <= longest), default=power)
-    yield line(f"M{LEFT} {y - 3:.1f}v6m0 -3h{length * scale:.1f}m0 -3v6", INK)
-    yield text(LEFT + length * scale + 8, y, f"{length:g} substitutions a site", MUTED)
+    yield line(f"M{canvas.left} {y - 3:.1f}v6m0 -3h{length * canvas.scale:.1f}m0 -3v6", INK)
+    yield text(canvas.x(length) + 8, y, f"{length:g} substitutions a site", MUTED)
 
 
 def row_y(row: float) -> float:
@@ -127,9 +160,11 @@ def text(
     anchor: str | None = None,
     *,
     bold: bool = False,
+    italic: bool = False,
     halo: bool = False,
 ) -> str:
     """Text whose middle is at the height `y`."""
     style = {"font-size": size, "text-anchor": anchor, "font-weight": "bold" if bold else None}
+    style["font-style"] = "italic" if italic else None
     outline = {"stroke": colour, "stroke-width": 2} if halo else {}
     return element("text", words, x=round(x, 1), y=round(y + 0.35 * size, 1), fill=colour, **style, **outline)

@@ -1,63 +1,60 @@
 """An orthogroup's tree as a picture, with the rest of its family around it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TextIO
 
 from rio_db.formats.trees import drawing as draw
-from rio_db.formats.trees.drawing import FOCUS, INK, LEFT, MARGIN, MUTED, TREE_WIDTH, cut, row_y, text
+from rio_db.formats.trees.drawing import FOCUS, INK, MUTED, Canvas, cut, row_y, text
 from rio_db.formats.trees.layout import Placed, lay_out
 from rio_db.formats.trees.node import Node
+from rio_db.plurals import plural
 
-_RUN_X, _NAME_X, _GROUP_X, _DESCRIPTION_X = 408, 530, 730, 816
-_LEGEND_HEIGHT = 72
+# Each column's place, and the most letters that fit it.
+_WIDE = {"Proteome": (350, 20), "Protein": (490, 28), "Group": (710, 9), "Description": (796, 48)}
+_NARROW = {"Proteome": (112, 11), "Protein": (194, 21)}
 
 
-def write_group_svg(out: TextIO, root: Node, title: str) -> None:
+def write_group_svg(out: TextIO, root: Node, title: str, narrow: bool = False) -> None:
     placed = lay_out(root)
     rows = [place for place in placed if not place.parts]
-    scale, bottom = TREE_WIDTH / (placed[-1].reach or 1), row_y(len(rows))
-    own, caption = sum(place.leads_to_query for place in rows), f"The gene tree of {title}"
-    relatives = len(root.leaves()) - own
-    headings = {
-        MARGIN: f"{own:,} genes" + f", and {relatives:,} more of their family" * bool(relatives),
-        _RUN_X: "Proteome",
-        _NAME_X: "Protein",
-        _GROUP_X: "Group",
-        _DESCRIPTION_X: "Description",
-    }
+    canvas, columns, bottom = Canvas.of(placed, narrow), _NARROW if narrow else _WIDE, row_y(len(rows))
+    own = sum(place.leads_to_query for place in rows)
+    relatives = 0 if narrow else len(root.leaves()) - own
+    size = plural(own, "gene") + f", and {relatives:,} more of their family" * bool(relatives)
     pieces = [
-        *(text(x, row_y(-1), label, MUTED) for x, label in headings.items()),
-        *(draw.group(_tooltip(place.node), _row(place, scale)) for place in rows),
-        *draw.branches(placed, scale, _tooltip),
-        *draw.scale_bar(bottom + 8, scale),
-        draw.dot(LEFT + 6, bottom + 30),
-        text(
-            LEFT + 22,
+        text(canvas.margin, row_y(-1), size, MUTED),
+        *(text(x, row_y(-1), label, MUTED) for label, (x, _) in columns.items()),
+        *(draw.group(_tooltip(place.node), _row(place, canvas, columns)) for place in rows),
+        *draw.branches(placed, canvas, _tooltip, supports=not narrow),
+        *draw.scale_bar(canvas, bottom + 8),
+        draw.key(
+            canvas,
             bottom + 30,
-            "duplication: a proteome is on both sides (other forks: speciation)",
-            MUTED,
+            draw.dot(canvas.left + 6, bottom + 30),
+            "duplication: a proteome is on both sides",
         ),
-        *draw.support_key(bottom + 50),
+        "" if narrow else draw.support_key(canvas, bottom + 50),
     ]
-    draw.write_picture(out, caption, bottom + _LEGEND_HEIGHT, pieces)
+    draw.write_picture(out, canvas, f"The gene tree of {title}", bottom + (52 if narrow else 72), pieces)
 
 
-def _row(place: Placed, scale: float) -> Iterator[str]:
+def _row(place: Placed, canvas: Canvas, columns: Mapping[str, tuple[int, int]]) -> Iterator[str]:
     leaves, y = place.node.leaves(), row_y(place.row)
-    yield from draw.band(place, scale, _RUN_X - 6)
-    runs, groups = (
-        {leaf.species for leaf in leaves},
-        {leaf.properties.get("orthogroup", "") for leaf in leaves},
-    )
+    yield from draw.band(place, canvas)
     if place.collapsed:
-        x = LEFT + place.depth * scale
-        yield draw.wedge(x, LEFT + place.reach * scale, y, None)
+        yield draw.wedge(canvas.x(place.depth), canvas.x(place.reach), y, None)
+    runs = {leaf.species for leaf in leaves}
+    groups = {leaf.properties.get("orthogroup", "") for leaf in leaves}
     colour = FOCUS if place.leads_to_query else MUTED if place.collapsed else INK
-    yield text(_RUN_X, y, cut(min(runs), 17) if len(runs) == 1 else f"{len(runs)} proteomes", colour)
-    name = f"{len(leaves):,} genes" if place.collapsed else cut(place.node.name, 26, keep_end=True)
-    yield text(_NAME_X, y, name, colour)
-    yield text(_GROUP_X, y, str(groups.pop()) if len(groups) == 1 else "several", MUTED)
-    yield text(_DESCRIPTION_X, y, cut(str(place.node.properties.get("description", "")), 44))
+    cells = {
+        "Proteome": (min(runs) if len(runs) == 1 else f"{len(runs)} proteomes", colour),
+        "Protein": (f"{len(leaves):,} genes" if place.collapsed else place.node.name, colour),
+        "Group": (str(min(groups)) if len(groups) == 1 else "several", MUTED),
+        "Description": (str(place.node.properties.get("description", "")), INK),
+    }
+    for label, (x, most) in columns.items():
+        words, ink = cells[label]
+        yield text(x, y, cut(words, most, keep_end=label == "Protein"), ink)
 
 
 def _tooltip(node: Node) -> str:

@@ -1,4 +1,4 @@
-"""Which parts of a binary tree to show, and where. Its query is the leaves of role `query` or `group`."""
+"""Which parts of a binary tree to show, and where. The query is any leaf of role `query` or `group`."""
 
 import heapq
 from collections.abc import Iterator
@@ -48,6 +48,8 @@ def number(node: Node, key: str) -> float:
 
 
 def is_likely_ortholog(leaf: Node) -> bool:
+    if "confidence" in leaf.properties:
+        return number(leaf, "confidence") >= LIKELY
     return max(number(leaf, "ortholog"), number(leaf, "overlap_ortholog")) >= LIKELY
 
 
@@ -83,6 +85,7 @@ def _open(root: Node, clades: dict[Node, _Clade], rows: int) -> set[Node]:
     with likely orthologs counts as half as far. The rest split the largest wedges, to outline the family.
     """
     ancestors = [node for node in root.postorder() if node.children and clades[node].has_query]
+    ancestors = ancestors or [root]
     opened = set(ancestors)
     waiting: list[tuple[float, int, int, Node]] = []
     arrivals = count()

@@ -1,81 +1,129 @@
-"""A query's tree as a picture, after the paper's Figures 8 and 10."""
+"""A query's tree or a family's as a picture, after the paper's Figures 8 and 10."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TextIO
 
 from rio_db.choices import SUPPORTS
 from rio_db.formats.markup import element
 from rio_db.formats.names import entry_of
 from rio_db.formats.trees import drawing as draw
-from rio_db.formats.trees.drawing import FOCUS, INK, LEFT, MARGIN, MUTED, ROW, TREE_WIDTH, cut, row_y, text
+from rio_db.formats.trees.drawing import FOCUS, INK, MUTED, ROW, Canvas, cut, row_y, text
 from rio_db.formats.trees.layout import Placed, is_likely_ortholog, lay_out, number
 from rio_db.formats.trees.node import Node
 from rio_db.results import LIKELY
 
-_CELLS_X, _CELL = 408, 34
-_COLUMNS = {"ortholog": "o", "overlap_ortholog": "v", "super_ortholog": "s", "subtree_neighbor": "n"}
-_NAME_X = _CELLS_X + len(_COLUMNS) * _CELL + 8
-_DESCRIPTION_X = _NAME_X + 236
-_LEGEND_HEIGHT = 92
+_UNIPROT_PREFIX = re.compile(r"^(sp|tr)\|\w+\|")
+_CELL = 30
+_LETTER = 6.2  # pixels, on average
+_VALUES = {
+    "confidence": ("conf.", "confidence"),
+    "ortholog": ("o", "ortholog"),
+    "overlap_ortholog": ("v", "overlap ortholog"),
+    "super_ortholog": ("s", "super-ortholog"),
+    "subtree_neighbor": ("n", "subtree-neighbor"),
+}
 
 # Blue against the focus' vermilion, and a ramp of lightness, stay apart in every kind of colour blindness.
 _BLUE = "#08519c"
 _BLUES = ((90, _BLUE), (70, "#2171b5"), (50, "#9ecae1"), (10, "#deebf7"), (0, "#f4f8fd"))
 
 
-def write_svg(out: TextIO, root: Node, title: str) -> None:
-    placed = lay_out(root)
+@dataclass(frozen=True)
+class _Columns:
+    """What stands beside the tree, and where each part begins."""
+
+    canvas: Canvas
+    narrow: bool
+    values: list[str]  # none in a family's tree
+
+    def cell(self, column: int) -> int:
+        return self.canvas.right + 10 + column * _CELL
+
+    @property
+    def name(self) -> int:
+        return self.cell(len(self.values)) + 4
+
+    @property
+    def species(self) -> int:
+        return self.name + (104 if self.narrow else 196)
+
+    @property
+    def description(self) -> int:
+        return self.canvas.width if self.narrow else self.species + 176
+
+
+def write_svg(out: TextIO, root: Node, title: str, narrow: bool = False) -> None:
+    """A narrow picture has no descriptions, and only the value that tells the most."""
+    placed, leaves = lay_out(root), root.leaves()
     rows = [place for place in placed if not place.parts]
-    scale, bottom = TREE_WIDTH / (placed[-1].reach or 1), row_y(len(rows))
+    values = list(_VALUES) if rows[0].leads_to_query else []
+    if values and not any("confidence" in leaf.properties for leaf in leaves):
+        values = ["overlap_ortholog"] if narrow else values[1:]
+    columns = _Columns(canvas := Canvas.of(placed, narrow), narrow, values[:1] if narrow else values)
+    bottom = row_y(len(rows)) + 8
+    legend, height = _legend(columns, bottom)
     pieces = [
-        *_heading(_count(root.leaves()), len(rows)),
-        *(draw.group(_tooltip(place.node), _row(place, scale)) for place in rows),
-        *draw.branches(placed, scale, _tooltip),
-        *draw.scale_bar(bottom + 8, scale),
-        *_legend(bottom + 8),
+        *_heading(columns, _count(leaves), len(rows)),
+        *(draw.group(_tooltip(place.node), _row(place, columns)) for place in rows),
+        *draw.branches(placed, canvas, _tooltip, supports=not narrow),
+        *draw.scale_bar(canvas, bottom),
+        *legend,
     ]
-    draw.write_picture(out, f"{title}: the gene tree of {rows[0].node.name}", bottom + _LEGEND_HEIGHT, pieces)
+    caption = f"{title}: the gene tree of {rows[0].node.name}" if values else f"The gene tree of {title}"
+    draw.write_picture(out, canvas, title if narrow else caption, height, pieces)
 
 
-def _heading(leaves: int, rows: int) -> Iterator[str]:
-    size = f"{leaves:,} sequences" + (f" in {rows} rows" if rows < leaves else "")
-    yield text(MARGIN, row_y(-1), f"{size}, rooted by fewest duplications", MUTED)
-    for column, letter in enumerate(_COLUMNS.values()):
-        yield text(_CELLS_X + (column + 0.5) * _CELL, row_y(-1), f"{letter} %", MUTED, anchor="middle")
-    yield text(_NAME_X, row_y(-1), "Sequence", MUTED)
-    yield text(_DESCRIPTION_X, row_y(-1), "Description", MUTED)
+def _heading(columns: _Columns, leaves: int, rows: int) -> Iterator[str]:
+    y, size = row_y(-1), f"{leaves:,} sequences" + f" in {rows} rows" * (rows < leaves and not columns.narrow)
+    yield text(columns.canvas.margin, y, size, MUTED)
+    for column, value in enumerate(columns.values):
+        yield text(columns.cell(column) + _CELL / 2, y, _VALUES[value][0], MUTED, anchor="middle")
+    yield text(columns.name, y, "Sequence", MUTED) + text(columns.species, y, "Species", MUTED)
+    if not columns.narrow:
+        yield text(columns.description, y, "Description", MUTED)
 
 
-def _row(place: Placed, scale: float) -> Iterator[str]:
-    """A leaf or a wedge, with its supports, name and description."""
-    node, leaves = place.node, place.node.leaves()
-    x, tip, y = LEFT + place.depth * scale, LEFT + place.reach * scale, row_y(place.row)
-    is_query, likely = place.leads_to_query, any(map(is_likely_ortholog, leaves))
-    colour = FOCUS if is_query else _BLUE if likely else INK
-    yield from draw.band(place, scale, _CELLS_X)
-    if place.collapsed or "stands_for" in node.properties:
-        yield draw.wedge(x, tip, y, _shade(max(number(leaf, "ortholog") for leaf in leaves)))
-    if is_query:
-        yield _diamond(x, y)
-        yield text((_CELLS_X + _NAME_X - 8) / 2, y, "query", FOCUS, anchor="middle", bold=True)
-    for column, key in enumerate(_COLUMNS):
-        if support := max(number(leaf, key) for leaf in leaves):
-            yield from _cell(_CELLS_X + column * _CELL, y, support)
+def _row(place: Placed, columns: _Columns) -> Iterator[str]:
+    """A leaf or a wedge, with its values and its labels."""
+    leaves, canvas, y = place.node.leaves(), columns.canvas, row_y(place.row)
+    highest = [max(number(leaf, value) for leaf in leaves) for value in columns.values]
+    yield from draw.band(place, canvas)
+    if place.collapsed or "stands_for" in place.node.properties:
+        shade = _shade(highest[0]) if highest else None
+        yield draw.wedge(canvas.x(place.depth), canvas.x(place.reach), y, shade)
+    if place.leads_to_query:
+        yield _diamond(canvas.x(place.depth), y)
+        middle = (columns.cell(0) + columns.cell(len(highest))) / 2
+        yield text(middle, y, "query", FOCUS, 11, "middle", bold=True)
+    for column, value in enumerate(highest):
+        if value:
+            yield from _cell(columns.cell(column), y, value)
+    yield from _labels(place, columns)
+
+
+def _labels(place: Placed, columns: _Columns) -> Iterator[str]:
+    node, leaves, y = place.node, place.node.leaves(), row_y(place.row)
+    name = entry_of(node.name) if columns.narrow else _UNIPROT_PREFIX.sub("", node.name)
+    description = str(node.properties.get("consensus") or node.properties.get("description", ""))
+    colour = FOCUS if place.leads_to_query else _BLUE if any(map(is_likely_ortholog, leaves)) else INK
     if place.collapsed:
-        name, description = (
-            f"{_count(leaves):,} sequences: {_origin(leaves)}",
-            _clade_description(node, leaves),
-        )
-    else:
-        name, description = node.name, str(node.properties.get("description", ""))
-        if node.properties.get("role") == "co-query":
-            colour, description = FOCUS, f"(in this run) {description}"
-        if "stands_for" in node.properties:
-            name = f"{entry_of(name)} and {_count(leaves) - 1:,} more"
-            description = f"({_origin(leaves)}) {node.properties.get('consensus', description)}"
-    yield text(_NAME_X, y, cut(name, 30, keep_end=not place.collapsed), colour, bold=is_query)
-    yield text(_DESCRIPTION_X, y, cut(description, 49), MUTED if place.collapsed else INK)
+        name, description = f"{_count(leaves):,} sequences", _clade_description(node, leaves)
+    elif "stands_for" in node.properties:
+        others = _count(leaves) - 1
+        name = entry_of(name) + (f" +{others:,}" if columns.narrow else f" and {others:,} more")
+    elif node.properties.get("role") == "co-query":
+        colour, description = FOCUS, f"(in this run) {description}"
+    name = cut(name, (16 if columns.narrow else 26) - 3 * place.leads_to_query, keep_end=not place.collapsed)
+    yield text(columns.name, y, name, colour, 10 if columns.narrow else 12, bold=place.leads_to_query)
+    room = int((columns.description - columns.species) / _LETTER)
+    is_one = len(_species(leaves)) == 1
+    yield text(columns.species, y, _origin(node, room), size=11 if columns.narrow else 12, italic=is_one)
+    if not columns.narrow:
+        room = int((columns.canvas.width - columns.description - columns.canvas.margin) / _LETTER)
+        yield text(columns.description, y, cut(description, room), MUTED if place.collapsed else INK)
 
 
 def _count(leaves: list[Node]) -> int:
@@ -87,9 +135,15 @@ def _species(leaves: list[Node]) -> list[str]:
     return sorted({code for codes in listed for code in codes.split()})
 
 
-def _origin(leaves: list[Node]) -> str:
-    species = _species(leaves)
-    return ", ".join(species) if len(species) < 3 else f"{len(species)} species"
+def _origin(node: Node, most: int) -> str:
+    """Its species or, for several, their clade, in at most so many letters."""
+    leaves = node.leaves()
+    if len(species := _species(leaves)) > 1:
+        clade, count = str(node.properties.get("clade", "")), f"{len(species)} species"
+        wordings = (f"{clade}, {count}", clade) if clade else ()
+        return next((words for words in wordings if len(words) <= most), count)
+    name = leaves[0].scientific_name or leaves[0].species
+    return cut(name if len(name) <= most else re.sub(r"^([A-Z])[a-z]+ ", r"\1. ", name), most)
 
 
 def _clade_description(node: Node, leaves: list[Node]) -> str:
@@ -119,29 +173,42 @@ def _tooltip(node: Node) -> str:
             "stands_for" in facts
             and cut(f"Stands for {_count([node]):,} members, of {', '.join(_species([node]))}", 200),
             "identical" in facts and cut(f"Identical: {facts['identical']}", 200),
-            *(f"{key.replace('_', ' ')}: {facts[key]:.0f}%" for key in SUPPORTS if key in facts),
+            *(
+                f"{key.replace('_', ' ')}: {facts[key]:.0f}%"
+                for key in ("confidence", *SUPPORTS)
+                if key in facts
+            ),
             "distance" in facts and f"distance: {facts['distance']:.4f}",
         ]
     return "\n".join(str(line) for line in lines if line)
 
 
-def _legend(y: float) -> Iterator[str]:
-    first, second, third = y + 22, y + 42, y + 62
-    yield _diamond(LEFT + 6, first) + text(LEFT + 22, first, "query", MUTED)
-    yield draw.dot(LEFT + 100, first) + text(
-        LEFT + 112, first, "duplication (other forks: speciation)", MUTED
+def _legend(columns: _Columns, top: float) -> tuple[list[str], float]:
+    """Its pieces, and where it ends. The notes on the values stand beside the signs or, if narrow, below."""
+    canvas, left = columns.canvas, columns.canvas.left
+    first, second, third = (top + 22 + 20 * line for line in range(3))
+    several = "several members" + ", with their highest values" * bool(columns.values)
+    pieces = [
+        draw.key(canvas, first, draw.dot(left + 6, first), "duplication (other forks: speciation)"),
+        draw.key(canvas, second, draw.wedge(left - 2, left + 14, second, None), several),
+        "" if columns.narrow else draw.support_key(canvas, third),
+    ]
+    x, y = (canvas.margin, third) if columns.narrow else (columns.cell(0), first)
+    notes = _notes(columns.values)
+    pieces += [text(x, y + 20 * line, note, colour) for line, (note, colour) in enumerate(notes)]
+    return pieces, max(y + 20 * (len(notes) - 1), third) + 22
+
+
+def _notes(values: list[str]) -> list[tuple[str, str]]:
+    notes, rule = [], "o or v" if "ortholog" in values else "v"
+    if "confidence" in values:
+        notes.append(("conf.: the estimated chance, in %, that it is an ortholog", MUTED))
+        rule = "conf."
+    if supports := [f"{_VALUES[value][0]}: {_VALUES[value][1]}" for value in values if value in SUPPORTS]:
+        notes.append((f"{', '.join(supports)}, in % of the resampled trees", MUTED))
+    return (
+        [*notes, (f"A blue name is a likely ortholog: {rule} is {LIKELY} or more.", _BLUE)] if values else []
     )
-    yield from draw.support_key(second)
-    yield draw.wedge(LEFT - 2, LEFT + 14, third, None)
-    yield text(LEFT + 22, third, "several members, with their highest supports", MUTED)
-    for column, support in enumerate((10, 50, 70, 90)):
-        yield from _cell(_CELLS_X + column * _CELL, first, support)
-    yield text(
-        _NAME_X, first, "support: the percentage of resampled trees with this relation to the query", MUTED
-    )
-    letters = "o: ortholog, v: overlap ortholog, s: super-ortholog, n: subtree-neighbor"
-    yield text(_NAME_X, second, letters, MUTED)
-    yield text(_NAME_X, third, f"A blue name is a likely ortholog: o or v is {LIKELY} or more.", _BLUE)
 
 
 def _shade(support: float) -> str | None:

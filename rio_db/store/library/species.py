@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
 
+from psycopg.errors import NoDataFound
 from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
 
+from rio_db.errors import NotFoundError
 from rio_db.results import Species
-from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar
+from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar, storable
 
 UNPLACED = "unknown, so at the root"
 """The placement of a species that came with no word on its relatives."""
@@ -60,3 +63,17 @@ def clear_if_unused(connection: Connection) -> bool:
 def list_species(connection: Connection) -> list[Species]:
     sql = "SELECT species, name, taxid, lineage, placement FROM public.species ORDER BY lineage, species"
     return fetch(connection, Species, sql)
+
+
+def in_clade(connection: Connection, clade: str) -> set[str]:
+    """The codes of a clade's species, or of one species."""
+    try:
+        return set(
+            execute(
+                connection, "SELECT public.clade_species(:clade)", clade=storable(clade).strip()
+            ).scalars()
+        )
+    except DBAPIError as error:
+        if isinstance(error.orig, NoDataFound):
+            raise NotFoundError(error.orig.diag.message_primary, argument="clade") from None
+        raise

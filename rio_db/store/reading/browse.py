@@ -1,7 +1,5 @@
-"""The queries behind paged lists. Each cuts its page first, and only then fetches what a row shows."""
+"""The lists of runs, comparisons, groups and families, and a run's summaries."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import groupby
 
 from sqlalchemy import Connection
@@ -12,10 +10,8 @@ from rio_db.listings import (
     Candidate,
     ComparisonProgress,
     Hit,
-    Item,
     ListedFamily,
     ListedGroup,
-    ListedProtein,
     Member,
     NewSubfamily,
     Page,
@@ -24,6 +20,9 @@ from rio_db.listings import (
     SpeciesMembers,
     SupportBin,
 )
+from rio_db.store.reading import searching
+from rio_db.store.reading.paging import Window, page
+from rio_db.store.reading.searching import mentions
 from rio_db.store.statements import execute, fetch, scalar
 
 _FAMILY = "name, accession, description, clan, members, columns, model, bootstraps, skip_reason, is_current"
@@ -65,36 +64,6 @@ _BEST_COPIES = """
 """
 
 
-@dataclass(frozen=True)
-class Window:
-    offset: int
-    limit: int
-
-
-def _page(
-    connection: Connection,
-    record: Callable[..., Item],
-    window: Window,
-    listed: str,
-    order: str,
-    shown: str,
-    **values: object,
-) -> Page[Item]:
-    """`listed` selects the whole list. `shown` makes the records from one window of it, called `page`."""
-    sql = f"""WITH whole AS MATERIALIZED ({listed}),
-                   page AS MATERIALIZED (SELECT * FROM whole ORDER BY {order} OFFSET :offset LIMIT :limit)
-              SELECT (SELECT count(*) FROM whole), shown.* FROM ({shown}) shown"""
-    if rows := execute(connection, sql, **values, **vars(window)).all():
-        return Page([record(*row[1:]) for row in rows], rows[0][0], window.offset, window.limit)
-    total = scalar(connection, f"SELECT count(*) FROM ({listed}) whole", **values) if window.offset else 0
-    return Page([], total, window.offset, window.limit)
-
-
-def _mentions(*columns: str) -> str:
-    """A test for `:search` in any of the columns, whatever the case. No character of it is special."""
-    return f"strpos(lower(concat_ws(' ', {', '.join(columns)})), lower(:search)) > 0"
-
-
 def answer_at_once(connection: Connection) -> None:
     """For this transaction: spend no time on compiling a query, and count a proteome's domains in memory."""
     execute(connection, "SELECT set_config('jit', 'off', true), set_config('work_mem', '32MB', true)")
@@ -103,8 +72,8 @@ def answer_at_once(connection: Connection) -> None:
 def runs(connection: Connection, search: str, window: Window) -> Page[RunProgress]:
     listed = f"""SELECT r.id, r.name, r.species_id
                  FROM store.run r JOIN store.species_node n ON n.id = r.species_id
-                 WHERE {_mentions("r.name", "n.code", "n.name")}"""
-    return _page(connection, RunProgress, window, listed, "id DESC", _PROGRESS, search=search)
+                 WHERE {mentions("r.name", "n.code", "n.name")}"""
+    return page(connection, RunProgress, window, listed, "id DESC", _PROGRESS, search=search)
 
 
 def progress(connection: Connection, run_id: int) -> RunProgress:
@@ -115,8 +84,8 @@ def progress(connection: Connection, run_id: int) -> RunProgress:
 def comparisons(connection: Connection, search: str, window: Window) -> Page[ComparisonProgress]:
     listed = f"""SELECT c.id, c.name FROM store.comparison c
                  WHERE EXISTS (SELECT FROM store.compared_run JOIN store.run r ON r.id = run_id
-                               WHERE comparison_id = c.id AND {_mentions("c.name", "r.name")})"""
-    return _page(connection, ComparisonProgress, window, listed, "id DESC", _COMPARING, search=search)
+                               WHERE comparison_id = c.id AND {mentions("c.name", "r.name")})"""
+    return page(connection, ComparisonProgress, window, listed, "id DESC", _COMPARING, search=search)
 
 
 def comparison_progress(connection: Connection, comparison_id: int) -> ComparisonProgress:
@@ -130,17 +99,18 @@ def orthogroups(
     proteins = (
         "store.compared_protein own JOIN store.protein p ON p.id = own.protein_id WHERE comparison_id = :id"
     )
-    matches = _mentions("p.name", "p.description")
+    matches = mentions("p.name", "p.description")
     listed = f"SELECT * FROM store.orthogroup WHERE comparison_id = :id AND {_GROUP_KINDS[kind]}"
+    sql = "SELECT run_id FROM store.compared_run WHERE comparison_id = :id"
+    found = searching.proteins(list(execute(connection, sql, id=comparison_id).scalars()), search)
     if search:
-        listed += (
-            f" AND ({_mentions('name')} OR leader_id IN (SELECT leader_id FROM {proteins} AND {matches}))"
-        )
+        listed += f""" AND ({mentions("name")}
+                            OR leader_id IN (SELECT leader_id FROM {proteins} AND p.id IN ({found.sql})))"""
     shown = f"""SELECT page.name, copies, example.* FROM page CROSS JOIN LATERAL (
                     SELECT p.name AS protein, p.description FROM {proteins} AND leader_id = page.leader_id
                     ORDER BY {matches} DESC, p.name LIKE 'sp|%' DESC, p.description = '', p.id LIMIT 1
                 ) example ORDER BY page.name"""
-    return _page(connection, ListedGroup, window, listed, "name", shown, id=comparison_id, search=search)
+    return page(connection, ListedGroup, window, listed, "name", shown, id=comparison_id, **found.values)
 
 
 def histogram(connection: Connection, run_id: int) -> list[SupportBin]:
@@ -158,64 +128,26 @@ def histogram(connection: Connection, run_id: int) -> list[SupportBin]:
     return fetch(connection, SupportBin, sql, run=run_id)
 
 
-def proteins(
-    connection: Connection, run_id: int, search: str, family: str | None, window: Window
-) -> Page[ListedProtein]:
-    with_family = """id IN (SELECT d.protein_id FROM store.domain d JOIN store.family f ON f.id = d.family_id
-                            WHERE d.run_id = :run AND {})"""
-    listed = "SELECT id, position FROM store.protein WHERE run_id = :run"
-    if family:
-        listed += f" AND {with_family.format('f.name = :family')}"
-    if search:
-        listed += f""" AND (
-            {_mentions("name", "description")} OR {with_family.format(_mentions("f.name", "f.accession"))}
-            OR id IN (SELECT c.protein_id FROM store.call c JOIN store.protein p ON p.id = c.protein_id
-                      WHERE p.run_id = :run AND c.domain_id IS NULL
-                        AND c.kind IN ('description', 'ec', 'gene') AND {_mentions("c.term")}))"""
-    shown = """
-        SELECT p.name, p.description, length(p.sequence), coalesce(own.families, '{}'), paper, overlap,
-               (SELECT CASE kind WHEN 'ec' THEN 'EC ' ELSE '' END || term FROM store.call
-                WHERE protein_id = p.id AND domain_id IS NULL AND kind IN ('description', 'ec', 'gene')
-                ORDER BY kind, support DESC, term LIMIT 1),
-               best.member, best.confidence
-        FROM page JOIN store.protein p USING (id)
-        LEFT JOIN LATERAL store.best_ortholog(p.id, 'overlap_ortholog', 50) best ON true
-        CROSS JOIN LATERAL (
-            SELECT array_agg(name ORDER BY start, name) AS families,
-                   max(paper) AS paper, max(overlap) AS overlap
-            FROM (SELECT f.name, min(d.domain_start) AS start,
-                         max(a.top_ortholog) AS paper, max(a.top_overlap_ortholog) AS overlap
-                  FROM store.domain d JOIN store.family f ON f.id = d.family_id
-                  LEFT JOIN store.analysis a ON a.id = d.analysis_id
-                  WHERE d.protein_id = p.id GROUP BY f.name) each_family
-        ) own
-        ORDER BY page.position
-    """
-    values = {"run": run_id, "search": search, "family": family}
-    return _page(connection, ListedProtein, window, listed, "position", shown, **values)
-
-
 def candidates(connection: Connection, run_id: int, below: float, window: Window) -> Page[Candidate]:
     listed = f"{_BEST_COPIES} AND max(top_ortholog) < :below"
     order = "overlap, paper, protein_id, family_id"
     shown = f"""SELECT p.name, f.name, paper, overlap FROM page JOIN store.protein p ON p.id = protein_id
                 JOIN store.family f ON f.id = family_id ORDER BY {order}"""
-    return _page(connection, Candidate, window, listed, order, shown, run=run_id, below=below)
+    return page(connection, Candidate, window, listed, order, shown, run=run_id, below=below)
 
 
 def new_subfamilies(connection: Connection, run: str, above: float, window: Window) -> Page[NewSubfamily]:
     listed = "SELECT protein, family, novelty FROM public.new_subfamilies(:above) WHERE run = :run"
     order = 'novelty DESC, protein COLLATE "C", family COLLATE "C"'
     shown = f"SELECT * FROM page ORDER BY {order}"
-    return _page(connection, NewSubfamily, window, listed, order, shown, run=run, above=above)
+    return page(connection, NewSubfamily, window, listed, order, shown, run=run, above=above)
 
 
 def families(connection: Connection, search: str, window: Window) -> Page[ListedFamily]:
-    listed = f"""SELECT {_FAMILY} FROM store.family
-                 WHERE is_current AND {_mentions("name", "accession", "description", "clan")}"""
+    listed = f"SELECT {_FAMILY} FROM store.family WHERE is_current AND {searching.families()}"
     order = "lower(name), name"
     shown = f"SELECT * FROM page ORDER BY {order}"
-    return _page(connection, ListedFamily, window, listed, order, shown, search=search)
+    return page(connection, ListedFamily, window, listed, order, shown, search=search)
 
 
 def find_family(connection: Connection, name: str) -> int | None:
@@ -245,7 +177,7 @@ def hits(connection: Connection, family: str, each: int, window: Window) -> Page
     listed = f"SELECT run_id, count(*) AS domains FROM store.domain d WHERE {of_family} GROUP BY run_id"
     order = "domains DESC, run_id"
     shown = f"""
-        SELECT r.name, n.code, page.domains, ARRAY(
+        SELECT r.name, n.code, n.name, page.domains, ARRAY(
             SELECT json_build_array(p.name, domain_start, domain_end, top_ortholog, top_overlap_ortholog)
             FROM store.domain d JOIN store.protein p ON p.id = d.protein_id
             LEFT JOIN store.analysis a ON a.id = d.analysis_id
@@ -257,11 +189,11 @@ def hits(connection: Connection, family: str, each: int, window: Window) -> Page
     """
 
     def record(
-        run: str, species: str, domains: int, best: list[tuple[str, int, int, float, float]]
+        run: str, species: str, name: str | None, domains: int, best: list[tuple[str, int, int, float, float]]
     ) -> RunHits:
-        return RunHits(run, species, domains, [Hit(*hit) for hit in best])
+        return RunHits(run, species, domains, [Hit(*hit) for hit in best], name)
 
-    return _page(connection, record, window, listed, order, shown, family=family, each=each)
+    return page(connection, record, window, listed, order, shown, family=family, each=each)
 
 
 def backlog(connection: Connection) -> Backlog:
@@ -273,3 +205,9 @@ def backlog(connection: Connection) -> Backlog:
         FROM store.run r JOIN public.runs v ON v.run = r.name WHERE v.status IN ('pending', 'running')
     """
     return fetch(connection, Backlog, sql)[0]
+
+
+def library_state(connection: Connection) -> str:
+    sql = """SELECT concat_ws('-', (TABLE store.annotation_version), count(*), sum(id))
+             FROM store.family WHERE is_current"""
+    return str(scalar(connection, sql))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection
 
 from rio_db.results import Domain
-from rio_db.store.statements import execute, fetch
+from rio_db.store.statements import execute, fetch, storable
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,10 +16,19 @@ class Leaf:
     description: str | None
 
 
-def locate(connection: Connection, run_id: int, protein: str, domain: Domain) -> tuple[int, int] | None:
-    """The ids of the domain's forest and analysis."""
+@dataclass(frozen=True, slots=True)
+class Analysis:
+    """Where a domain's results are from."""
+
+    id: int
+    forest_id: int
+    family_id: int
+    residues: str
+
+
+def locate(connection: Connection, run_id: int, protein: str, domain: Domain) -> Analysis | None:
     sql = """
-        SELECT a.forest_id, a.id
+        SELECT a.id, a.forest_id, d.family_id, a.residues
         FROM store.protein p
         JOIN store.domain d ON d.protein_id = p.id
         JOIN store.family f ON f.id = d.family_id
@@ -27,8 +36,19 @@ def locate(connection: Connection, run_id: int, protein: str, domain: Domain) ->
         WHERE p.run_id = :run AND p.name = :protein
           AND f.name = :family AND d.domain_start = :start AND d.domain_end = :end
     """
-    row = execute(connection, sql, run=run_id, protein=protein, **vars(domain)).first()
-    return (row.forest_id, row.id) if row else None
+    return next(iter(fetch(connection, Analysis, sql, run=run_id, protein=protein, **vars(domain))), None)
+
+
+def aligned(connection: Connection, analysis: Analysis, names: Sequence[str]) -> dict[str, str]:
+    """These members' rows. Where a name stands in several species, that of the query's likeliest ortholog."""
+    sql = """
+        SELECT DISTINCT ON (m.name) m.name, m.aligned
+        FROM store.member m LEFT JOIN store.support s ON s.member_id = m.id AND s.analysis_id = :analysis
+        WHERE m.family_id = :family AND m.name = ANY (CAST(:names AS text[]))
+        ORDER BY m.name, coalesce(s.confidence, s.overlap_ortholog) DESC NULLS LAST, m.id
+    """
+    values = {"analysis": analysis.id, "family": analysis.family_id, "names": list(map(storable, names))}
+    return {row.name: row.aligned for row in execute(connection, sql, **values)}
 
 
 def members(connection: Connection, ids: Sequence[int]) -> list[Leaf]:
@@ -56,3 +76,9 @@ def queries(connection: Connection, run_id: int, forest_id: int) -> list[list[Le
     for row in execute(connection, sql, run=run_id, forest=forest_id):
         found.setdefault(row.id, []).append(Leaf(*row[1:]))
     return list(found.values())
+
+
+def confidences(connection: Connection, analysis_id: int) -> dict[int, float]:
+    """By the id of each member that has one."""
+    sql = "SELECT member_id, confidence FROM store.support WHERE analysis_id = :id AND confidence > 0"
+    return {row.member_id: row.confidence for row in execute(connection, sql, id=analysis_id)}

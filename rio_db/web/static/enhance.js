@@ -2,6 +2,7 @@
 "use strict";
 
 const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+const narrow = matchMedia("(width < 48rem)");
 const parse = (text, type) => new DOMParser().parseFromString(text, type);
 
 // Replace an element with its newer self for as long as that is live. At the end, show the finished page.
@@ -22,11 +23,13 @@ async function follow(element) {
 
 // Inside the page, unlike in an <img>, a drawing's names can be searched and its tooltips show.
 async function draw(frame) {
-  frame.textContent = "Drawing the tree…";
+  const wasNarrow = narrow.matches;
+  if (!frame.querySelector("svg")) frame.textContent = "Drawing the tree…";
   try {
-    const response = await fetch(frame.dataset.drawing);
+    const response = await fetch(frame.dataset.drawing + (wasNarrow ? "&narrow=true" : ""));
     if (!response.ok) throw new Error((await response.json()).error);
-    frame.replaceChildren(parse(await response.text(), "image/svg+xml").documentElement);
+    const drawing = parse(await response.text(), "image/svg+xml").documentElement;
+    if (narrow.matches === wasNarrow) frame.replaceChildren(drawing); // or else a later one is on its way
   } catch (error) {
     frame.textContent = `The tree could not be drawn. ${error.message}`;
   }
@@ -50,7 +53,10 @@ function sendOnce(form) {
 }
 
 document.querySelectorAll("[data-live]").forEach(follow);
-document.querySelectorAll("[data-drawing]").forEach(draw);
+document.querySelectorAll("[data-drawing]").forEach((frame) => {
+  draw(frame);
+  narrow.addEventListener("change", () => draw(frame));
+});
 document.querySelectorAll("[data-limit]").forEach((input) => {
   input.addEventListener("change", () => checkSize(input));
   sendOnce(input.form);

@@ -8,9 +8,9 @@ from rio_db.formats.trees.node import Node
 from rio_db.formats.trees.svg import write_svg
 
 
-def drawn(root, title="Toy 1-60"):
+def drawn(root, title="Toy 1-60", narrow=False):
     out = io.StringIO()
-    write_svg(out, root, title)
+    write_svg(out, root, title, narrow)
     return etree.fromstring(out.getvalue())
 
 
@@ -51,9 +51,9 @@ def test_a_wedge_has_its_size_and_consensus():
     clade = Node("m", 0.1, species="HUMAN")
     for _ in range(99):
         clade = Node(length=0.1, children=[clade, Node("m", 0.1, species="PIG")])
-        clade.properties["consensus"] = "lyase"
+        clade.properties |= {"consensus": "lyase", "clade": "Mammalia"}
     svg = drawn(Node(children=[clade, Node("q", 0.1, properties={"role": "query"})]))
-    assert {"42 sequences: HUMAN, PIG", "lyase"} <= set(texts(svg))
+    assert {"42 sequences", "Mammalia, 2 species", "lyase"} <= set(texts(svg))
 
 
 def test_text_stays_text_and_nothing_can_touch_the_page():
@@ -63,3 +63,14 @@ def test_text_stays_text_and_nothing_can_touch_the_page():
     tags = {etree.QName(node).localname for node in svg.iter()}
     assert tags == {"svg", "g", "title", "rect", "path", "circle", "text"}
     assert not {"id", "class", "style", "href"} & {key for node in svg.iter() for key in node.attrib}
+
+
+def test_confidence_decides_what_is_likely_and_is_all_that_a_narrow_picture_shows():
+    root = tree()
+    member = root.leaves()[1]
+    member.properties["confidence"], member.scientific_name = 12.0, "Schizosaccharomyces pombe"
+    wide, narrow = drawn(root), drawn(root, narrow=True)
+    assert {"12", "93", "Schizosaccharomyces pombe"} <= set(texts(wide))
+    assert {"12", "S. pombe"} <= set(texts(narrow)) and not {"93", "kinase"} & set(texts(narrow))
+    [before], [after] = (svg.xpath("//*[.='member']/@fill") for svg in (drawn(tree()), wide))
+    assert before != after
