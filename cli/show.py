@@ -164,9 +164,9 @@ def _print_whole_orthologs(result: ProteinResult, layout: Layout) -> None:
         print(plain(f"The whole protein has no likely ortholog{f' in {layout.clade}' * bool(layout.clade)}."))
         return
     shown = likely[: layout.limit or None] if layout.clade else first_orthologs(result)
-    which = f" of {layout.clade}" if layout.clade else ". The best, and those of model organisms"
     species = plural(len({found.species for found in likely}), "species", "species")
-    print(plain(f"{plural(len(likely), 'likely ortholog')} in {species}{which}:"))
+    where = layout.clade or f"{species}. The best, and those of model organisms"
+    print(plain(f"{plural(len(likely), 'likely ortholog')} in {where}:"))
     rows = (
         [
             o.species_name or o.species,

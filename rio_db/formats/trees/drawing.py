@@ -116,7 +116,7 @@ def scale_bar(canvas: Canvas, y: float) -> Iterator[str]:
     power = 10.0 ** math.floor(math.log10(longest))
     length = max((step * power for step in (2, 5) if step * power <= longest), default=power)
     yield line(f"M{canvas.left} {y - 3:.1f}v6m0 -3h{length * canvas.scale:.1f}m0 -3v6", INK)
-    yield text(canvas.x(length) + 8, y, f"{length:g} substitutions a site", MUTED)
+    yield text(canvas.x(length) + 8, y, f"substitutions a site: {length:g}", MUTED)
 
 
 def row_y(row: float) -> float:

@@ -11,7 +11,7 @@ from rio_db.plurals import plural
 
 # Each column's place, and the most letters that fit it.
 _WIDE = {"Proteome": (350, 20), "Protein": (490, 28), "Group": (710, 9), "Description": (796, 48)}
-_NARROW = {"Proteome": (112, 11), "Protein": (194, 21)}
+_NARROW = {"Proteome": (112, 11), "Protein": (194, 20)}
 
 
 def write_group_svg(out: TextIO, root: Node, title: str, narrow: bool = False) -> None:

@@ -17,7 +17,7 @@ from rio_db.results import LIKELY
 
 _UNIPROT_PREFIX = re.compile(r"^(sp|tr)\|\w+\|")
 _CELL = 30
-_LETTER = 6.2  # pixels, on average
+_LETTER = 6.8  # pixels, on average in a wide font
 _VALUES = {
     "confidence": ("conf.", "confidence"),
     "ortholog": ("o", "ortholog"),
@@ -97,7 +97,7 @@ def _row(place: Placed, columns: _Columns) -> Iterator[str]:
     if place.leads_to_query:
         yield _diamond(canvas.x(place.depth), y)
         middle = (columns.cell(0) + columns.cell(len(highest))) / 2
-        yield text(middle, y, "query", FOCUS, 11, "middle", bold=True)
+        yield text(middle, y, "query", FOCUS, 10 if columns.narrow else 12, "middle")
     for column, value in enumerate(highest):
         if value:
             yield from _cell(columns.cell(column), y, value)
@@ -118,7 +118,7 @@ def _labels(place: Placed, columns: _Columns) -> Iterator[str]:
         colour, description = FOCUS, f"(in this run) {description}"
     name = cut(name, (16 if columns.narrow else 26) - 3 * place.leads_to_query, keep_end=not place.collapsed)
     yield text(columns.name, y, name, colour, 10 if columns.narrow else 12, bold=place.leads_to_query)
-    room = int((columns.description - columns.species) / _LETTER)
+    room = 16 if columns.narrow else int((columns.description - columns.species) / _LETTER)
     is_one = len(_species(leaves)) == 1
     yield text(columns.species, y, _origin(node, room), size=11 if columns.narrow else 12, italic=is_one)
     if not columns.narrow:

@@ -40,7 +40,7 @@ def test_the_scale_bar_fits_the_branches(length):
     start, end = map(float, re.search(r"M([\d.]+) [\d.]+V[\d.]+H([\d.]+)", paths).groups())
     bar = float(re.search(r"m0 -3h([\d.]+)", paths)[1])
     [label] = [text for text in texts(svg) if text and "substitutions" in text]
-    assert float(label.split()[0]) / bar == pytest.approx(length / (end - start), rel=0.01)
+    assert float(label.split()[-1]) / bar == pytest.approx(length / (end - start), rel=0.01)
 
 
 def test_identical_sequences_can_be_drawn():
