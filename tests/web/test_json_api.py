@@ -99,7 +99,8 @@ def test_malformed_json_is_the_client_s_error(client, body):
 
 def with_real_names(case):
     """Random names would only ever reach the 404."""
-    for name, value in (("run", RUN), ("protein", PROTEIN), ("family", "Ldh_1_N")):
+    names = {"run": RUN, "protein": PROTEIN, "family": "Ldh_1_N", "clade": "Metazoa"}
+    for name, value in (names | {"comparison": "demo", "orthogroup": "OG0000000"}).items():
         if isinstance(case.query, dict) and name in case.query and case.method == "GET":
             case.query[name] = value
     if isinstance(case.body, dict):

@@ -1,6 +1,7 @@
 """`rio-db serve`, as a process with its workers."""
 
 import os
+import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection
@@ -80,7 +81,7 @@ def test_twenty_clients_during_a_batch_run_get_no_errors(demo, demo_url):
             until(read_on, pause=0.5)
 
     with serve_command(demo_url, workers=1) as (process, client):
-        proteome = (DEMO / "ARATH.fasta").read_bytes()
+        proteome = re.sub(r">\S+\|(\w+)_ARATH.*", r">\1", (DEMO / "ARATH.fasta").read_text())
         client.post("/api/upload?name=batch&species=TOBAC", content=proteome).raise_for_status()
         with ThreadPoolExecutor(20) as pool:
             list(pool.map(visit, range(20)))
