@@ -12,44 +12,17 @@ from rio_db import Cluster, RioError
 from rio_db.store.queue.queue import WorkLeft
 from rio_db.workers.batch_jobs import jobs_wanted
 from tests.comparison import genomes
+from tests.faults.clusters import Dask, slurm_in
 from tests.faults.harness import (
     ANNOTATE,
     RESUME,
     Gate,
-    Process,
     annotate,
-    free_port,
     load_small,
     outcome,
     sql,
     until,
 )
-
-LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-
-# A batch system that runs a job at once, on this machine.
-SBATCH = """#!/bin/sh
-if grep -q '^#SBATCH -p closed' "$1"; then echo 'sbatch: error: invalid partition' >&2; exit 1; fi
-cp -p "$1" "$0.$$.job"
-setsid bash "$0.$$.job" > "$0.$$.log" 2>&1 &
-echo "Submitted batch job $!"
-"""
-SCANCEL = '#!/bin/bash\nkill -KILL -- "-$1"\n'
-
-
-class Dask:
-    def __init__(self, started):
-        self._started, port = started, free_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self.scheduler = self._start("scheduler", "--port", port)
-        until(lambda: "Scheduler at" in self.scheduler.output)
-
-    def add_worker(self, threads=1):
-        return self._start("worker", self.address, "--nthreads", threads, "--no-nanny")
-
-    def _start(self, *arguments):
-        self._started.append(Process([sys.executable, "-m", "dask", *arguments, *LOOPBACK]))
-        return self._started[-1]
 
 
 @pytest.fixture
@@ -59,10 +32,7 @@ def dask(started):
 
 @pytest.fixture
 def batch_system(tmp_path):
-    for name, script in ("sbatch", SBATCH), ("scancel", SCANCEL):
-        (tmp_path / name).write_text(script)
-        (tmp_path / name).chmod(0o755)
-    return {"PATH": f"{tmp_path}:{os.environ['PATH']}", "DASK_JOBQUEUE__SLURM__INTERFACE": "lo"}
+    return slurm_in(tmp_path)
 
 
 @pytest.mark.slow
