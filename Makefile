@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test check benchmarks
 
@@ -7,7 +8,7 @@ demo: .venv/.web
 	$(BIN)/rio-db demo
 
 test: .venv/.test
-	$(BIN)/pytest --numprocesses=2 $(ARGS)
+	$(BIN)/pytest --numprocesses=2 --dist=worksteal $(ARGS)
 
 check: .venv/.check
 	$(BIN)/ruff check .
