@@ -45,7 +45,7 @@ def _fields_in_first_release(family: NewFamily, gathering: Gathering) -> str:
     """That release hashed how its classes printed. This text is frozen, whatever they are called now."""
     drawn = family.resampling
     members = ", ".join(
-        f"NewMember(name={m.name!r}, accession={m.accession!r}, species_id={m.species_id}, "
+        f"Member(name={m.name!r}, accession={m.accession!r}, species_id={m.species_id}, "
         f"aligned={m.aligned!r}, residues={m.residues!r})"
         for m in family.members
     )
