@@ -3,7 +3,6 @@
 numba's cache notices a change only in a kernel's own file, so a kernel calls no kernel of another module.
 """
 
-import inspect
 import os
 import stat
 import tempfile
@@ -62,17 +61,16 @@ def _caching_in_temporary_folder() -> Iterator[None]:
 
 
 def awaits_compiling(module: ModuleType) -> bool:
-    """Whether it has a kernel whose machine code could be kept, and is not since the source last changed."""
-    source = Path(inspect.getfile(module))
-    kernels: dict[str, Any] = {k: v for k, v in vars(module).items() if isinstance(v, Dispatcher)}
-    return any(
-        all(
-            index.stat().st_mtime < source.stat().st_mtime
-            for index in Path(kernel.stats.cache_path).glob(f"{source.stem}.{name}-*.nbi")
+    """Whether it has a kernel whose machine code could be kept, and is not for this source and this numba."""
+    kernels: list[Any] = [value for value in vars(module).values() if isinstance(value, Dispatcher)]
+    # numba has no public way to ask. Should this one go, kernels are just compiled at their first call.
+    with suppress(AttributeError, OSError):
+        return any(
+            not kernel._cache._cache_file._load_index()
+            for kernel in kernels
+            if kernel.__module__ == module.__name__ and kernel.stats.cache_path and not kernel.signatures
         )
-        for name, kernel in kernels.items()
-        if kernel.__module__ == module.__name__ and kernel.stats.cache_path and not kernel.signatures
-    )
+    return False
 
 
 def step(function: Function) -> Function:

@@ -63,6 +63,14 @@ def test_a_read_only_install_compiles_once(read_only_install, tmp_path, home):
     assert [read_only_install(), read_only_install()] == [(True, 1), (False, 0)]
 
 
+@pytest.mark.parametrize("source", [TOY, TOY.replace("+ 1", "+ 10")], ids=["the same", "changed"])
+def test_after_a_reinstall_compiling_is_awaited_only_if_it_happens(read_only_install, tmp_path, source):
+    read_only_install()
+    (tmp_path / "install" / "toy.py").write_text(source)
+    awaited, compiled = read_only_install()
+    assert awaited == compiled and read_only_install() == (False, 0)
+
+
 def test_no_code_is_kept_in_a_folder_that_others_can_write(read_only_install, tmp_path):
     (tmp_path / "home").touch()
     (shared := tmp_path / "tmp" / f"rio-db-kernels-{os.getuid()}").mkdir()
