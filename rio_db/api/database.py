@@ -120,8 +120,11 @@ class Database:
         with self._store.begin() as connection:
             listed = stored_species.list_species(connection)
         if not listed:
-            self.init()
-            return self.species(search)
+            from rio_db.species.tree import species_tree
+
+            with self._made_store().begin() as connection:
+                species_tree(connection)  # the built-in one, unless `init` has stored another meanwhile
+                listed = stored_species.list_species(connection)
         labels = {s.code: [s.code, s.name or "", *s.lineage] for s in listed}
         return [
             s
@@ -137,7 +140,7 @@ class Database:
 
         with self._made_store().begin() as connection:
             leaf, _ = find_or_place(connection, species, sister_to, within)
-        return next(listed for listed in self.species() if listed.code == leaf.code)
+            return next(s for s in stored_species.list_species(connection) if s.code == leaf.code)
 
     def load_taxonomy(self, files: Source | Iterable[Source]) -> dict[str, int]:
         """Load NCBI's taxdump or UniProt's speclist.txt. Returns how many of each kind of fact there were."""
