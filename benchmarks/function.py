@@ -1,6 +1,6 @@
 """Function calls beside transfer from the best phmmer hit, with each species left out of the library in turn.
 
-Prints the tables of docs/functions.md, which describes the scoring.
+Prints the tables of docs/accuracy.md, which describes the scoring.
 """
 
 import argparse

@@ -33,7 +33,7 @@ SECONDS = 8
 JOBS = 40_000
 ROWS = 200  # of an analysis, in the second case
 
-# What one real worker asks for in a second. docs/operations.md says where these are from.
+# What one real worker asks for in a second. docs/benchmarks.md says where these are from.
 WORKER_CLAIMS, WORKER_ROWS = 6.5, 26_000
 
 # Each job costs more than a batch may, so it is claimed alone.

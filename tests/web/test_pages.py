@@ -49,6 +49,8 @@ def test_the_run_s_page_opens_with_what_was_found_and_lists_new_subfamilies(clie
 def test_a_protein_s_page_leads_with_confidence_and_model_organisms(client):
     address = "/protein?run=demo-ARATH&protein=MDHM1_ARATH"
     page = read(client.get(address))
+    for repeat in page.find_class("narrow-only"):
+        repeat.drop_tree()
     assert "Homo sapiens MDH2 MDHM_HUMAN" in words(page.get_element_by_id("orthologs"))
     assert [words(th) for th in page.xpath("//th[@aria-sort]")] == ["Confidence"]
     assert "Super-ortholog" not in words(page)

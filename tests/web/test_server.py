@@ -19,7 +19,7 @@ PATHS = [
     "/",
     "/run?run=batch",
     "/run?run=demo-ARATH&search=malate",
-    "/protein?run=batch&protein=MDHM1_ARATH",
+    "/protein?run=batch&protein=MDHM1_TOBAC",
     "/family?family=ADH_N",
     "/api/proteins?run=batch",
     "/api/export?run=batch&format=pairs",
@@ -81,7 +81,7 @@ def test_twenty_clients_during_a_batch_run_get_no_errors(demo, demo_url):
             until(read_on, pause=0.5)
 
     with serve_command(demo_url, workers=1) as (process, client):
-        proteome = re.sub(r">\S+\|(\w+)_ARATH.*", r">\1", (DEMO / "ARATH.fasta").read_text())
+        proteome = re.sub(r">\S+\|(\w+)_ARATH.*", r">\1_TOBAC", (DEMO / "ARATH.fasta").read_text())
         client.post("/api/upload?name=batch&species=TOBAC", content=proteome).raise_for_status()
         with ThreadPoolExecutor(20) as pool:
             list(pool.map(visit, range(20)))
