@@ -49,9 +49,9 @@ def _join(leaves: int) -> Ints:
     return joining.neighbor_join(triangles, every, triangles[:, :0].copy(), leaves)[0]
 
 
-PARTS: dict[str, tuple[Callable[[], object], list[ModuleType]]] = {  # the slowest to compile first
-    "rooting": (_root, [species, rooting, relations, partings]),
+PARTS: dict[str, tuple[Callable[[], object], list[ModuleType]]] = {  # dealt in turn, they make even shares
     "distances": (_estimate, [distances]),
+    "rooting": (_root, [species, rooting, relations, partings]),
     "small trees": (lambda: consensus.tree_support(_join(5)), [joining_small, consensus]),
     "large trees": (lambda: _join(joining.SMALL + 1), [joining]),
     "similarity": (
