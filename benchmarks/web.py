@@ -61,7 +61,7 @@ _FILL = f"""
 _PAGES = {
     "front page": "/",
     "run": "/run?run=large",
-    "run, last page": f"/run?run=large&offset={_PROTEINS - 25}",
+    "run, last page": f"/run?run=large&kind=all&offset={_PROTEINS - 25}",
     "run, searched": "/run?run=large&search=malate",
     "protein": "/protein?run=demo-ARATH&protein=MDHM1_ARATH",
     "its tree": "/api/tree?run=demo-ARATH&protein=MDHM1_ARATH",

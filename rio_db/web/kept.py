@@ -5,10 +5,10 @@ Each is known by all that could change it. A run or a comparison that is made an
 
 from collections.abc import Hashable
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rio_db import Comparison, Database, Run
-from rio_db.listings import RunProgress, RunSummary
+from rio_db.listings import ListedProtein, Page, RunProgress, RunSummary
 
 if TYPE_CHECKING:
     from rio_db import GeneTree
@@ -19,8 +19,14 @@ _TREES = 256  # of some 100 kB each
 def summary(db: Database, run: RunProgress) -> RunSummary:
     if run.status != "done":
         return db.browse.summary(run.name)
-    [evidence] = db.sql("SELECT evidence, excluded_evidence FROM runs WHERE run = %s", [run.name]).rows
-    return _final_summary(db, run, (db.browse.library_state(), *map(tuple, evidence)))
+    return _final_summary(db, run, _calls_state(db, run))
+
+
+def proteins(db: Database, run: RunProgress, **options: Any) -> Page[ListedProtein]:
+    """The options are those of `browse.proteins`."""
+    if run.status != "done":
+        return db.browse.proteins(run.name, **options)
+    return _final_proteins(db, run, _calls_state(db, run), **options)
 
 
 def query_tree(db: Database, run: Run, protein: str, family: str | None, start: int | None) -> "GeneTree":
@@ -38,9 +44,19 @@ def group_tree(db: Database, comparison: Comparison, orthogroup: str) -> "GeneTr
     return _group_tree(db, comparison.name, orthogroup, (info.created_at, info.status, *info.runs))
 
 
+def _calls_state(db: Database, run: RunProgress) -> Hashable:
+    [evidence] = db.sql("SELECT evidence, excluded_evidence FROM runs WHERE run = %s", [run.name]).rows
+    return db.browse.library_state(), *map(tuple, evidence)
+
+
 @lru_cache(maxsize=256)
 def _final_summary(db: Database, run: RunProgress, _state: Hashable) -> RunSummary:
     return db.browse.summary(run.name)
+
+
+@lru_cache(maxsize=256)
+def _final_proteins(db: Database, run: RunProgress, _state: Hashable, **options: Any) -> Page[ListedProtein]:
+    return db.browse.proteins(run.name, **options)
 
 
 @lru_cache(maxsize=_TREES)

@@ -57,8 +57,8 @@ def run(
         failures=run.failures(),
         set_aside=run.set_aside(),
         summary=summary,
-        proteins=browse.proteins(
-            run.name, search, family=family, offset=offset, limit=25, kind=listed, sort=sort
+        proteins=kept.proteins(
+            site.db, progress, search=search, family=family, offset=offset, limit=25, kind=listed, sort=sort
         ),
         kind=listed,
         chosen_kind=kind or "",

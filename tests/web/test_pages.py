@@ -94,6 +94,16 @@ def test_a_tree_is_built_once_and_again_after_a_load(demo, monkeypatch):
         assert client.get(f"{address}svg").is_success and len(built) == 2
 
 
+def test_a_run_s_list_of_proteins_follows_its_calls(demo):
+    def listed():
+        return words(read(client.get("/run?run=demo-CAEEL&kind=go")).get_element_by_id("proteins"))
+
+    with serving(demo) as client:
+        assert "LDH_CAEEL" in listed()
+        demo.run("demo-CAEEL").call_functions(evidence=["IDA"])
+        assert "LDH_CAEEL" not in listed()
+
+
 def test_the_run_s_page_follows_its_run_and_a_new_one_of_that_name(library):
     def totals():
         return read(client.get("/run?run=r")).xpath("//*[@id='totals']//dd/text()")
