@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rio_db.errors import RioError
+from rio_db.formats.gene_clues import NamedSequence
 from rio_db.formats.gene_map import read_gene_map
-from rio_db.formats.genes import FoundGenes, NamedSequence, find_genes
+from rio_db.formats.genes import FoundGenes, find_genes
 from rio_db.formats.names import is_swissprot, without_range
 from rio_db.formats.proteome import Protein, Proteome
 from rio_db.formats.text import Source
+from rio_db.plurals import plural
 
 log = logging.getLogger(__name__)
 
@@ -68,5 +70,5 @@ def report_genes(file: str, proteome: Proteome) -> None:
         genes = sum(protein.primary is None for protein in proteome.proteins)
         log.warning(
             "%s: its %s proteins are of %s, by %s. --gene-map or --no-isoforms overrules that.",
-            file, f"{len(proteome.proteins):,}", f"{genes:,} gene" + "s" * (genes > 1), proteome.gene_rule,
+            file, f"{len(proteome.proteins):,}", plural(genes, "gene"), proteome.gene_rule,
         )  # fmt: skip

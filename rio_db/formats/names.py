@@ -7,6 +7,10 @@ SPECIES_CODE = re.compile(r"[A-Z0-9]{3,5}")
 _ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2}")
 _VERSIONED = re.compile(rf"({_ACCESSION.pattern})(?:[.-]\d+){{1,2}}|([A-Z]+_?(?:[A-Z]{{3}})?\d{{5,}})\.\d+")
 _ORGANISM = re.compile(r"\[((?:\[\w+\])?[^\[\]=:]+)\]$")  # [[Candida] auris], but not [Source:HGNC]
+_CHEMISTRY = re.compile(  # an enzyme's name may end in brackets too: [Mn], [NAD(P)H], [ubiquinone]
+    r"[a-z][^\s_]*|\S*(?:NAD|FAD|FMN|[ACGU][MDT]P|\dFe|-[a-z]+ing$)\S*|[A-Z][a-z](?:[-/]\S+)?|acyl.carrier.*"
+)
+_SERIAL = re.compile(r"\d{3,}|[A-Za-z]{1,2}\d{4,}")  # what follows a locus tag's prefix
 _INTERPRO = re.compile(r"\|(?:un)?reviewed\|")  # Q9ZY00|unreviewed|Widget synthase|taxID:9606
 _RANGE = re.compile(r"/\d+-\d+$")
 _FIELD = re.compile(r"(?:^|\s)(OS|OX|GN|PE|SV)=")
@@ -63,7 +67,11 @@ def unversioned(accession: str) -> str:
 
 def accession_of(name: str) -> str | None:
     """The UniProt accession in a name, if it has one."""
-    word = name.split("|")[1] if name.startswith(("sp|", "tr|")) else entry_of(name).partition("_")[0]
+    word, _, rest = entry_of(name).partition("_")
+    if name.startswith(("sp|", "tr|")):
+        word = name.split("|")[1]
+    elif _SERIAL.fullmatch(rest):  # a strain's name can have an accession's form: O157H7_00001
+        return None
     return unversioned(word) if _ACCESSION.fullmatch(unversioned(word)) else None
 
 
@@ -90,7 +98,11 @@ def parse_header(text: str) -> Header:
         description, taxid = description[: match.start()], match[1]
     if organism is None and (match := _OTHER_ORGANISM.search(text)):
         organism = next(filter(None, match.groups()))
-    elif organism is None and (match := _ORGANISM.search(description.rstrip())):
+    elif (
+        organism is None
+        and (match := _ORGANISM.search(description.rstrip()))
+        and not _CHEMISTRY.fullmatch(match[1])
+    ):
         description, organism = description[: match.start()], match[1]
     stated = _OTHER_DESCRIPTION.search(description)
     description = "".join(filter(None, stated.groups())) if stated else _TECHNICAL.sub("", description)

@@ -26,6 +26,15 @@ def primaries(headers, finder=None, sequences=(GENE[20:], GENE, OTHER)):
         "lcl|NC_01.1_prot_XP_{g}{t}.1_1 [gene=A{g}] [db_xref=GeneID:{g}] [protein=x]",
         "lcl|NC_01.1_prot_{g}{t} [locus_tag=AB_{g}]",
         "XP_0000{g}{t}.1 kinase {g} isoform X{t} [Mus musculus]",
+        "XP_0000{g}{t}.1 uncharacterized protein LOC10012{g} [Apis mellifera]",
+        "ENSG0{g}|ENST0{g}{t}",
+        "TRINITY_DN1_c0_g{g}::TRINITY_DN1_c0_g{g}_i{t}::g.{g}{t}::m.{g}{t}",
+        "Gene.{g}{t}::TRINITY_DN1_c0_g{g}_i{t}::g.{g}{t}::m.{g}{t}",
+        "TRINITY_DN1_c0_g{g}_i{t}.p1 GENE.TRINITY_DN1_c0_g{g}_i{t}~~TRINITY_DN1_c0_g{g}_i{t}.p1",
+        "TCONS_0{g}{t}.p1 XLOC_0{g}~~TCONS_0{g}{t}.p1 ORF type:complete",
+        "NODE_{g}{t}_length_9{t}0_cov_3.{t}_g{g}_i{t}.p1",
+        "evm.model.chr1.{g}.{t}.5d3b2a1{t}",
+        "Glyma01g0010{g}.{t}|PACid:{g}{t}",
         "FBpp0{g}{t} type=polypeptide; parent=FBgn0{g},FBtr0{g}{t};",
         "F13D12.{g}{t} wormpep=CE{g}{t} gene=WBGene0{g}",
         "AT1G0101{g}.{t} | Symbols: A | x",
@@ -44,6 +53,40 @@ def test_isoforms_are_known_by_their_headers(form):
     assert primaries(form.format(g=g, t=t) for g, t in ((1, 1), (1, 2), (2, 1))) == [1, None, None]
 
 
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ["NP_01.1 titin precursor [Mus musculus]", "XP_02.1 titin isoform X1 [Mus musculus]"],
+        ["XP_01.1 titin isoform X2, partial", "XP_02.1 PREDICTED: titin isoform X1"],
+        ["evm.model.CM01.1.12", "evm.model.CM01.1.12.1.5d3b2a1f"],
+    ],
+)
+def test_isoforms_need_not_be_named_alike(headers):
+    assert primaries(headers, sequences=[GENE[20:], GENE]) == [1, None]
+
+
+def test_paralogs_with_one_product_keep_their_own_isoforms():
+    paralog = GENE[:60] + OTHER[60:]
+    headers = [f"XP_0{n}.1 tubulin beta chain isoform X{n % 2 + 1}" for n in range(4)]
+    assert primaries(headers, sequences=[GENE, GENE[9:], paralog, paralog[9:]]) == [None, 0, None, 2]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "O157H7_0000{n}",
+        "ECO103_P00{n}",
+        "plasmid12_P00{n}",
+        "29912.t00000{n}",
+        "p{n} gene=unknown",
+        "p{n} locus=chr1",
+    ],
+)
+def test_unrelated_proteins_are_not_one_gene(form):
+    sequences = [GENE[:60], GENE[60:], OTHER[:60], OTHER[60:]]
+    assert primaries([form.format(n=n) for n in range(4)], sequences=sequences) == [None] * 4
+
+
 def test_uniprots_canonical_sequence_is_the_primary():
     headers = [
         "sp|P00338|LDHA_HUMAN LDH A",
@@ -58,6 +101,8 @@ def test_uniprots_canonical_sequence_is_the_primary():
     [
         (["F13D12.1", "F13D12.2"], [GENE, OTHER]),
         (["contig1_1", "contig1_2"], [GENE, OTHER]),
+        (["NP_01.1 histone H4", "NP_02.1 histone H4"], [GENE, GENE]),
+        (["XP_01.1 actin", "XP_02.1 actin isoform X1"], [GENE, GENE[9:]]),
         (["a GN=x", "b GN=x"], [GENE, OTHER]),
         (["sp|P11111|H4A_HUMAN GN=H4", "sp|P22222|H4B_HUMAN GN=H4"], [GENE, GENE]),
     ],

@@ -11,6 +11,7 @@ from rio_db.formats.names import Header, gene_names
         ("sp|P00339-2|LDHA_PIG/2-9", "LDHA_PIG", "PIG", "P00339", True),
         ("LDHA_PIG/22-160", "LDHA_PIG", "PIG", None, True),
         ("A0A2K5C7E6_AOTNA/1-61", "A0A2K5C7E6_AOTNA", "AOTNA", "A0A2K5C7E6", False),
+        ("O157H7_00001", "O157H7_00001", "00001", None, False),
         ("Q9ZVC2.1/3-50", "Q9ZVC2.1", "Q9ZVC2.1", "Q9ZVC2", False),
     ],
 )
@@ -32,10 +33,19 @@ def test_numbers_that_tell_genes_apart_stay(name):
 
 
 @pytest.mark.parametrize(
+    "end", ["Mn", "Cu-Zn", "NAD(P)H", "ATP", "ubiquinone", "glutamine-hydrolyzing", "UDP-forming", "2Fe-2S"]
+)
+def test_an_enzyme_s_brackets_are_no_organism(end):
+    assert names.parse_header(f"Enzyme [{end}]") == Header(f"Enzyme [{end}]", None, None, None)
+
+
+@pytest.mark.parametrize(
     ("text", "header"),
     [
         ("LDH A OS=Sus scrofa OX=9823 GN=LDHA PE=1 SV=3", Header("LDH A", "Sus scrofa", "9823", "LDHA")),
         ("LDH [NAD] [Sus scrofa]", Header("LDH [NAD]", "Sus scrofa", None, None)),
+        ("LDH [Felidae]", Header("LDH", "Felidae", None, None)),
+        ("LDH [uncultured bacterium]", Header("LDH", "uncultured bacterium", None, None)),
         ("LDH [[Candida] auris]", Header("LDH", "[Candida] auris", None, None)),
         ("LDH [Source:HGNC Symbol]", Header("LDH [Source:HGNC Symbol]", None, None, None)),
         ("[gbkey=CDS]", Header("", None, None, None)),
