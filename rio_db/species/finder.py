@@ -16,6 +16,7 @@ log = logging.getLogger(__name__)
 
 _WORD = re.compile(r"[^\W_]+")
 _LABEL_IN_NAME = re.compile(r"^(\d{3,})\.[A-Za-z]|^([A-Z][A-Z\d]{4})\d{5,}$")  # STRING's and eggNOG's; OMA's
+_MAKES_ANOTHER_SPECIES = {"guinea", "fission", "lemur", "mole", "kangaroo", "sea", "snake", "deer"}
 _UNIPROT_ENTRY = re.compile(r"(?:(?:sp|tr)\|[^|]*\|)?([A-Z\d]{1,10})_[A-Z\d]{3,5}(?:/|$)")
 
 
@@ -64,7 +65,7 @@ class SpeciesFinder:
         words = _words(name)
         for count in range(min(len(words), self._longest), 0, -1):
             for part in words[:count], words[-count:]:
-                if not "".join(part).isdigit() or count == len(words):  # or any numbered gene would have one
+                if count == len(words) or _stands_alone(part, name, at_start=part == words[:count]):
                     yield self._by_words.get(part)
         if found := _LABEL_IN_NAME.search(name):
             yield self.named(found[1] or found[2])
@@ -82,3 +83,16 @@ class SpeciesFinder:
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(_WORD.findall(folded(text)))
+
+
+def _stands_alone(part: tuple[str, ...], name: str, at_start: bool) -> bool:
+    """Whether the words at an end of a longer name can be a species.
+
+    A number cannot, or any numbered gene would have one. Nor can the `pig` of `guinea_pig`.
+    """
+    if "".join(part).isdigit():
+        return False
+    own, neighbor, *others = _WORD.findall(name)[:: 1 if at_start else -1]
+    if len(part) > 1 or not own.isalpha() or own.isupper() or not neighbor.isalpha() or neighbor.isupper():
+        return True
+    return not others and neighbor.lower() not in _MAKES_ANOTHER_SPECIES

@@ -60,12 +60,12 @@ def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
 def warn_of_other_species(
     taxonomy: Taxonomy, proteins: Sequence[Protein], leaf: SpeciesNode, file: str
 ) -> None:
-    """A header contradicts it by naming another species of the tree, or one of several unknown ones."""
+    """A header contradicts it by naming another species, of the tree or not."""
     votes, finder = organisms_in_headers(proteins), SpeciesFinder(taxonomy)
     found = {
         o: next(filter(None, map(finder.named, (o.code, str(o.taxid or ""), o.name))), None) for o in votes
     }
-    unknown = [o for o, _ in votes.most_common() if not found[o]]
+    unknown = [o for o, _ in votes.most_common() if not found[o] and _may_be(o, leaf)]
     own = unknown[:1] if leaf.id not in found.values() else []  # the headers' own name for this species
     others = Counter({o: count for o, count in votes.items() if found[o] != leaf.id and o not in own})
     for organism, _ in others.most_common(1):
@@ -74,6 +74,13 @@ def warn_of_other_species(
             "taken for %s too, so their orthologs may be wrong. Split the file, or check --species.",
             file, others.total(), len(proteins), leaf.code, organism.name or _label(organism), leaf.code,
         )  # fmt: skip
+
+
+def _may_be(organism: Organism, leaf: SpeciesNode) -> bool:
+    """A strain or a renamed species keeps a word of the name. A leaf with no taxid may be called anything."""
+    if not (leaf.taxid and leaf.name and organism.name):
+        return True
+    return not set(folded(leaf.name).split()).isdisjoint(folded(organism.name).split())
 
 
 def find_or_place(

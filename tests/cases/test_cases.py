@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from rio_db import RioError
-from tests.support import rio
+from tests.support import file, rio
 
 HERE = Path(__file__).parent
 LEADING = "SELECT member, ortholog, super_ortholog, ultra_paralog, confidence FROM orthology"
 
 
 def case(name):
-    return lambda file: HERE / name / file
+    return lambda file_name: HERE / name / file_name
 
 
 def calls(db):
@@ -101,6 +101,14 @@ def test_versioned_ids_match(empty, caplog, name, other):
     assert empty.load_annotations(of(f"{other}.tsv")).annotated == 0
     assert "is about none of the members: it has IDs such as" in caplog.text
     assert empty.load_annotations(of(f"{name}.tsv")).annotated == 8
+
+
+@pytest.mark.parametrize(
+    ("organism", "warned"), [("Strongyloides ratti", True), ("Rhabditis elegans", False)]
+)
+def test_an_unknown_organism_contradicts_a_species_of_another_name(library, caplog, organism, warned):
+    library.annotate(file(f">g1 x [{organism}]\nMKV\n"), name="r", species="CAEEL", wait=False)
+    assert ("name another species than CAEEL" in caplog.text) == warned
 
 
 def test_headers_that_contradict_the_species_are_warned_of(library, caplog):
