@@ -8,7 +8,7 @@ from functools import cached_property
 from sqlalchemy import Connection
 
 from rio_db.formats.annotations.entry import Entry
-from rio_db.formats.names import ids_in, unversioned
+from rio_db.formats.names import accession_of, ids_in, unversioned
 from rio_db.species.finder import SpeciesFinder
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.species.tree import species_tree
@@ -20,8 +20,9 @@ _ID = re.compile(r"[^\s;,|\[\]()]*\d[^\s;,|\[\]()]*")
 class Matcher:
     """A member that has a UniProt accession is matched only by that, because entry names drift.
 
-    Any other is matched by the IDs in its name, in any version, through any of the record's cells. Records
-    that list no aliases, as in a GAF, follow the matches made earlier.
+    Any other is matched by the IDs in its name, in any version. Either may stand in any of a record's cells,
+    but what a record of UniProt's cites is another entry. Records that list no aliases, as in a GAF, follow
+    the matches made earlier.
     """
 
     def __init__(self, connection: Connection) -> None:
@@ -38,6 +39,8 @@ class Matcher:
 
     def keys_of(self, entry: Entry) -> set[str]:
         found = self._accessions.intersection((entry.accession, *entry.aliases))
+        if not accession_of(entry.accession):
+            found |= self._accessions & _cited(entry)
         found |= self.keys & self._aliases.get(entry.accession, set()) - self._rivals(entry)
         if self._by_id:
             found.update(self._by_name(entry))
@@ -51,8 +54,7 @@ class Matcher:
 
     def _by_name(self, entry: Entry) -> Iterator[str]:
         own = {unversioned(name) for name in (entry.accession, *entry.aliases)}
-        listed = {unversioned(word) for cell in entry.references for word in _ID.findall(cell)}
-        for identifier in (own | {word for word in listed if not word.isdigit()}) & self._by_id.keys():
+        for identifier in (own | _cited(entry)) & self._by_id.keys():
             holders = self._by_id[identifier]
             several = len(set(holders.values())) > 1
             if (several or identifier not in own) and (species := self._species(entry)):
@@ -68,3 +70,8 @@ class Matcher:
     @cached_property
     def _finder(self) -> SpeciesFinder:
         return SpeciesFinder(Taxonomy(self._connection, species_tree(self._connection)))
+
+
+def _cited(entry: Entry) -> set[str]:
+    words = (word for cell in entry.references for word in _ID.findall(cell))
+    return {word for word in map(unversioned, words) if not word.isdigit()}

@@ -44,6 +44,14 @@ def test_members_are_matched_by_accession_in_any_version_or_else_by_name(toy):
     assert toy.sql("SELECT count(*) FROM store.annotation").rows == [(2,)]
 
 
+@pytest.mark.parametrize(("own", "description"), [("ENSP00000000001", "Lyase"), ("P22222", None)])
+def test_an_accession_is_found_in_any_column_of_another_database_s_table(toy, own, description):
+    toy.load_annotations(
+        file(f"Protein stable ID\tUniProtKB/Swiss-Prot ID\tDescription\n{own}\tP11111\tLyase\n")
+    )
+    assert known(toy)[0] == description
+
+
 def test_a_secondary_accession_is_followed_by_a_later_gaf(toy):
     entry = flat("Q99999; P11111", "OLD STYLE LYASE (EC 4.1.1.1).")
     toy.load_annotations(file(entry))
