@@ -83,7 +83,10 @@ SELECT r.name AS run, p.name AS protein, p.description AS input_description, len
        (SELECT string_agg(DISTINCT warning, '; ')
         FROM store.domain JOIN store.analysis a ON a.id = analysis_id, unnest(a.warnings) warning
         WHERE protein_id = p.id) AS warnings,
-       b.confidence AS best_ortholog_confidence
+       b.confidence AS best_ortholog_confidence,
+       coalesce(p.gene_id, p.name) AS gene_id,
+       coalesce((SELECT name FROM store.protein WHERE run_id = r.id AND position = p.primary_position), p.name)
+           AS primary_protein
 FROM store.run r
 JOIN store.protein p ON p.run_id = r.id
 CROSS JOIN LATERAL (

@@ -11,7 +11,7 @@ _HEADER = (
     "protein", "input_description", "length", "status",
     "gene", "description", "ec", "ec_support", "go", "go_names", "go_support", "basis", "donors", "flags",
     "domains", "best_ortholog", "best_ortholog_species", "best_ortholog_support", "warnings",
-    "best_ortholog_confidence",
+    "best_ortholog_confidence", "gene_id", "primary_protein",
 )  # fmt: skip
 _STATUSES = ("failed", "running", "pending", "done", "skipped")  # the first that any domain has is shown
 
@@ -49,6 +49,8 @@ def _row(protein: AnnotatedProtein, best: BestOrtholog | None, bare_status: str)
         *((best.member, best.species, best.support) if best else (None, None, None)),
         _distinct(warning for domain in domains for warning in domain.warnings),
         best.confidence if best else None,
+        protein.gene_id,
+        protein.primary_protein,
     ]
 
 

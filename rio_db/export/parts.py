@@ -35,6 +35,8 @@ class AnnotatedProtein:
     name: str
     description: str
     length: int
+    gene_id: str
+    primary_protein: str
     hits: list[ScoredDomain]
     calls: list[Call]
 

@@ -107,7 +107,7 @@ def _proteins(reader: RunReader, with_orthologs: bool = True) -> Iterator[Annota
             replace(hit, domain=replace(hit.domain, members=orthologs[span], calls=calls[span]))
             for span, [hit] in all_hits.of(row.position).items()
         ]
-        yield AnnotatedProtein(row.position, row.name, row.description, row.length, hits, calls[None])
+        yield AnnotatedProtein(**vars(row), hits=hits, calls=calls[None])
 
 
 def _go_calls(reader: RunReader) -> Iterator[GoCall]:

@@ -1,5 +1,7 @@
 """Small files as other tools write them, each with the result that a user expects."""
 
+import csv
+import io
 from pathlib import Path
 
 import pytest
@@ -42,6 +44,15 @@ def test_isoforms_are_one_gene(library, caplog):
     assert (joint.totals().proteins, joint.totals().genes, joint.totals().domains) == (3, 1, 2)
     assert all(joint.protein(name).orthologs for name in ("P1.1", "P2.1", "P3.1"))
     assert set(library.sql("SELECT gene_id, primary_protein FROM proteins").rows) == {("G1", "P1.1")}
+
+
+def test_the_annotation_table_says_which_isoform_stands_for_a_gene(library):
+    run = library.annotate(case("isoforms")("isoforms.fa"), name="r", species="CAEEL", wait=False)
+    run.export(out := io.StringIO(), "annotations")
+    rows = csv.DictReader(out.getvalue().splitlines(), delimiter="\t")
+    [gene] = library.sql("SELECT DISTINCT gene_id, primary_protein FROM proteins").rows
+    assert [(row["gene_id"], row["primary_protein"]) for row in rows] == [gene] * 3
+    assert library.sql("SELECT gene_id, primary_protein FROM protein_summary").rows == [gene] * 3
 
 
 def test_isoforms_can_be_turned_off(library):

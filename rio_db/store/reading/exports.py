@@ -76,6 +76,8 @@ class ProteinRow:
     name: str
     description: str
     length: int
+    gene_id: str
+    primary_protein: str
 
 
 class RunReader:
@@ -107,8 +109,11 @@ class RunReader:
     # Proteins and their parts
 
     def proteins(self) -> Iterator[ProteinRow]:
-        sql = """SELECT position, name, description, length(sequence)
-                 FROM store.protein WHERE run_id = :run_id ORDER BY position"""
+        sql = """SELECT p.position, p.name, p.description, length(p.sequence),
+                        coalesce(p.gene_id, p.name), coalesce(main.name, p.name)
+                 FROM store.protein p
+                 LEFT JOIN store.protein main ON main.run_id = p.run_id AND main.position = p.primary_position
+                 WHERE p.run_id = :run_id ORDER BY p.position"""
         return self._stream(ProteinRow, sql)
 
     def hits(self) -> Iterator[Part[ScoredDomain]]:
