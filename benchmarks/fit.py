@@ -26,7 +26,7 @@ from benchmarks.setting import kept_database, reference_database
 from benchmarks.trials import every_species
 from benchmarks.truth import SETS, Pair, TruthSet, is_judged, read_truth
 from benchmarks.yeasts import FIVE, Curated, is_fitted, old_name
-from rio_db.orthology.models import COEFFICIENTS, Model
+from rio_db.orthology.models import COEFFICIENTS, FittedModel
 
 FILE = Path(rio_db.__file__).parent / "data" / "coefficients.json"
 
@@ -36,7 +36,7 @@ _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside tho
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
 
 
-def fit(model: Model, examples: pd.DataFrame) -> dict[str, float]:
+def fit(model: FittedModel, examples: pd.DataFrame) -> dict[str, float]:
     """The examples have a `truth`, a `weight`, and a column for each of the terms that the file has now."""
     names = [name for name in COEFFICIENTS[model] if name != "constant"]
     examples = examples.dropna(subset=names)

@@ -8,6 +8,7 @@ from typer import Option
 import rio_db
 from rio_db import choices
 from rio_db.plurals import plural
+from rio_db.results import LIKELY
 
 from . import options
 from .printing import say, write_folder, writing
@@ -46,7 +47,7 @@ def export(
     ] = None,
     min_support: Annotated[
         float, Option(min=0, max=100, help="Leave out orthologs and calls with less.")
-    ] = 50,
+    ] = LIKELY,
     relation: Annotated[
         choices.Relation | None,
         Option(help="What makes a run's ortholog; by default, overlap_ortholog. `confidence` is the best."),

@@ -10,6 +10,7 @@ from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, deleted_run
 from rio_db.results import (
+    LIKELY,
     AlignedRow,
     Domain,
     Failure,
@@ -153,7 +154,7 @@ class Run:
         out: TextIO,
         format: choices.ExportFormat,
         *,
-        min_support: float = 50,
+        min_support: float = LIKELY,
         relation: choices.Relation = "overlap_ortholog",
     ) -> None:
         """Stream the results with at least `min_support`. `relation` says which value makes an ortholog."""

@@ -7,7 +7,7 @@ import numpy as np
 from rio_db.comparison.outgroups import Verdict
 from rio_db.comparison.trees import all_partings, comparable, plain_distances
 from rio_db.homology.aligning import align
-from rio_db.orthology.models import Model, Terms, excess, log_odds, percent, score
+from rio_db.orthology.models import FittedModel, Terms, excess, log_odds, percent, score
 from rio_db.phylo.compiled import Floats, Indices, Ints
 from rio_db.phylo.local_scores import local_scores
 from rio_db.phylo.substitution import encode
@@ -25,7 +25,7 @@ class Evidence:
 
     ones: Indices
     others: Indices
-    model: Model
+    model: FittedModel
     terms: Terms
     distances: Floats  # (genes, genes), or all 0 where no tree is needed
 

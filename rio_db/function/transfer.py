@@ -15,13 +15,13 @@ from rio_db.function.species_weights import Lineages
 from rio_db.function.voting import (
     MOST_JOINED,
     Ballot,
+    CallKind,
     Claims,
-    Kind,
     agreed,
     agreed_name,
     agreement,
-    folded,
     has_go,
+    in_any_case,
     is_known,
     is_nameless,
     joined,
@@ -45,7 +45,7 @@ class _DomainTally:
     """One domain's vote on one kind of call."""
 
     domain: QueryDomain
-    kind: Kind
+    kind: CallKind
     donors: WeightedDonors
     claims: Sequence[Claims]  # of each donor
 
@@ -62,9 +62,11 @@ class _DomainTally:
     def backers(self, term: str) -> list[Vote]:
         if self.kind == "gene":  # perhaps a joint name, of names that may have slashes of their own
             parts = f"/{term.casefold()}/"
-            return [vote for vote, names in self.ballots if any(f"/{n}/" in parts for n in folded(names))]
+            return [
+                vote for vote, names in self.ballots if any(f"/{n}/" in parts for n in in_any_case(names))
+            ]
         if self.kind == "description":
-            return [vote for vote, names in self.ballots if term.casefold() in folded(names)]
+            return [vote for vote, names in self.ballots if term.casefold() in in_any_case(names)]
         return [vote for vote, terms in self.ballots if term in terms]
 
 
@@ -153,7 +155,8 @@ class Transfer:
         least_last = sorted(domains, key=lambda d: -math.inf if d.novelty is None else -d.novelty)
         calls = list({domain.family: _membership(domain) for domain in least_last}.values())
         by_kind = {
-            kind: _strongest([tally for tally in tallies if tally.kind == kind]) for kind in get_args(Kind)
+            kind: _strongest([tally for tally in tallies if tally.kind == kind])
+            for kind in get_args(CallKind)
         }
         calls += [call for found in by_kind.values() if found for call in self._decide(found)]
         if _disagree(by_kind["ec"]):

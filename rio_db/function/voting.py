@@ -12,7 +12,7 @@ from rio_db.formats.annotations.wording import is_symbol, says_nothing
 from rio_db.function.ontology import Hierarchy
 from rio_db.store.library.donors import AnnotatedMember
 
-Kind = Literal["ec", "go", "gene", "description"]
+CallKind = Literal["ec", "go", "gene", "description"]
 Ballot = tuple[float, frozenset[str]]  # a weight, and all the statements that it is cast for
 
 MOST_JOINED = 4  # names of co-orthologs
@@ -95,13 +95,13 @@ def agreed(shares: Mapping[str, float], quorum: float) -> list[str]:
 
 
 @lru_cache(maxsize=10_000)
-def folded(names: frozenset[str]) -> frozenset[str]:
+def in_any_case(names: frozenset[str]) -> frozenset[str]:
     return frozenset(map(str.casefold, names))
 
 
 def agreed_name(ballots: Collection[Ballot], quorum: float) -> tuple[str, float] | None:
     """The longest name with a quorum in any letter case, as most of the weight spells it, and its share."""
-    shares = agreement((weight, folded(names)) for weight, names in ballots)
+    shares = agreement((weight, in_any_case(names)) for weight, names in ballots)
     if not (names := agreed(shares, quorum)):
         return None
     best = max(names, key=lambda name: (len(name), name))
@@ -113,9 +113,9 @@ def joint_name(
     ballots: Collection[Ballot], co_orthologs: Iterable[frozenset[str]], least: float
 ) -> tuple[str, float] | None:
     """One species' names for a few co-orthologs, such as RAB8A/RAB8B, and their share, if it is enough."""
-    groups = {names for names in co_orthologs if 1 < len(folded(names)) <= MOST_JOINED}
+    groups = {names for names in co_orthologs if 1 < len(in_any_case(names)) <= MOST_JOINED}
     shares = agreement(
-        (weight, frozenset(joined(group) for group in groups if folded(group) & folded(names)))
+        (weight, frozenset(joined(group) for group in groups if in_any_case(group) & in_any_case(names)))
         for weight, names in ballots
     )
     best = min(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from rio_db.phylo.compiled import Floats
 
-Model = Literal[
+FittedModel = Literal[
     "domain",
     "protein",
     "novelty",
@@ -22,7 +22,7 @@ Model = Literal[
 ]
 Terms = Mapping[str, Floats | float]
 
-COEFFICIENTS: dict[Model, dict[str, float]] = json.loads(
+COEFFICIENTS: dict[FittedModel, dict[str, float]] = json.loads(
     files("rio_db.data").joinpath("coefficients.json").read_text()
 )
 
@@ -32,13 +32,13 @@ _NOISE = 0.05  # substitutions a site, added to a distance so that two tiny ones
 _TWOFOLD = 0.7
 
 
-def percent(model: Model, terms: Terms) -> Floats:
+def percent(model: FittedModel, terms: Terms) -> Floats:
     """The model's chance, as a whole percentage."""
     chance: Floats = 50 * (1 + np.tanh(score(model, terms) / 2))
     return np.minimum(chance.round(), _CERTAIN)
 
 
-def score(model: Model, terms: Terms) -> Floats:
+def score(model: FittedModel, terms: Terms) -> Floats:
     """The model's log odds."""
     weights = COEFFICIENTS[model].items()
     return np.asarray(sum(weight * (terms[name] if name != "constant" else 1) for name, weight in weights))

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from rio_db import choices
 from rio_db.listings import ComparisonProgress, ListedGroup, Page
-from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
+from rio_db.results import LIKELY, ComparedGene, ComparisonReport, Orthogroup
 from rio_db.web import kept
 from rio_db.web.downloads import Download, file_responses
 from rio_db.web.failures import PROBLEMS
@@ -17,7 +17,7 @@ from rio_db.web.parameters import (
     Limit,
     Narrow,
     Offset,
-    Search,
+    SearchText,
     TheComparison,
     TheSite,
     looking_up,
@@ -36,7 +36,7 @@ def comparison_page(
     request: Request,
     site: TheSite,
     comparison: TheComparison,
-    search: Search = "",
+    search: SearchText = "",
     kind: choices.GroupKind = "all",
     offset: Offset = 0,
 ) -> Response:
@@ -76,7 +76,7 @@ def orthogroup_page(request: Request, comparison: TheComparison, orthogroup: Gro
 
 @api.get("/comparisons")
 def comparisons(
-    site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50
+    site: TheSite, search: SearchText = "", offset: Offset = 0, limit: Limit = 50
 ) -> Page[ComparisonProgress]:
     """The comparisons, the newest first, and how far each is."""
     return site.db.browse.comparisons(search, offset=offset, limit=limit)
@@ -92,7 +92,7 @@ def comparison(comparison: TheComparison) -> ComparisonReport:
 def orthogroups(
     site: TheSite,
     comparison: TheComparison,
-    search: Search = "",
+    search: SearchText = "",
     kind: choices.GroupKind = "all",
     offset: Offset = 0,
     limit: Limit = 50,
@@ -142,7 +142,7 @@ def comparison_export(
     format: choices.ComparisonFormat,
     min_support: Annotated[
         float, Query(ge=0, le=100, description="Leave out pairs with less confidence.")
-    ] = 50,
+    ] = LIKELY,
 ) -> Response:
     """A comparison's results as a file, streamed. A format of many files comes as a zip archive."""
 

@@ -14,7 +14,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from rio_db import Database
 from rio_db.web.failures import as_refusal
-from rio_db.web.parameters import Offset, Search, Site, TheSite
+from rio_db.web.parameters import Offset, SearchText, Site, TheSite
 from rio_db.web.refusal import Refusal
 from rio_db.web.rendering import page, url
 from rio_db.web.submission import Options, Submitter
@@ -29,7 +29,7 @@ _SHORT_WAIT = 3.0  # seconds for which the form waits for a lone protein, so as 
 def front(
     request: Request,
     site: TheSite,
-    search: Search = "",
+    search: SearchText = "",
     offset: Offset = 0,
     example: bool = False,
     comparison_offset: Offset = 0,

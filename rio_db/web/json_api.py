@@ -21,7 +21,7 @@ from rio_db.listings import (
     RunSummary,
     SpeciesMembers,
 )
-from rio_db.results import ProteinResult, Species
+from rio_db.results import LIKELY, ProteinResult, Species
 from rio_db.web import kept
 from rio_db.web.downloads import Download, file_responses
 from rio_db.web.failures import PROBLEMS
@@ -35,7 +35,7 @@ from rio_db.web.parameters import (
     Offset,
     OnlyFamily,
     ProteinName,
-    Search,
+    SearchText,
     Site,
     Start,
     TheRun,
@@ -90,7 +90,7 @@ async def upload(
 
 
 @router.get("/runs")
-def runs(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[RunProgress]:
+def runs(site: TheSite, search: SearchText = "", offset: Offset = 0, limit: Limit = 50) -> Page[RunProgress]:
     """The runs, the newest first."""
     return site.db.browse.runs(search, offset=offset, limit=limit)
 
@@ -111,7 +111,7 @@ def summary(site: TheSite, run: TheRun) -> RunSummary:
 def proteins(
     site: TheSite,
     run: TheRun,
-    search: Search = "",
+    search: SearchText = "",
     family: OnlyFamily = "",
     offset: Offset = 0,
     limit: Limit = 50,
@@ -195,7 +195,7 @@ def export(
     site: TheSite,
     run: TheRun,
     format: choices.ExportFormat,
-    min_support: Annotated[float, Query(ge=0, le=100, description="Leave out what has less.")] = 50,
+    min_support: Annotated[float, Query(ge=0, le=100, description="Leave out what has less.")] = LIKELY,
     relation: choices.Relation = "overlap_ortholog",
 ) -> Response:
     """A run's results as a file, streamed. Until the run is done, it is incomplete."""
@@ -207,7 +207,9 @@ def export(
 
 
 @router.get("/families")
-def families(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[ListedFamily]:
+def families(
+    site: TheSite, search: SearchText = "", offset: Offset = 0, limit: Limit = 50
+) -> Page[ListedFamily]:
     """The families that new runs use."""
     return site.db.browse.families(search, offset=offset, limit=limit)
 
@@ -240,7 +242,7 @@ def hits(site: TheSite, family: FamilyName, offset: Offset = 0, limit: Limit = 5
 
 
 @router.get("/species")
-def species(site: TheSite, search: Search = "", offset: Offset = 0, limit: Limit = 50) -> Page[Species]:
+def species(site: TheSite, search: SearchText = "", offset: Offset = 0, limit: Limit = 50) -> Page[Species]:
     """The species of the tree. The search looks at clades too."""
     found = site.db.species(search)
     return Page(found[offset : offset + limit], len(found), offset, limit)

@@ -15,7 +15,7 @@ from rio_db.web.parameters import (
     Offset,
     OnlyFamily,
     ProteinName,
-    Search,
+    SearchText,
     Start,
     TheRun,
     TheSite,
@@ -33,7 +33,7 @@ def run(
     request: Request,
     site: TheSite,
     run: TheRun,
-    search: Search = "",
+    search: SearchText = "",
     family: OnlyFamily = "",
     offset: Offset = 0,
     below: Below | None = None,
@@ -144,7 +144,7 @@ def _chosen(domains: list[Domain], family: str, start: int) -> Domain | None:
 
 
 @router.get("/families")
-def families(request: Request, site: TheSite, search: Search = "", offset: Offset = 0) -> Response:
+def families(request: Request, site: TheSite, search: SearchText = "", offset: Offset = 0) -> Response:
     return page(request, "families", families=site.db.browse.families(search, offset=offset), search=search)
 
 

@@ -22,12 +22,12 @@ from rio_db.orthology.scan import scan
 from rio_db.orthology.summarise import summarise
 from rio_db.phylo.warm_up import warm_up
 from rio_db.store.queue import queue, workers
-from rio_db.store.queue.queue import Job, Kind
+from rio_db.store.queue.queue import Job, JobKind
 from rio_db.workers.supervisor import WorkerConfig
 
 log = logging.getLogger(__name__)
 
-HANDLERS: dict[Kind, Handler] = {
+HANDLERS: dict[JobKind, Handler] = {
     "search": search,
     "group": group,
     "scan": scan,

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 EC_NUMBER = re.compile(r"\b\d\.(?:\d{1,3}|-)\.(?:\d{1,3}|-)\.(?:n?\d{1,4}(?!\d)|-)")
 GO_TERM = re.compile(r"GO:\d{7}")
 
-Kind = Literal["ec", "go"]
+TermKind = Literal["ec", "go"]
 
 
 class Term(NamedTuple):
-    kind: Kind
+    kind: TermKind
     term: str
     evidence: str | None = None
     negated: bool = False
@@ -28,7 +28,7 @@ class Entry:
     gene: str | None = None
     reviewed: bool | None = None
     terms: tuple[Term, ...] = ()
-    kinds: tuple[Kind, ...] = ()  # the kinds for which `terms` is the whole list
+    kinds: tuple[TermKind, ...] = ()  # the kinds for which `terms` is the whole list
     origin: Literal["uniprot", "gaf"] = "uniprot"
     references: tuple[str, ...] = field(default=(), compare=False)  # text that may hold other IDs of it
     organism: str | None = field(default=None, compare=False)

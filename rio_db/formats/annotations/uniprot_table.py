@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rio_db.errors import InputError
-from rio_db.formats.annotations.entry import EC_NUMBER, GO_TERM, Entry, Kind, Term, first_name
+from rio_db.formats.annotations.entry import EC_NUMBER, GO_TERM, Entry, Term, TermKind, first_name
 from rio_db.formats.annotations.wording import is_blank, is_date, is_locus_tag, is_symbol
 from rio_db.formats.names import unversioned
 from rio_db.formats.table import Cells, find_columns
@@ -83,7 +83,7 @@ def _entry(row: dict[str, str], other_cells: list[str]) -> Entry:
     go_cells = [text for key, text in row.items() if key.startswith("go")]
     ec_text = row.get("ec", " ".join(re.findall(r"\bEC[ :][^)\]]*", names)))
     terms = [Term("ec", number) for number in EC_NUMBER.findall(ec_text)]
-    kinds: list[Kind] = ["ec"] if terms or "ec" in row else []
+    kinds: list[TermKind] = ["ec"] if terms or "ec" in row else []
     if go_cells:
         kinds.append("go")
         terms += [Term("go", term) for term in GO_TERM.findall(" ".join(go_cells).upper())]

@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock
 
-Kind = Literal[
+JobKind = Literal[
     "search", "group", "scan", "plan", "precompute", "analyse", "relate", "summarise", "number", "call"
 ]
 
@@ -48,7 +48,7 @@ class Scope:
 
     queue: int | None = None  # a run's id; NO_RUN; or minus a comparison's id, which takes in its runs
     families: tuple[int, ...] | None = None
-    kind: Kind | None = None
+    kind: JobKind | None = None
     urgent_only: bool = False
 
     def values(self) -> dict[str, object]:
@@ -57,7 +57,7 @@ class Scope:
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    kind: Kind
+    kind: JobKind
     run_id: int | None
     cost: float
     family_id: int | None = None
@@ -179,7 +179,7 @@ def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None)
     _reopen(connection, "call", run_ids)
 
 
-def _reopen(connection: Connection, first: Kind, queues: Collection[int] | None) -> None:
+def _reopen(connection: Connection, first: JobKind, queues: Collection[int] | None) -> None:
     sql = f"""UPDATE store.job SET {RELEASE}, failures = 0, error = NULL
               WHERE kind >= CAST(:first AS store.job_kind)
                 AND (:every OR queue = ANY (CAST(:queues AS integer[])))"""

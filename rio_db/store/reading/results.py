@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from rio_db.errors import NotFoundError
 from rio_db.formats.names import gene_names
 from rio_db.results import (
+    LIKELY,
     Call,
     Conflicts,
     Domain,
@@ -106,18 +107,18 @@ def set_aside(connection: Connection, run: str) -> list[SetAside]:
 
 def overview(connection: Connection, run: str) -> Overview:
     """What counting the primary isoforms in `protein_summary` gives, without putting its cells together."""
-    sql = """
+    sql = f"""
         WITH own AS MATERIALIZED (
             SELECT p.id FROM store.run r JOIN store.domain d ON d.run_id = r.id
             JOIN store.protein p ON p.id = d.protein_id WHERE r.name = :run AND p.primary_position IS NULL
             GROUP BY p.id
         ), called AS (
             SELECT DISTINCT protein_id, CASE kind WHEN 'gene' THEN 'description' ELSE kind END AS kind
-            FROM store.call WHERE protein_id IN (TABLE own) AND domain_id IS NULL AND support >= 50
+            FROM store.call WHERE protein_id IN (TABLE own) AND domain_id IS NULL AND support >= {LIKELY}
         )
         SELECT (SELECT count(*) FROM public.proteins WHERE run = :run AND protein = primary_protein),
                (SELECT count(*) FROM own),
-               (SELECT count(*) FROM own, store.best_ortholog(id, 'overlap_ortholog', 50)),
+               (SELECT count(*) FROM own, store.best_ortholog(id, 'overlap_ortholog', {LIKELY})),
                count(*) FILTER (WHERE kind = 'description'), count(*) FILTER (WHERE kind = 'ec'),
                count(*) FILTER (WHERE kind = 'go'),
                (SELECT (SELECT count(DISTINCT protein) FROM public.new_subfamilies() WHERE run = :run

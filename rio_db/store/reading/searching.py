@@ -36,7 +36,7 @@ _ORTHOLOGS_OF_NAMED = f"""
 
 
 @dataclass(frozen=True)
-class Search:
+class Matching:
     """A query, and the values of its parameters."""
 
     sql: str
@@ -48,7 +48,7 @@ def mentions(*columns: str) -> str:
     return f"strpos(lower(concat_ws(' ', {', '.join(columns)})), lower(:search)) > 0"
 
 
-def proteins(run_ids: list[int], text: str) -> Search:
+def proteins(run_ids: list[int], text: str) -> Matching:
     """The ids of these runs' proteins that match. A GO term or an EC number also finds those below it."""
     parts = [f"SELECT id FROM store.protein p WHERE {_OWN} AND {mentions('name', 'description')}"]
     term = None
@@ -66,7 +66,7 @@ def proteins(run_ids: list[int], text: str) -> Search:
                            OR term IN (SELECT id FROM store.go_term WHERE {mentions("name")}))""",
         ]
     parts.append(_ORTHOLOGS_OF_NAMED)
-    return Search(
+    return Matching(
         " UNION ALL ".join(f"({part})" for part in parts), {"runs": run_ids, "search": text, "term": term}
     )
 
