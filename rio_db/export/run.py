@@ -3,7 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import UTC
 from typing import Generic, TextIO, TypeVar, assert_never
 
@@ -107,7 +107,7 @@ def _proteins(reader: RunReader, with_orthologs: bool = True) -> Iterator[Annota
             replace(hit, domain=replace(hit.domain, members=orthologs[span], calls=calls[span]))
             for span, [hit] in all_hits.of(row.position).items()
         ]
-        yield AnnotatedProtein(**vars(row), hits=hits, calls=calls[None])
+        yield AnnotatedProtein(**asdict(row), hits=hits, calls=calls[None])
 
 
 def _go_calls(reader: RunReader) -> Iterator[GoCall]:
