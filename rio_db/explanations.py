@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rio_db.choices import WEAK_RELATIONS
 from rio_db.plurals import plural
-from rio_db.results import Call
+from rio_db.results import LIKELY, Call
 
 _BASES = {
     "super_ortholog": "super-orthologs",
@@ -12,7 +12,7 @@ _BASES = {
     "ortholog": "orthologs",
     "overlap_ortholog": "overlap orthologs",
     "ultra_paralog": "ultra-paralogs",
-    "subtree_neighbor": "subtree-neighbors",
+    "subtree_neighbor": "neighbors in the tree",
 }
 _MOST_TERMS = 3
 _MOST_DONORS = 2
@@ -37,7 +37,8 @@ def _statement(calls: Sequence[Call]) -> str:
     ]
     others = sum(call not in stated for call in go)
     also = f" Also {plural(others, 'GO term')}." if others else ""
-    return f"Called {'; '.join(parts)}.{also}"
+    is_likely = any(call.support >= LIKELY for call in stated)
+    return f"{'Called' if is_likely else 'Only a guess:'} {'; '.join(parts)}.{also}"
 
 
 def _with_evidence(calls: Sequence[Call]) -> str:
@@ -50,6 +51,8 @@ def _doubts(calls: Sequence[Call]) -> list[str]:
         return [call for call in calls if flag in call.flags]
 
     doubts = []
+    if {call.basis for call in calls} - {"family"} == {"subtree_neighbor"}:
+        doubts.append("no annotated ortholog backs this, so it is only a hint")
     if flagged("domains_disagree"):
         doubts.append("its domains point to different EC numbers")
     if flagged("red_flag"):
@@ -59,7 +62,7 @@ def _doubts(calls: Sequence[Call]) -> list[str]:
     if families := flagged("new_subfamily"):
         doubts.append(f"it may be of a subfamily of {_listed(families)} that the library lacks")
     if terms := flagged("other_kingdom"):
-        doubts.append(f"the library has {_listed(terms)} only in other kingdoms")
+        doubts.append(f"in the library, only other kingdoms have {_listed(terms)}")
     for relation in WEAK_RELATIONS:
         if terms := flagged(relation):
             doubts.append(f"as far as its donors show, it only {relation.replace('_', ' ')} {_listed(terms)}")

@@ -37,6 +37,7 @@ from rio_db.store.runs.calls import CallRow, QueryDomain, Relative
 _QUORUM = 0.6
 _MOST_DONORS = 5
 _ARCHITECTURES_KEPT = 200
+_NEIGHBORS = "subtree_neighbor"
 _NAMES = ("gene", "description")
 
 
@@ -107,7 +108,9 @@ class Transfer:
             ]
             rows += [CallRow(domain.protein_id, domain.id, call) for call in calls]
             tallies += own
-        of_protein = [row.call for row in rows] if len(domains) == 1 else self._combine(domains, tallies)
+        of_protein = (
+            [row.call for row in rows] if len(domains) == 1 else self._combine(domains, tallies, whole or ())
+        )
         return rows + [CallRow(domains[0].protein_id, None, call) for call in of_protein]
 
     def _tallies(
@@ -150,12 +153,14 @@ class Transfer:
         if on_go := among(has_go):
             yield _DomainTally(domain, "go", *on_go)
 
-    def _combine(self, domains: Sequence[QueryDomain], tallies: Sequence[_DomainTally]) -> list[Call]:
+    def _combine(
+        self, domains: Sequence[QueryDomain], tallies: Sequence[_DomainTally], whole: Container[str]
+    ) -> list[Call]:
         """The calls of a protein with several domains. A family has the flag of its least novel copy."""
         least_last = sorted(domains, key=lambda d: -math.inf if d.novelty is None else -d.novelty)
         calls = list({domain.family: _membership(domain) for domain in least_last}.values())
         by_kind = {
-            kind: _strongest([tally for tally in tallies if tally.kind == kind])
+            kind: _strongest(_with_a_say([tally for tally in tallies if tally.kind == kind], whole))
             for kind in get_args(CallKind)
         }
         calls += [call for found in by_kind.values() if found for call in self._decide(found)]
@@ -216,6 +221,8 @@ class Transfer:
             flags += self._relation(term, backers)
         support = round(share * max([vote.support for vote in backers]), 1)
         donors = [vote.donor.name for vote in backers[:_MOST_DONORS]]
+        if (tally.kind, tally.donors.basis) == ("description", _NEIGHBORS) and "-like" not in term:
+            term += "-like"  # as the databases name a paralog
         return Call(tally.kind, term, None, support, tally.donors.basis, donors, flags)
 
     def _relation(self, term: str, backers: Sequence[Vote]) -> list[str]:
@@ -248,6 +255,13 @@ def _membership(domain: QueryDomain) -> Call:
     """The bottom rung, which every domain reaches."""
     flags = ["new_subfamily"] if (domain.novelty or 0) > LIKELY else []
     return Call("family", domain.family, None, 100, "family", [], flags)
+
+
+def _with_a_say(tallies: list[_DomainTally], whole: Container[str]) -> list[_DomainTally]:
+    """Once an ortholog of the whole protein has voted, a domain's mere neighbors add nothing."""
+    if any(vote.donor.protein_key in whole for tally in tallies for vote in tally.donors.votes):
+        return [tally for tally in tallies if tally.donors.basis != _NEIGHBORS] or tallies
+    return tallies
 
 
 def _strongest(tallies: Sequence[_DomainTally]) -> list[_DomainTally]:

@@ -222,6 +222,18 @@ def test_domains_that_disagree_fall_back_on_what_they_share_and_say_so():
     ]
 
 
+def test_a_neighbor_s_name_is_marked_as_a_likeness():
+    for name in "Hexokinase", "Hexokinase-like":
+        donor = Donor("2.7.1.1", description=name, rung="subtree_neighbor")
+        assert terms("description", donor) == ["Hexokinase-like"]
+
+
+@pytest.mark.parametrize(("whole", "numbers"), [({"P0"}, ["4.2.1.22"]), (set(), ["1.1.1.205", "4.2.1.22"])])
+def test_a_domain_s_neighbors_yield_to_the_whole_protein_s_ortholog(whole, numbers):
+    donors = Donor("4.2.1.22"), Donor("1.1.1.205", families=(SECOND,), rung="subtree_neighbor")
+    assert sorted(terms("ec", *donors, domains=[domain(), domain(SECOND, 200)], whole=whole)) == numbers
+
+
 def test_a_fusion_keeps_both_functions_but_one_stretch_has_one_voice():
     donors = Donor("1.1.1.1"), Donor("4.1.1.1", families=(SECOND,))
     assert terms("ec", *donors, domains=[domain(), domain(SECOND, 200)]) == ["1.1.1.1", "4.1.1.1"]
