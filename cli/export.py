@@ -1,7 +1,7 @@
 """The commands that turn results into annotations: call and export."""
 
 from pathlib import Path
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal, cast, get_args
 
 from typer import Option
 
@@ -43,7 +43,11 @@ def export(
     ],
     output: Annotated[
         Path | None,
-        Option("--output", "-o", help="A file or, for `orthologues` and `alignments`, a new folder."),
+        Option(
+            "--output",
+            "-o",
+            help="A file (.xlsx for a workbook); for `orthologues` and `alignments`, a new folder.",
+        ),
     ] = None,
     min_support: Annotated[
         float, Option(min=0, max=100, help="Leave out orthologs and calls with less.")
@@ -59,6 +63,8 @@ def export(
         if (status := chosen.info().status) != "done":
             say(f"{run!r} is {status}, not done, so this export is incomplete.")
         if isinstance(chosen, rio_db.Run):
+            if format not in get_args(choices.ExportFormat):
+                raise rio_db.RioError(f"{format!r} is no export format of a run. It needs `rio-db compare`.")
             with writing(output) as out:
                 of_run = cast(choices.ExportFormat, format)
                 chosen.export(out, of_run, min_support=min_support, relation=relation or "overlap_ortholog")

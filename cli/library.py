@@ -143,6 +143,10 @@ def proteomes(
 ) -> None:
     """Make a library from reference proteomes, with their headers' names. Give all of them in one command."""
     with database() as db:
+        if not hmm:
+            say("Without --hmm, the families are of whole proteins, and no domains are looked for.")
+        if db.status().library.families:
+            say("This database has a library already. These take the place of any proteomes loaded before.")
         db.compile(workers=workers)
         loaded = db.load_proteomes(
             files,
@@ -184,7 +188,7 @@ def _summarise(loaded: FamilyLoad, pruning: bool) -> None:
         "families were there already": sum(family.unchanged for family in every),
         "families took the place of an earlier version": sum(family.replaced for family in every),
         "families were retired": loaded.retired,
-        "families are in clans": loaded.in_clans,
+        "families, kept or skipped, are in clans": loaded.in_clans,
     }
     for what, count in counts.items():
         if count:

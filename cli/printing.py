@@ -21,6 +21,7 @@ from rio_db.results import SetAside
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _PACKERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 _EXAMPLES = 5
+_WIDEST = 80  # characters of a column that may be shortened
 
 
 def say(message: str) -> None:
@@ -48,7 +49,7 @@ def plain(value: object) -> str:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], shorten: str | None = None) -> None:
-    """Aligned columns, numbers to the right. On a terminal, the column `shorten` is cut to make it fit."""
+    """Aligned columns, numbers to the right. The column `shorten` is cut if long, and to fit a terminal."""
     rows = list(rows)
     cells = [list(header), *([plain(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -56,6 +57,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], shorten
     if shorten and sys.stdout.isatty():
         excess = max(sum(widths) + 2 * len(widths) - shutil.get_terminal_size().columns, 0)
         widths[header.index(shorten)] = max(widths[header.index(shorten)] - excess, len(shorten))
+    if shorten:
+        widths[header.index(shorten)] = min(widths[header.index(shorten)], _WIDEST)
     cells.insert(1, ["-" * width for width in widths])
     for row in cells:
         fitted = (

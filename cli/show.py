@@ -29,6 +29,7 @@ _TREE_FORMATS: dict[str, choices.TreeFormat] = {
     ".newick": "newick",
     ".tre": "newick",
 }
+_ANY_MEMBER = "SELECT 1 FROM members WHERE member_species IN (SELECT clade_species(%s)) LIMIT 1"
 _LEGEND = "confidence: the estimated chance, in %, that the two are orthologs; distance: substitutions a site"
 _FIGURE_7_LEGEND = (
     "o: ortholog, n: subtree-neighbor, s: super-ortholog, v: overlap ortholog, u: ultra-paralog; % of trees"
@@ -95,6 +96,8 @@ def show(
         )
         if min_confidence and not has_confidence:
             raise rio_db.RioError(NO_CONFIDENCE)
+        if clade and not result.orthologs and not db.sql(_ANY_MEMBER, [clade.strip()]).rows:
+            say(f"The library has no proteins of {clade}, so no ortholog can be found there.")
         if tree:
             _write_tree(chosen.gene_tree(protein, family=family, start=start), tree)
             say("--family and --start choose another domain.")
@@ -142,7 +145,7 @@ def print_protein(result: ProteinResult, layout: Layout) -> None:
     for line in rio_db.explain_calls(result.calls):
         print(plain(line))
     if not result.domains:
-        print("No domain of any loaded family was found in it.")
+        print("No domain of any loaded family was found in it. `rio-db compare` needs none.")
     analysed = any(domain.status == "done" for domain in result.domains)
     if analysed and not layout.figure_7:
         print()
@@ -165,7 +168,7 @@ def _print_whole_orthologs(result: ProteinResult, layout: Layout) -> None:
         return
     shown = likely[: layout.limit or None] if layout.clade else first_orthologs(result)
     species = plural(len({found.species for found in likely}), "species", "species")
-    where = layout.clade or f"{species}. The best, and those of model organisms"
+    where = layout.clade or species + ". The best, and those of model organisms" * (len(shown) < len(likely))
     print(plain(f"{plural(len(likely), 'likely ortholog')} in {where}:"))
     rows = (
         [

@@ -51,6 +51,11 @@ def cautions(domain: Domain) -> list[str]:
     return [WARNINGS[warning] for warning in domain.warnings if warning in _TELLING]
 
 
+def short_name(name: str) -> str:
+    """`LDHA_PIG`, for `sp|P00339|LDHA_PIG/22-160`."""
+    return re.sub(r"^(?:sp|tr)\|[^|]*\||/\d+-\d+$", "", name)
+
+
 def header_words(description: str) -> str:
     """A header's own words, without UniProt's `OS=... OX=...`."""
     return re.split(r"(?:^| )OS=", description, maxsplit=1)[0]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from rio_db import explain_calls
 from rio_db.results import Call
 
@@ -17,7 +19,15 @@ def test_go_terms_speak_where_nothing_else_does_each_on_its_own_basis():
     calls = [call("go", "GO:1", name="binding"), call("go", "GO:2", basis="subtree_neighbor")]
     [line] = explain_calls(calls)
     assert "binding (92%), from orthologs" in line
-    assert "GO:2 (92%), from subtree-neighbors" in line
+    assert "GO:2 (92%), from neighbors in the tree" in line
+
+
+def test_weak_evidence_is_said_to_be():
+    assert explain_calls([replace(call("ec", "1.1.1.27"), support=34)])[0].startswith("Only a guess: EC")
+    [_, note] = explain_calls(
+        [call("family", "Ldh", basis="family"), call("ec", "1.1.1.27", basis="subtree_neighbor")]
+    )
+    assert "no annotated ortholog backs this" in note
 
 
 def test_the_bottom_rung():
@@ -32,4 +42,4 @@ def test_flags_are_put_in_words_on_one_line():
     flagged = [call("go", f"GO:{n}", "other_kingdom", "red_flag", "domains_disagree") for n in range(5)]
     [_, note] = explain_calls(flagged)
     assert "different EC numbers; its orthologs are not its neighbors" in note
-    assert note.endswith("GO:0, GO:1, GO:2 and 2 more only in other kingdoms.")
+    assert note.endswith("only other kingdoms have GO:0, GO:1, GO:2 and 2 more.")

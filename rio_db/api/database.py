@@ -448,7 +448,7 @@ def _settings(
 
 def _analysable(connection: Connection, names: Sequence[str]) -> list[families.Family]:
     if not (chosen := families.current(connection, _several(names))):
-        raise RioError("No families are loaded. Run `rio-db load families` first.")
+        raise RioError("No families are loaded. Run `rio-db load proteomes` or `load families` first.")
     for family in chosen if names else ():
         if family.skip_reason:
             log.warning("%s needs no matrices, as it is skipped: %s.", family.name, family.skip_reason)

@@ -12,6 +12,7 @@ from rio_db.errors import RioError
 log = logging.getLogger(__name__)
 
 _ROWS, _CELL = 2**20, 2**15 - 1  # Excel's limits
+_NARROWEST = 22  # characters of a column
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -31,12 +32,16 @@ class Workbook(io.StringIO):
     def write_table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """A table that is too long for one sheet goes on in the next."""
         import openpyxl
+        from openpyxl.utils import get_column_letter
 
         book, rows = openpyxl.Workbook(write_only=True), iter(rows)
         upcoming = list(islice(rows, 1))
         while upcoming or not book.worksheets:
             sheet = book.create_sheet(f"Sheet{len(book.worksheets) + 1}")
             sheet.freeze_panes = "A2"
+            sheet.auto_filter.ref = f"A:{get_column_letter(len(header))}"
+            for number, title in enumerate(header, 1):
+                sheet.column_dimensions[get_column_letter(number)].width = max(len(title) + 4, _NARROWEST)
             for row in chain([header], upcoming, islice(rows, _ROWS - 2)):
                 sheet.append([self._cell(sheet, value) for value in row])
             upcoming = list(islice(rows, 1))

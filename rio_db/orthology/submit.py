@@ -67,7 +67,9 @@ def submit(connection: Connection, request: Request) -> int:
     if not 1 <= request.k <= limits.MEMBERS:
         raise RioError(f"k must be between 1 and {limits.MEMBERS}.", argument="k")
     if not (library := _library(connection)):
-        raise RioError("No families are loaded. Run `rio-db load families` first, or try `rio-db demo`.")
+        raise RioError(
+            "No families are loaded. Run `rio-db load families` first, or `load proteomes`, or `demo`."
+        )
 
     with blamed_on("species"):
         species = request.species or organism_in_headers(proteins, request.file)

@@ -27,7 +27,7 @@ def guess_species(connection: Connection, proteins: Sequence[Protein], file: Sou
         taken = f"taken for the species {leaf.code!r}, whose place in the tree is unknown"
     else:
         taken = f"{leaf.code} ({leaf.name})" if leaf.name and leaf.name != leaf.code else f"{leaf.code}"
-    after_commit(connection, partial(log.warning, "%s is %s.%s", stem, taken, reason))
+    after_commit(connection, partial(log.warning, "%s is %s%s.", stem, taken, reason))
     warn_of_other_species(Taxonomy(connection, species_tree(connection)), proteins, leaf, name_of(file))
     return leaf
 
@@ -36,15 +36,15 @@ def _guess(connection: Connection, proteins: Sequence[Protein], stem: str) -> tu
     taxonomy, organism = Taxonomy(connection, species_tree(connection, for_update=True)), None
     with suppress(RioError):
         organism = organism_in_headers(proteins, stem)
-        return find_or_place(connection, organism, warn=False)[0], " Its headers say so."
+        return find_or_place(connection, organism, warn=False)[0], ", by its headers"
     for label in _labels_in(stem):
         with suppress(RioError):
             if taxonomy.find(label) or taxonomy.identify(label).taxid:
                 leaf, _ = find_or_place(connection, label, warn=False)
                 if not organism or leaf == taxonomy.tree.renamed(organism.name or ""):
-                    return leaf, " Its name says so."
+                    return leaf, ", by the file's name"
     near = taxonomy.tree.renamed(organism.name or "" if organism else stem)
-    hint = f" If it is {near.name}, name its file {near.code}." if near else ""
+    hint = f". If it is {near.name}, name its file {near.code}" if near else ""
     return add_unplaced(connection, organism or Organism(stem, None, None)), hint
 
 

@@ -159,7 +159,7 @@ class SpeciesTree:
         if node := self.find(text):
             return node
         raise NotFoundError(
-            f"{text!r} is not in the species tree.{self.suggest(text)} `rio-db species` lists it."
+            f"{text!r} is not in the species tree.{self.suggest(text)} `rio-db species` lists those that are."
         )
 
     def suggest(self, text: str) -> str:

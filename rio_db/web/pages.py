@@ -96,7 +96,11 @@ def protein(
     progress = site.db.browse.progress(run.name)  # first, so that a page that says "done" has everything
     result, has_confidence = run.protein(protein, sort=sort), run.info().has_confidence
     domain = _chosen(result.domains, family, start)
-    likely = highlights.likely_orthologs(result) or (highlights.likely_members(domain) if domain else [])
+    likely = (
+        highlights.likely_members(domain)
+        if domain and not has_confidence
+        else highlights.likely_orthologs(result)
+    )
     clades, problem = Clades.of((row.species for row in likely), site.db.species()), None
     if clade:
         try:

@@ -82,6 +82,7 @@ templates = Environment(
 templates.filters.update(
     commas="{:,}".format,
     plural=plural,
+    entry=highlights.short_name,
     file_name=_file_name,
     moment=_moment,
     percent=_percent,

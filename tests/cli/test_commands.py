@@ -30,7 +30,7 @@ def test_the_whole_job(empty_url):
     assert "analyse: 14/14" in rio(empty_url, "work", "--workers", 1).stderr
     assert "done" in rio(empty_url, "status", "worm").stdout
     rio(empty_url, "delete", "worm")
-    assert "No run is called 'worm'" in rio(empty_url, "report", "worm", status=1).stderr
+    assert "'worm': this database has none. Check --db" in rio(empty_url, "report", "worm", status=1).stderr
 
 
 def test_show_prints_figure_7_with_the_ultra_paralogs(demo_url):
@@ -57,6 +57,13 @@ def test_show_finds_a_gene_name(library_url):
     rio(library_url, "annotate", "-", "--name", "r", "--species", "CAEEL", "--workers", 0, input=fasta)
     assert rio(library_url, "show", "r", "LDH-1").stdout.startswith("p1 ")
     assert "Did you mean p3, p4?" in rio(library_url, "show", "r", "twin", status=1).stderr
+
+
+def test_show_finds_a_called_gene_and_says_which_species_the_library_lacks(demo_url):
+    shown = rio(demo_url, "show", "demo-CAEEL", "impl3", "--clade", "TRIAD")
+    assert shown.stdout.startswith("sp|Q27888|LDH_CAEEL") and "has no proteins of TRIAD" in shown.stderr
+    assert rio(demo_url, "show", "demo-CAEEL", "impl3", "--clade", "CAEEL").stderr == ""
+    assert "Did you mean 'demo-ARATH'?" in rio(demo_url, "report", "demo-arath", status=1).stderr
 
 
 def test_show_sorts_and_takes_thresholds(demo_url):

@@ -62,7 +62,7 @@ def gene(connection: Connection, comparison_id: int, runs: list[str], name: str)
     found = []
     for run, own in asked or [(run, name) for run in runs]:
         with suppress(NotFoundError):
-            found.append((run, find_protein(connection, run, own)[0]))
+            found.append((run, find_protein(connection, run, own, by_call=False)[0]))
     if not found:
         raise NotFoundError(
             f"No orthogroup, and no one protein, is called {name!r}. The view `proteins` lists them."

@@ -31,12 +31,18 @@ MEMBER_COLUMNS = """
     v.member_species_name"""
 
 _SUGGESTIONS = 4
+_CALLED_GENE = """p.primary_position IS NULL AND EXISTS (
+    SELECT FROM store.call WHERE protein_id = p.id AND domain_id IS NULL AND kind = 'gene'
+    AND upper(:name) = ANY (upper(term) || string_to_array(upper(term), '/')))"""
 _PROTEIN = "run = :run AND protein = :protein"
 _DOMAIN = f"{_PROTEIN} AND family = :family AND domain_start = :start AND domain_end = :end"
 
 
-def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str, str]:
-    """The name, description and sequence of the protein with this name, accession, entry or gene name."""
+def find_protein(connection: Connection, run: str, name: str, by_call: bool = True) -> tuple[str, str, str]:
+    """The name, description and sequence of the protein with this name, accession, entry or gene name.
+
+    The gene's name is that in its header or else, `by_call`, the one that was called for it.
+    """
 
     def matching(test: str, limit: int | None = _SUGGESTIONS) -> list[tuple[str, str, str]]:
         sql = f"""SELECT p.name, description, sequence FROM store.protein p JOIN store.run r ON r.id = run_id
@@ -52,6 +58,7 @@ def find_protein(connection: Connection, run: str, name: str) -> tuple[str, str,
         matching("p.name = :name")
         or matching("(upper(entry) = upper(:name) OR accession = upper(:name))")
         or of_gene()[:_SUGGESTIONS]
+        or (matching(_CALLED_GENE) if by_call else [])
     )
     if len(found) == 1:
         return found[0]

@@ -36,8 +36,10 @@ def find(connection: Connection, name: str) -> int | None:
 def require(connection: Connection, name: str) -> int:
     if name.isprintable() and (found := find(connection, name)):
         return found
-    near = get_close_matches(name, list(execute(connection, "SELECT name FROM store.queue").scalars()), 1)
-    if near == [name]:
+    if not (names := list(execute(connection, "SELECT name FROM store.queue").scalars())):
+        raise NotFoundError(f"No run is called {name!r}: this database has none. Check --db or RIO_DB.")
+    near = [own for own in names if own.lower() == name.lower()][:1] or get_close_matches(name, names, 1)
+    if name in names:
         raise NotFoundError(f"{name!r} is a comparison, not a run. `rio-db status` lists its runs.")
     remedy = f"Did you mean {near[0]!r}?" if near else "`rio-db status` lists the runs."
     raise NotFoundError(f"No run is called {name!r}. {remedy}")
