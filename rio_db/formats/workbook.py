@@ -39,7 +39,7 @@ class Workbook(io.StringIO):
         while upcoming or not book.worksheets:
             sheet = book.create_sheet(f"Sheet{len(book.worksheets) + 1}")
             sheet.freeze_panes = "A2"
-            sheet.auto_filter.ref = f"A:{get_column_letter(len(header))}"
+            sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{_ROWS}"
             for number, title in enumerate(header, 1):
                 sheet.column_dimensions[get_column_letter(number)].width = max(len(title) + 4, _NARROWEST)
             for row in chain([header], upcoming, islice(rows, _ROWS - 2)):
