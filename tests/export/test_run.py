@@ -248,7 +248,9 @@ def test_emapper_has_that_tools_columns(demo):
 
 def test_a_workbook_keeps_text_as_text(hostile, empty_url, tmp_path):
     rio(empty_url, "export", hostile.name, "--format", "annotations", "-o", tmp_path / "x.xlsx")
-    header, *rows = openpyxl.load_workbook(tmp_path / "x.xlsx").active.rows
+    sheet = openpyxl.load_workbook(tmp_path / "x.xlsx").active
+    header, *rows = sheet.rows
+    assert sheet.auto_filter.ref.startswith(f"A1:{header[-1].column_letter}")
     assert [(row[0].value, row[0].data_type) for row in rows] == [(name, "s") for name in [*NAMES, "plain"]]
     assert (header[2].value, rows[0][2].value) == ("length", 60)
     refused = rio(empty_url, "export", hostile.name, "--format", "gff3", "-o", tmp_path / "y.xlsx", status=1)
