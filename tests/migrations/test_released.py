@@ -18,18 +18,21 @@ from typing import get_args
 import pytest
 
 import rio_db
-from rio_db.choices import ExportFormat
+from rio_db.choices import ComparisonFile, ComparisonFolder, ExportFormat
 from rio_db.store.admin.versions import head
+from tests.comparison import genomes
 from tests.conftest import throwaway
 from tests.faults.harness import Gate, command, sql
 from tests.support import DEMO, demo_protein, file, results, rio
 from tests.web.serving import serving
 
 HERE = Path(__file__).parent
+RELEASES = "1.0.0", "1.1.0"
 CALLS = [
     "no_orthologs(below => 50)",
     "similarity_conflicts('demo-ARATH', 50, 10, 1)",
     "clade_species('Fungi')",
+    "new_subfamilies()",
 ]
 BY_THE_CLOCK = {"jobs_per_second", "seconds_left"}
 
@@ -41,11 +44,19 @@ def digest(db, source, columns):
     return {"columns": columns, "rows": len(rows), "sha256": hashlib.sha256(text.encode()).hexdigest()}
 
 
-@pytest.mark.parametrize("release", ["1.0.0"])
+def restored(release, url):
+    rio_db.Backup(HERE / f"{release}.sql.gz").restore(url)
+    return url
+
+
+def upgraded(url):
+    rio_db.upgrade(url)
+    return rio_db.connect(url)
+
+
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_released_database_opens_whole(empty_url, release):
-    rio_db.Backup(HERE / f"{release}.sql.gz").restore(empty_url)
-    rio_db.upgrade(empty_url)
-    db = rio_db.connect(empty_url)
+    db = upgraded(restored(release, empty_url))
     for source, then in json.loads((HERE / f"{release}.json").read_text()).items():
         assert digest(db, source, then["columns"]) == then, source
 
@@ -62,13 +73,7 @@ def test_a_released_database_opens_whole(empty_url, release):
 @pytest.fixture
 def first_release(empty_url):
     """The URL of 1.0.0's database, not yet upgraded."""
-    rio_db.Backup(HERE / "1.0.0.sql.gz").restore(empty_url)
-    return empty_url
-
-
-def upgraded(url):
-    rio_db.upgrade(url)
-    return rio_db.connect(url)
+    return restored("1.0.0", empty_url)
 
 
 def test_a_released_family_is_recognised(first_release):
@@ -179,8 +184,25 @@ def test_a_run_that_was_half_done_resumes(first_release, server_url):
     use_in_every_way(db)
 
 
-def test_a_released_database_serves_every_use(first_release):
-    use_in_every_way(upgraded(first_release))
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_released_database_serves_every_use(empty_url, release):
+    use_in_every_way(upgraded(restored(release, empty_url)))
+
+
+@pytest.mark.parametrize("release", RELEASES[1:])
+@pytest.mark.parametrize("name", ["finished", "waiting"])
+def test_a_released_comparison_resumes_and_is_shown_drawn_and_exported(empty_url, release, name):
+    comparison = upgraded(restored(release, empty_url)).comparison(name)
+    assert comparison.wait().status == "done"
+    gene = comparison.protein("a_single")
+    assert "b_single" in [other.protein for other in gene.orthologs]
+    comparison.gene_tree(gene.orthogroup).write(out := io.StringIO(), "svg")
+    assert "b_single" in out.getvalue()
+    for format in get_args(ComparisonFile):
+        comparison.export(out := io.StringIO(), format)
+        assert (gene.orthogroup if format == "gene-counts" else "b_single") in out.getvalue(), format
+    for format in get_args(ComparisonFolder):
+        assert any(path and text for path, text in comparison.export_files(format)), format
 
 
 def use_in_every_way(db):
@@ -214,8 +236,9 @@ def test_a_killed_upgrade_leaves_the_old_database_whole(first_release):
     assert upgraded(first_release).work() == []
 
 
-def test_released_columns_keep_their_places(empty):
-    for source, then in json.loads((HERE / "1.0.0.json").read_text()).items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_columns_keep_their_places(empty, release):
+    for source, then in json.loads((HERE / f"{release}.json").read_text()).items():
         now = [
             name for name in empty.sql(f"SELECT * FROM {source} LIMIT 0").columns if name not in BY_THE_CLOCK
         ]
@@ -234,6 +257,8 @@ def store_a_release(name):
         db.load_annotations("annotations.tsv.gz")
         db.annotate("ARATH.fasta", name="demo-ARATH", joint=True)
         db.annotate("CAEEL.fasta", name="demo-CAEEL")
+        db.compare(genomes.files("a", "b"), name="finished")
+        db.compare(genomes.files(), name="waiting", wait=False)
         fasta = file(f">empty\n>new\n{demo_protein('LDH_CAEEL')}")
         db.annotate(fasta, name="queued", species="Vermis novus", sister_to="CAEEL", wait=False)
         views = [row[0] for row in db.sql("SELECT viewname FROM pg_views WHERE schemaname = 'public'").rows]
