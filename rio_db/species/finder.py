@@ -90,9 +90,9 @@ def _stands_alone(part: tuple[str, ...], name: str, at_start: bool) -> bool:
 
     A number cannot, or any numbered gene would have one. Nor can the `pig` of `guinea_pig`.
     """
-    if "".join(part).isdigit():
+    if "".join(part).isdigit() or len(written := _WORD.findall(name)) < 2:
         return False
-    own, neighbor, *others = _WORD.findall(name)[:: 1 if at_start else -1]
+    own, neighbor, *others = written if at_start else reversed(written)
     if len(part) > 1 or not own.isalpha() or own.isupper() or not neighbor.isalpha() or neighbor.isupper():
         return True
     return not others and neighbor.lower() not in _MAKES_ANOTHER_SPECIES

@@ -212,6 +212,7 @@ def test_forks_and_ages():
         ("mouse_g1.t1", "MOUSE"),
         ("Homo_sapiens_g1 GMP synthase [glutamine-hydrolyzing]", "HUMAN"),
         ("Guinea_pig", None),
+        ("İzmir", None),  # two words once its case is folded
         ("Ldha_naked_mole_rat", None),
         ("Mouse_lemur_Ldha", None),
         ("Human_herpesvirus_1_TK", None),
