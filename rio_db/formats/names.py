@@ -67,11 +67,12 @@ def unversioned(accession: str) -> str:
 
 def accession_of(name: str) -> str | None:
     """The UniProt accession in a name, if it has one."""
-    word, _, rest = entry_of(name).partition("_")
     if name.startswith(("sp|", "tr|")):
         word = name.split("|")[1]
-    elif _SERIAL.fullmatch(rest):  # a strain's name can have an accession's form: O157H7_00001
-        return None
+    else:
+        word, _, rest = entry_of(name).partition("_")
+        if _SERIAL.fullmatch(rest):  # a strain's name can have an accession's form: O157H7_00001
+            return None
     return unversioned(word) if _ACCESSION.fullmatch(unversioned(word)) else None
 
 
