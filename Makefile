@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SQL := \b(SELECT|INSERT INTO|DELETE FROM|UPDATE \S+ SET|TABLE [a-z]|COPY [a-z])
+EXAMPLE := sql "|\.\.\. +db\.sql\(|_QUESTION =
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test check benchmarks
@@ -15,6 +17,8 @@ check: .venv/.check
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict rio_db cli
 	$(BIN)/lint-imports --no-cache --no-logo
+	@# Only the store holds SQL. Elsewhere it stands only as an example for users.
+	! grep -rnE --include='*.py' --exclude-dir=store '$(SQL)' rio_db cli | grep -vE '$(EXAMPLE)'
 
 benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.speed

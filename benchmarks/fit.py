@@ -4,8 +4,8 @@
     python -m benchmarks.fit protein novelty library
 
 The second line rests on the first, and needs runs that were made after it: empty RIO_DB_BENCHMARK's folder
-between the two, if it is set. No judged family or gene is read. Raise `METHOD` along with a run's
-coefficients.
+between the two, if it is set. No judged family or gene is read. Raise the `METHOD` of runs or of
+comparisons along with their coefficients.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from benchmarks.setting import kept_database, reference_database
 from benchmarks.trials import every_species
 from benchmarks.truth import SETS, Pair, TruthSet, is_judged, read_truth
 from benchmarks.yeasts import FIVE, Curated, is_fitted, old_name
-from rio_db.orthology.models import COEFFICIENTS, FittedModel
+from rio_db.inference.models import COEFFICIENTS, FittedModel
 
 FILE = Path(rio_db.__file__).parent / "data" / "coefficients.json"
 
@@ -139,8 +139,10 @@ def gene_examples() -> Iterator[pd.DataFrame]:
         yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 3, "LACTC-YEAST": 2})
         yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1.5})
         yield from _yeast_pairs(db, ("LACTC", "YEAST"), {"LACTC-YEAST": 1})
+        yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 0.08, "LACTC-YEAST": 0.08}, thinned=True)
     with kept_database("yeasts-incomplete") as db:  # where two paralogs may well be each other's nearest
         yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1}, share=2 / 3)
+        yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 1.5, "LACTC-YEAST": 0.5}, share=2 / 3)
     for truth in map(read_truth, SETS):
         pairs = _fitted_pairs(truth)
         with kept_database(f"{truth.name}-fitted") as db:
@@ -157,7 +159,11 @@ def library_examples() -> Iterator[pd.DataFrame]:
 
 
 def _yeast_pairs(
-    db: rio_db.Database, species: Sequence[str], totals: dict[str, float], share: float = 1
+    db: rio_db.Database,
+    species: Sequence[str],
+    totals: dict[str, float],
+    share: float = 1,
+    thinned: bool = False,
 ) -> Iterator[pd.DataFrame]:
     """PomBase lists all of a gene's orthologs, so any other partner of a gene in its table is wrong."""
     firsts = {name.partition("-")[0] for name in totals}
@@ -165,6 +171,7 @@ def _yeast_pairs(
         db,
         compare_yeasts(db, species, share),
         lambda run, name: run in firsts and is_fitted(old_name(run, name)),
+        thinned,
     )
     for table in map(Curated, totals):
         found = every[(every.run == table.species[0]) & (every.other_run == table.species[1])]

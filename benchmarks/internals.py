@@ -9,15 +9,18 @@ import pandas as pd
 
 import rio_db
 from benchmarks.tables import frame
-from rio_db.comparison.evidence import evidence
-from rio_db.comparison.relate import ask_library
+from rio_db.comparison.relate import aligned_genes, ask_library, lineages
+from rio_db.inference import domain_pairs, novelty, pooling
+from rio_db.inference.counting import relatives
+from rio_db.inference.gene_pairs import evidence
+from rio_db.inference.models import Terms
+from rio_db.inference.relations import LEAST
 from rio_db.jobs import Session
-from rio_db.orthology import confidence, novelty, pooling
-from rio_db.orthology.counting import relatives
-from rio_db.orthology.models import Terms
 from rio_db.orthology.reference import METHOD, Reference
 from rio_db.species.tree import species_tree
-from rio_db.store.comparisons import comparisons, gene_families
+from rio_db.store.comparisons import comparisons, orthologs
+from rio_db.store.homology import gene_families
+from rio_db.store.homology.gene_families import GeneFamily
 from rio_db.store.runs import forests, runs, summaries
 
 _DOMAINS = """
@@ -48,7 +51,7 @@ def domain_terms(
             groves = [grove for forest in batch for grove in reference.groves(forest)]
             for trees in reference.grow_all(groves, tree, lambda: nullcontext(connection)):
                 related = relatives(reference, trees)
-                every = confidence.evidence(reference, trees, related)
+                every = domain_pairs.evidence(reference, trees, related)
                 for query, kin, terms in zip(trees.grove.queries, related, every, strict=True):
                     keys = {"analysis_id": trees.grove.forest.analysis_ids[query], "position": kin.members}
                     found.append(pd.DataFrame({**keys, **terms})[chosen[kin.members]])
@@ -60,8 +63,8 @@ def protein_terms(db: rio_db.Database, run: str, members: str = "") -> pd.DataFr
     with db._backend.store.begin() as connection:
         run_id = runs.require(connection, run)
         known = summaries.members(connection, run_id)
-        domain_pairs = summaries.domain_pairs(connection, run_id, known, pooling.LEAST)
-        blocks = [pooling.candidates(block, known) for block in domain_pairs]
+        of_domains = summaries.domain_pairs(connection, run_id, known, LEAST)
+        blocks = [pooling.candidates(block, known) for block in of_domains]
     if not blocks:
         return pd.DataFrame()
     pairs = pd.concat(
@@ -88,8 +91,13 @@ def novelty_terms(db: rio_db.Database, run_names: Collection[str]) -> dict[tuple
     return found
 
 
-def gene_terms(db: rio_db.Database, comparison: str, wanted: Callable[[str, str], bool]) -> pd.DataFrame:
-    """Each pair, both ways round, of the gene families in which some run and protein are `wanted`."""
+def gene_terms(
+    db: rio_db.Database, comparison: str, wanted: Callable[[str, str], bool], thinned: bool = False
+) -> pd.DataFrame:
+    """Each pair, both ways round, of the gene families in which some run and protein are `wanted`.
+
+    If `thinned`, only the families with copies are taken, and each proteome loses all but one of its own.
+    """
     sql = "SELECT p.id, r.name AS run, p.name FROM store.protein p JOIN store.run r ON r.id = run_id"
     names, found = {row[0]: row[1:] for row in db.sql(sql).rows}, []
     with db._backend.store.connect() as connection:
@@ -97,21 +105,26 @@ def gene_terms(db: rio_db.Database, comparison: str, wanted: Callable[[str, str]
         with session.transaction():
             comparison_id = comparisons.require(connection, comparison)
             compared = comparisons.proteomes(connection, comparison_id)
-            families = gene_families.read(connection, comparison_id, 0, 2**31 - 1)
-        for family in families:
-            if any(wanted(*names[i]) for i in family.protein_ids):
+            numbers = range(gene_families.count(connection, comparison_id))
+            families = gene_families.read(connection, comparison_id, numbers)
+            known = lineages(connection, comparison_id, compared)
+        for family in filter(None, map(_after_losses, families)) if thinned else families:
+            if np.ptp(family.run_ids) and any(wanted(*names[i]) for i in family.protein_ids):
                 with session.transaction():
-                    domains = gene_families.single_domains(connection, family.protein_ids)
-                pairs, verdict = evidence(family, compared), ask_library(session, family, domains, compared)
-                terms = {
-                    **pairs.terms,
-                    **(pairs.with_library(verdict) if verdict else {}),
-                    "model": pairs.model,
-                }
+                    domains = orthologs.single_domains(connection, family.protein_ids, compared.family_ids)
+                pairs = evidence(aligned_genes(session.transaction, comparison_id, compared, family), known)
+                verdict = ask_library(session, family, domains, compared)
+                terms = {**pairs.terms, **(pairs.with_library(verdict) if verdict else {})}
                 genes = np.array([names[i] for i in family.protein_ids])
-                for a, b in (pairs.ones, pairs.others), (pairs.others, pairs.ones):
-                    keys = zip(
-                        ("run", "protein", "other_run", "other"), (*genes[a].T, *genes[b].T), strict=True
-                    )
-                    found.append(pd.DataFrame({**dict(keys), **terms}))
+                a, b = np.nonzero(family.run_ids[:, None] != family.run_ids)
+                keys = zip(("run", "protein", "other_run", "other"), (*genes[a].T, *genes[b].T), strict=True)
+                values = {name: term[a, b] if np.ndim(term) else term for name, term in terms.items()}
+                found.append(pd.DataFrame({**dict(keys), **values, "model": pairs.model}))
     return pd.concat(found, ignore_index=True)
+
+
+def _after_losses(family: GeneFamily) -> GeneFamily | None:
+    order = np.random.default_rng(family.number).permutation(len(family.run_ids))
+    kept = order[np.unique(family.run_ids[order], return_index=True)[1]]
+    ids, sequences = [family.protein_ids[i] for i in kept], [family.sequences[i] for i in kept]
+    return GeneFamily(family.number, ids, sequences, family.run_ids[kept]) if len(kept) < len(order) else None

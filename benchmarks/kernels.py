@@ -119,6 +119,6 @@ def _analysis(rows: list[Row]) -> float:
             """SELECT extract(epoch FROM min(started_at) FILTER (WHERE kind = 'call')
                                        - min(started_at) FILTER (WHERE kind = 'analyse'))
                       / count(*) FILTER (WHERE kind = 'analyse')
-               FROM store.job JOIN store.run ON run.id = run_id WHERE name = 'timed'"""
+               FROM store.job JOIN store.run ON run.id = owner_id WHERE name = 'timed'"""
         ).rows
     return float(each)

@@ -14,9 +14,9 @@ from benchmarks.setting import kept_database, reference_database, run_names
 from benchmarks.tables import Row, print_table
 from benchmarks.trials import annotate, every_species, genes_of, load, load_all
 from benchmarks.truth import SETS, Family, TruthSet, is_judged, read_truth, species_of
+from rio_db.inference.models import Terms
+from rio_db.inference.novelty import novelty
 from rio_db.library.members import FEWEST_MEMBERS
-from rio_db.orthology.models import Terms
-from rio_db.orthology.novelty import novelty
 
 DRAWS = 24  # from each family
 OTHER_GENES = 2  # of each other family, in a trial's run

@@ -46,7 +46,7 @@ _QUEUE = """
     ), analysis AS (
         INSERT INTO store.analysis (forest_id, position, residues) SELECT id, 0, 'M' FROM forest
     )
-    INSERT INTO store.job (kind, run_id, family_id, forest_id, cost)
+    INSERT INTO store.job (kind, owner_id, family_id, forest_id, cost)
     SELECT 'analyse', run.id, %(family)s, forest.id, 2 FROM store.run, forest
 """
 _COUNTS = """

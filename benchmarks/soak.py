@@ -36,6 +36,7 @@ _STEPS = {
     "precompute": ["--workers", "2"],
     "annotate": [_DEMO / "ARATH.fasta", "--name", "plant", "--workers", "2"],
     "compare": ["plant", _DEMO / "CAEEL.fasta", "--name", "both", "--workers", "2"],
+    "load proteomes": [*_DEMO.glob("*.fasta"), "--hmm", _DEMO / "families.hmm.gz", "--workers", "2"],
 }
 _RESULTS = (
     "members", "orthology", "domain_summary", "protein_orthologs", "function_call", "domain_call",

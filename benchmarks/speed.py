@@ -1,6 +1,7 @@
 """Every speed ratio, each beside its peer in the same run.
 
-    python -m benchmarks.speed [kernels] [reading] [proteomes] [family_size] [scale] [comparing]
+    python -m benchmarks.speed [kernels] [reading] [proteomes] [family_size] [scale]
+                               [yeasts] [strains] [microsporidia] [animals] [many]
 
 It needs Debian's `tree-puzzle`, `phylip`, `proteinortho` and `diamond-aligner`, and a machine that is doing
 nothing else.
@@ -8,16 +9,20 @@ nothing else.
 
 import sys
 
-from benchmarks import comparing_speed, family_size, kernels, proteomes, reading, scale
+from benchmarks import comparing_speed, family_size, kernels, many_proteomes, proteomes, reading, scale
 from benchmarks.setting import require_data
 
 PARTS = {
-    "kernels": kernels,
-    "reading": reading,
-    "proteomes": proteomes,
-    "family_size": family_size,
-    "scale": scale,
-    "comparing": comparing_speed,
+    "kernels": kernels.measure,
+    "reading": reading.measure,
+    "proteomes": proteomes.measure,
+    "family_size": family_size.measure,
+    "scale": scale.measure,
+    "yeasts": comparing_speed.yeasts,
+    "strains": comparing_speed.bacteria,
+    "microsporidia": comparing_speed.microsporidia,
+    "animals": comparing_speed.animals,
+    "many": many_proteomes.measure,
 }
 
 
@@ -27,7 +32,7 @@ def main(names: list[str]) -> None:
         sys.exit(f"No such part: {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
     print("| what | rio-db | beside | ratio | target |\n|---|---|---|---|---|")
     for name in names or PARTS:
-        for figure in PARTS[name].measure():
+        for figure in PARTS[name]():
             print(figure, flush=True)
 
 

@@ -49,6 +49,10 @@ def under(what: str, value: float, limit: float, unit: str) -> Figure:
     return Figure(what, f"{value:.3g} {unit}", target=f"under {limit:g} {unit}", met=value < limit)
 
 
+def at_least(what: str, share: float, least: float) -> Figure:
+    return Figure(what, f"{share:.1%}", target=f"at least {least:.0%}", met=share >= least)
+
+
 def seconds(action: Callable[[], object], repeats: int = 1) -> float:
     """The wall time of the quickest of some repeats."""
     times = []

@@ -24,15 +24,21 @@ _PROTEINS = 30_000
 _SETTLING = 15  # seconds between the server's start and its first visitor
 _LARGE = "(SELECT id FROM store.run WHERE name = 'large')"
 _FILL = f"""
-    INSERT INTO store.run (name, species_id, mode, k, excluded_species, family_ids, file, checksum, versions,
-                           urgent)
-    SELECT 'large', species_id, mode, k, excluded_species, family_ids, file, checksum, versions, urgent
+    INSERT INTO store.owner (id, kind) VALUES (1000, 'run');
+    INSERT INTO store.proteome (id) VALUES (1000);
+    INSERT INTO store.run (id, proteome_id, name, species_id, mode, k, excluded_species, family_ids, file,
+                           checksum, versions, urgent)
+    SELECT 1000, 1000, 'large', species_id, mode, k, excluded_species, family_ids, file, checksum, versions,
+           urgent
     FROM store.run WHERE name = 'demo-ARATH';
 
-    INSERT INTO store.protein (run_id, position, name, entry, description, sequence)
-    SELECT {_LARGE}, n, p.name || '.' || n, p.id, description, sequence
+    INSERT INTO store.record (proteome_id, position, name, entry, description, sequence)
+    SELECT 1000, n, p.name || '.' || n, p.id, description, sequence
     FROM generate_series(0, {_PROTEINS - 1}) n JOIN store.protein p ON position = mod(n, 35)
     JOIN store.run r ON r.id = run_id AND r.name = 'demo-ARATH' ORDER BY n;
+
+    INSERT INTO store.run_protein (run_id, position, record_id)
+    SELECT {_LARGE}, position, id FROM store.record WHERE proteome_id = 1000 ORDER BY position;
 
     INSERT INTO store.domain (run_id, protein_id, family_id, domain_start, domain_end, score, evalue)
     SELECT p.run_id, p.id, family_id, domain_start, domain_end, score, evalue
@@ -48,7 +54,7 @@ _FILL = f"""
 
     UPDATE store.domain SET analysis_id = -id WHERE run_id = {_LARGE};
 
-    INSERT INTO store.job (kind, run_id, family_id, forest_id, cost, status)
+    INSERT INTO store.job (kind, owner_id, family_id, forest_id, cost, status)
     SELECT 'analyse', {_LARGE}, family_id, id, 1, 'done' FROM store.forest WHERE id < 0;
 
     INSERT INTO store.call

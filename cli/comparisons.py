@@ -76,11 +76,13 @@ def print_report(report: ComparisonReport) -> None:
         print("\n" + plain(assumption))
 
 
-def print_group(group: Orthogroup, limit: int) -> None:
-    runs = plural(len({gene.run for gene in group.genes}), "proteome")
-    print(f"{group.name}: {plural(len(group.genes), 'protein')} of {runs}")
+def print_group(group: Orthogroup) -> None:
+    size, runs = sum(group.copies.values()), plural(sum(map(bool, group.copies.values())), "proteome")
+    print(f"{group.name}: {plural(size, 'protein')} of {runs}")
+    if group.is_split:
+        print("Its family was too large and was split, so another group may hold some of its genes.")
     rows = [[g.run, g.protein, header_words(g.description), g.length, len(g.orthologs)] for g in group.genes]
-    print_first(["Run", "Protein", "Description", "length", "likely orthologs"], rows, limit)
+    print_first(["Run", "Protein", "Description", "length", "likely orthologs"], rows, len(rows), size)
 
 
 def print_gene(gene: ComparedGene, least: float, limit: int) -> None:

@@ -16,8 +16,7 @@ from .progress import database
 from .runs import fail_if_any
 from .show import Layout, print_protein
 
-_FOREIGN = """SELECT family FROM families
-              WHERE family NOT IN ('ADH_N', 'ADH_zinc_N', 'Ldh_1_C', 'Ldh_1_N', 'Methyltransf_2')"""
+_FAMILIES = {"ADH_N", "ADH_zinc_N", "Ldh_1_C", "Ldh_1_N", "Methyltransf_2"}
 _QUESTION = "SELECT * FROM new_subfamilies() ORDER BY novelty DESC, protein, family"
 _NEXT = """
 Next:
@@ -33,7 +32,7 @@ def demo(workers: options.Workers = options.CORES) -> None:
     """Annotate some plant and worm proteins against five of the paper's families, and compare the two."""
     data = Path(str(files("rio_db.data.demo")))
     with database() as db:
-        if db.sql(_FOREIGN).rows:
+        if any(family.name not in _FAMILIES for family in db.browse.families(limit=len(_FAMILIES) + 1).items):
             raise RioError("This database has families of your own. Give the demo another: --db demo-db")
         db.compile(workers=workers)
         say("Loading five families and their annotations.")

@@ -140,14 +140,20 @@ def proteomes(
     tree_size: TreeSize = 64,
     replace: Replace = False,
     workers: options.Workers = options.CORES,
+    dask: options.Dask = None,
+    cluster: options.Cluster = None,
+    max_jobs: options.MaxJobs = None,
+    memory: options.Memory = None,
+    walltime: options.Walltime = None,
+    queue: options.Queue = None,
 ) -> None:
     """Make a library from reference proteomes, with their headers' names. Give all of them in one command."""
+    chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         if not hmm:
             say("Without --hmm, the families are of whole proteins, and no domains are looked for.")
         if db.status().library.families:
             say("This database has a library already. These take the place of any proteomes loaded before.")
-        db.compile(workers=workers)
         loaded = db.load_proteomes(
             files,
             hmm=hmm,
@@ -159,7 +165,7 @@ def proteomes(
             seed=seed,
             tree_size=tree_size,
             replace=replace,
-            workers=workers,
+            workers=chosen,
         )
     alone = loaded.proteins - loaded.with_domains - loaded.in_own_families
     with_domains = f"{loaded.with_domains:,} are in the models' families, " if hmm else ""

@@ -1,15 +1,14 @@
 """The arguments and options that several commands share."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import rio_db
-from rio_db import choices
+from rio_db import choices, limits
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = limits.cores()
 
 RunName = Annotated[str, Argument(metavar="RUN", help="The run's name.", show_default=False)]
 RunOrComparison = Annotated[

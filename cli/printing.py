@@ -71,10 +71,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], shorten
         print("  ".join(padded).rstrip())
 
 
-def print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int) -> None:
+def print_first(header: list[str], rows: Sequence[Sequence[object]], limit: int, total: int = 0) -> None:
+    """`total` is for rows that have been cut already."""
     print_table(header, rows[: limit or None], shorten="Description")
-    if 0 < limit < len(rows):
-        print(f"... and {len(rows) - limit} more; --limit 0 shows all.")
+    if 0 < limit < (total := total or len(rows)):
+        print(f"... and {total - limit} more; --limit 0 shows all.")
 
 
 def report_set_aside(records: Sequence[SetAside]) -> None:

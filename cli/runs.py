@@ -112,11 +112,14 @@ def retry(run: options.AnyRun = None) -> None:
 
 
 def delete(run: options.RunOrComparison) -> None:
-    """Remove a run or a comparison, and its results."""
+    """Remove a run or a comparison, and its results; or, as "load proteomes", an unfinished load."""
     with database() as db:
+        if run == "load proteomes" and db.cancel_load():
+            print("Deleted the unfinished load. The library is as it was.")
+            return
         (chosen := run_or_comparison(db, run)).delete()
     if isinstance(chosen, rio_db.Comparison):
-        print(f"Deleted comparison {run!r}. Its runs stay, with their searches, until they are deleted too.")
+        print(f"Deleted comparison {run!r}. Its runs stay, until they are deleted too.")
     else:
         print(f"Deleted run {run!r}.")
 

@@ -29,7 +29,6 @@ _TREE_FORMATS: dict[str, choices.TreeFormat] = {
     ".newick": "newick",
     ".tre": "newick",
 }
-_ANY_MEMBER = "SELECT 1 FROM members WHERE member_species IN (SELECT clade_species(%s)) LIMIT 1"
 _LEGEND = "confidence: the estimated chance, in %, that the two are orthologs; distance: substitutions a site"
 _FIGURE_7_LEGEND = (
     "o: ortholog, n: subtree-neighbor, s: super-ortholog, v: overlap ortholog, u: ultra-paralog; % of trees"
@@ -96,7 +95,7 @@ def show(
         )
         if min_confidence and not has_confidence:
             raise rio_db.RioError(NO_CONFIDENCE)
-        if clade and not result.orthologs and not db.sql(_ANY_MEMBER, [clade.strip()]).rows:
+        if clade and not result.orthologs and not db.browse.has_members(clade):
             say(f"The library has no proteins of {clade}, so no ortholog can be found there.")
         if tree:
             _write_tree(chosen.gene_tree(protein, family=family, start=start), tree)
@@ -119,7 +118,7 @@ def _show_compared(
 ) -> None:
     group: str | None = name
     if re.fullmatch(r"OG\d{7}", name):
-        print_group(comparison.orthogroup(name), limit)
+        print_group(comparison.orthogroup(name, limit=limit or None))
     else:
         gene = comparison.protein(name)
         print_gene(gene, least, limit)

@@ -26,6 +26,10 @@ def status(run: options.AnyRun = None) -> None:
         f"{library.precomputed:,} precomputed; {library.skipped:,} more are skipped.\n"
         f"Store: {size(library.database_bytes)}, of which {size(library.matrix_bytes)} are matrices."
     )
+    if library.is_loading:
+        print(
+            'A load of proteomes has not ended. Its command resumes it, or `rio-db delete "load proteomes"`.'
+        )
     analyses = {
         stage.run: f"{stage.done:,}/{stage.jobs:,}" for stage in now.stages if stage.stage == "analyse"
     }

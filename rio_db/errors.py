@@ -24,6 +24,10 @@ class ConnectionLostError(DatabaseError):
     """The database is out of reach for now, so trying again may help."""
 
 
+class MachineError(RioError):
+    """This machine cannot do the work for now. That is no job's fault, so the work stops and can resume."""
+
+
 class InputError(RioError):
     """A file cannot be read as what it was given for."""
 

@@ -1,7 +1,7 @@
 """What the worker and the handlers of its jobs agree on."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
@@ -32,11 +32,18 @@ class Session:
         return value
 
 
+Connect = Callable[[], AbstractContextManager[Connection]]
+"""Gives a connection for a while, as `Session.transaction` does."""
+
 Write = Callable[[Connection], None]
 """Stores a batch's results. It is called in the transaction that marks the batch done."""
 
 Handler = Callable[[Session, Sequence[Job]], Write]
 """Does a batch's work, outside any transaction. Only analyses come in batches of more than one."""
+
+
+def write_nothing(connection: Connection) -> None:
+    """For a job that has turned out to be needless."""
 
 
 def blocks(

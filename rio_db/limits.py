@@ -1,5 +1,7 @@
 """The limits on input, set well above real use. `docs/inputs.md` explains them."""
 
+import os
+
 LINE_LENGTH = 16_000_000
 NAME_LENGTH = 500
 PROTEIN_LENGTH = 100_000  # HMMER's own limit
@@ -10,3 +12,8 @@ MEMBERS = 5_000  # in one tree
 SMALLEST_TREE = 8
 REPLICATES = 10_000
 MATRIX_BYTES = 4 * 2**30  # of one tree's leaves
+
+
+def cores() -> int:
+    """Those that this process may use, which a batch system or a container may keep under the machine's."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -131,10 +131,11 @@ class ComparisonInfo:
     status: Literal["pending", "running", "done", "failed"]
     uses_species_tree: bool
     created_at: datetime
+    split_families: int = 0  # gene families that were too full for some genes that belong in them
 
     @property
     def assumptions(self) -> list[str]:
-        """What was taken for granted about the species, in plain words."""
+        """What was taken for granted about the species and the families, in plain words."""
         found = []
         for species in dict.fromkeys(self.species):
             if (
@@ -147,6 +148,11 @@ class ComparisonInfo:
         if not self.uses_species_tree and len(self.runs) > 2:
             unknown = f"The tree has no place for {', '.join(self.unplaced) or 'a species'}"
             found.append(f"{unknown}, so all the species are taken to be equally related.")
+        if self.split_families:
+            found.append(
+                f"The largest gene families were split, into {self.split_families:,} parts that are taken to "
+                "share no orthologs. The view `orthogroups` marks their groups with `is_split`."
+            )
         return found
 
 
@@ -192,6 +198,7 @@ class Library:
     precomputed: int
     matrix_bytes: int
     database_bytes: int
+    is_loading: bool = False  # a load of proteomes has begun, and has not ended
 
 
 @dataclass(frozen=True)
@@ -427,7 +434,9 @@ class ComparedGene:
 class Orthogroup:
     comparison: str
     name: str
-    genes: list[ComparedGene]
+    genes: list[ComparedGene]  # all, or those that were asked for
+    copies: dict[str, int] = field(default_factory=dict)  # how many proteins each run has in it
+    is_split: bool = False  # its family was too large for one, so another group may hold some of its genes
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,16 @@
 -- The views of comparisons between proteomes. docs/comparing.md says how they are made.
 
+-- Not public: the proteins that go into gene families. Those of a load are the ones that have no domain.
+CREATE OR REPLACE VIEW store.gene AS
+SELECT c.comparison_id AS owner_id, c.position AS proteome, p.id, p.position, replace(p.sequence, '-', '') AS sequence
+FROM store.compared_run c JOIN store.protein p USING (run_id)
+WHERE p.primary_position IS NULL
+UNION ALL
+SELECT l.load_id, l.position, p.id, p.position, replace(p.sequence, '-', '')
+FROM store.loaded_proteome l
+JOIN store.protein p ON p.run_id = l.load_id AND p.position >= lower(l.span) AND p.position < upper(l.span)
+WHERE NOT EXISTS (SELECT FROM store.domain WHERE protein_id = p.id);
+
 -- One row for each comparison. It is done once its runs are too.
 CREATE OR REPLACE VIEW public.comparisons AS
 SELECT c.name AS comparison, own.runs,
@@ -9,8 +20,13 @@ SELECT c.name AS comparison, own.runs,
             ELSE 'done'
        END AS status,
        c.is_rooted AS uses_species_tree,  -- false if the place of one of its species is unknown
-       c.versions, c.created_at
+       c.versions, c.created_at,
+       o.method,  -- it rises with any change to what a comparison finds
+       o.mmseqs,  -- the version that searched; method 1 has it among the versions
+       cardinality(c.family_ids) AS library_families,  -- those that it consults
+       (SELECT count(*) FROM store.gene_family WHERE owner_id = c.id AND is_split) AS split_families
 FROM store.comparison c
+JOIN store.owner o USING (id)
 CROSS JOIN LATERAL (
     SELECT array_agg(r.name ORDER BY position) AS runs, array_agg(r.id) AS ids
     FROM store.compared_run JOIN store.run r ON r.id = run_id WHERE comparison_id = c.id
@@ -19,8 +35,8 @@ CROSS JOIN LATERAL (
     SELECT count(*) FILTER (WHERE status <> 'failed') AS unfinished,
            count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'failed') AS failed,
-           bool_or(status = 'failed' AND kind <= 'plan') AS stuck
-    FROM store.job WHERE queue = ANY (own.ids || -c.id) AND status <> 'done'
+           bool_or(status = 'failed' AND store.is_vital(kind)) AS stuck
+    FROM store.job WHERE owner_id = ANY (own.ids || c.id) AND status <> 'done'
 ) j;
 
 -- One row for each ordered pair of proteins of two runs that are orthologs with a confidence of 5 or more.
@@ -33,13 +49,17 @@ FROM store.compared_protein own
 JOIN store.comparison c ON c.id = own.comparison_id
 JOIN store.protein p ON p.id = own.protein_id
 JOIN store.run r ON r.id = p.run_id
-CROSS JOIN LATERAL unnest(own.other_ids, own.confidences, own.relations) AS pair (other_id, confidence, relation)
-JOIN store.protein q ON q.id = pair.other_id
+JOIN store.compared_protein list
+    ON list.comparison_id = own.comparison_id AND list.protein_id = coalesce(own.alike_id, own.protein_id)
+CROSS JOIN LATERAL unnest(list.other_ids, list.confidences, list.relations) AS pair (other_id, confidence, relation)
+JOIN store.protein q ON q.id = pair.other_id AND q.run_id <> p.run_id
 JOIN store.run s ON s.id = q.run_id;
 
 -- One row for each protein in a group. Two proteins of a group need not be orthologs of each other.
 CREATE OR REPLACE VIEW public.orthogroups AS
-SELECT c.name AS comparison, g.name AS orthogroup, r.name AS run, p.name AS protein, p.description
+SELECT c.name AS comparison, g.name AS orthogroup, r.name AS run, p.name AS protein, p.description,
+       (SELECT is_split FROM store.gene_family WHERE owner_id = c.id AND number = own.family)
+           AS is_split  -- its family was too large for one, so another group may hold some of its genes
 FROM store.orthogroup g
 JOIN store.comparison c ON c.id = g.comparison_id
 JOIN store.compared_protein own USING (comparison_id, leader_id)

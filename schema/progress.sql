@@ -11,11 +11,20 @@ WHERE lease_until >= now() AND id IN (
 );
 
 
--- Not public: each run and comparison, by the number of its queue.
+-- Not public: each owner of jobs, by the name that users see. That of `rio-db precompute` has none.
 CREATE OR REPLACE VIEW store.queue AS
-SELECT id, name, urgent, created_at FROM store.run
-UNION ALL
-SELECT -id, name, false, created_at FROM store.comparison;
+SELECT o.id, coalesce(r.name, c.name, CASE o.kind WHEN 'load' THEN 'load proteomes' END) AS name,
+       coalesce(r.urgent, false) AS urgent, coalesce(r.created_at, c.created_at, l.created_at) AS created_at
+FROM store.owner o
+LEFT JOIN store.run r USING (id)
+LEFT JOIN store.comparison c USING (id)
+LEFT JOIN store.load l USING (id);
+
+
+-- Not public: whether no later stage can start once a job of this kind has failed.
+CREATE OR REPLACE FUNCTION store.is_vital(kind store.job_kind) RETURNS boolean
+LANGUAGE sql IMMUTABLE AS $$ SELECT kind <= 'measure' AND kind <> 'align' $$;
+
 
 -- One row for each run: what it was given, and how far it is.
 CREATE OR REPLACE VIEW public.runs AS
@@ -42,23 +51,26 @@ CROSS JOIN LATERAL (
     SELECT count(*) FILTER (WHERE status <> 'failed') AS unfinished,
            count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'failed') AS failed,
-           bool_or(status = 'failed' AND kind <= 'plan') AS stuck  -- no later stage can start
-    FROM store.job WHERE queue = r.id AND status <> 'done'
+           bool_or(status = 'failed' AND store.is_vital(kind)) AS stuck
+    FROM store.job WHERE owner_id = r.id AND status <> 'done'
 ) j;
 
 
--- One row for each stage of each run or comparison, whose name is in `run`. That is empty for `rio-db precompute`.
+-- One row for each stage of each run, comparison or load, whose name is in `run`. `rio-db precompute` has none.
 -- The rate and the time left go by the last five minutes, and the time left allows for the sizes of the jobs.
 CREATE OR REPLACE VIEW public.progress AS
 SELECT q.name AS run, j.kind::text AS stage, j.jobs, j.unfinished - j.running AS pending, j.running, j.done, j.failed,
        (100 * (1 - j.cost_left / j.cost))::real AS percent,
        (j.recent / j.seconds)::real AS jobs_per_second,
        CASE WHEN j.running > 0 THEN (j.cost_left * j.seconds / j.recent_cost)::real END AS seconds_left,
-       CASE j.kind::text WHEN 'scan' THEN 1 WHEN 'plan' THEN 2 WHEN 'precompute' THEN 3 WHEN 'call' THEN 5
-                         WHEN 'search' THEN 1 WHEN 'group' THEN 2 WHEN 'relate' THEN 3
-                         ELSE 4 END AS stage_number  -- summarise ends the fourth, after analyse
+       CASE WHEN j.kind IN ('scan', 'settle', 'sort', 'collapse', 'sift', 'search') THEN 1
+            WHEN j.kind IN ('plan', 'group') THEN 2
+            WHEN j.kind IN ('precompute', 'align', 'measure', 'relate') THEN 3
+            WHEN j.kind = 'call' THEN 5
+            ELSE 4
+       END AS stage_number  -- several stages may share one
 FROM (
-    SELECT queue, kind, count(*) AS jobs,
+    SELECT owner_id, kind, count(*) AS jobs,
            count(*) FILTER (WHERE status IN ('pending', 'running')) AS unfinished,
            count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,
            count(*) FILTER (WHERE status = 'done') AS done,
@@ -69,9 +81,9 @@ FROM (
            sum(cost) FILTER (WHERE recent) AS recent_cost,
            nullif(extract(epoch FROM max(finished_at) - min(started_at) FILTER (WHERE recent)), 0) AS seconds
     FROM store.job, LATERAL (SELECT status = 'done' AND finished_at > now() - interval '5 minutes' AS recent) w
-    GROUP BY queue, kind
+    GROUP BY owner_id, kind
 ) j
-LEFT JOIN store.queue q ON q.id = j.queue;
+LEFT JOIN store.queue q ON q.id = j.owner_id;
 
 
 -- One row for each worker, with what it is doing.
@@ -80,7 +92,7 @@ SELECT w.id AS worker, w.host, w.pid, w.started_at, w.lease_until,
        min(q.name) AS run, min(j.kind)::text AS stage, min(f.name) AS family, count(j.id) AS jobs
 FROM store.live_worker w
 LEFT JOIN store.job j ON j.worker_id = w.id
-LEFT JOIN store.queue q ON q.id = j.queue
+LEFT JOIN store.queue q ON q.id = j.owner_id
 LEFT JOIN store.family f ON f.id = j.family_id
 GROUP BY w.id, w.host, w.pid, w.started_at, w.lease_until;
 
@@ -89,6 +101,6 @@ GROUP BY w.id, w.host, w.pid, w.started_at, w.lease_until;
 CREATE OR REPLACE VIEW public.failures AS
 SELECT q.name AS run, j.kind::text AS stage, f.name AS family, j.failures AS attempts, j.error, j.finished_at
 FROM store.job j
-LEFT JOIN store.queue q ON q.id = j.queue
+LEFT JOIN store.queue q ON q.id = j.owner_id
 LEFT JOIN store.family f ON f.id = j.family_id
 WHERE j.status = 'failed';

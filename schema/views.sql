@@ -3,6 +3,14 @@
 -- Support is a percentage of the resampled trees. Coordinates count from 1, and include both ends.
 
 
+-- Not public: each run's proteins. The join is LEFT, so that a query of mere ids and positions can skip it.
+CREATE OR REPLACE VIEW store.protein AS
+SELECT p.id, p.run_id, p.position, r.name, r.entry, r.accession, r.description, r.sequence, r.gene_id,
+       r.primary_position
+FROM store.run_protein p
+LEFT JOIN store.record r ON r.id = p.record_id;
+
+
 -- Not public: the pages of supports, as one row for each analysis and member.
 CREATE OR REPLACE VIEW store.support AS
 SELECT s.analysis_id, m.id AS member_id,
@@ -65,7 +73,7 @@ JOIN store.run r ON r.id = d.run_id
 JOIN store.protein p ON p.id = d.protein_id
 JOIN store.family f ON f.id = d.family_id
 LEFT JOIN store.analysis a ON a.id = d.analysis_id
-LEFT JOIN store.job j ON j.forest_id = a.forest_id AND j.run_id = d.run_id;
+LEFT JOIN store.job j ON j.forest_id = a.forest_id AND j.owner_id = d.run_id;
 
 
 -- Joint runs only: one row for each ordered pair of a run's own domains with any support.

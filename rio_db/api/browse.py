@@ -142,6 +142,11 @@ class Browser:
             wanted = species.in_clade(connection, clade) if clade else None
         return [one for one in found if wanted is None or one.species in wanted]
 
+    def has_members(self, clade: str) -> bool:
+        """Whether the library has any protein of a clade or a species."""
+        with self._snapshot() as connection:
+            return browse.has_members(connection, species.in_clade(connection, clade))
+
     def family_tree(self, family: str) -> "GeneTree":
         """The tree of a family's members. In a large family, each leaf stands for a clade of them."""
         from rio_db.orthology.family_tree import family_tree
@@ -153,6 +158,11 @@ class Browser:
         """A text that changes with each load of families or annotations, as a key for what is cached."""
         with self._snapshot() as connection:
             return browse.library_state(connection)
+
+    def calls_state(self, run: str) -> str:
+        """Like `library_state`, but it also changes with the evidence that a run's calls may rest on."""
+        with self._snapshot() as connection:
+            return browse.calls_state(connection, runs.require(connection, run))
 
     def hits(self, family: str, *, each: int = 10, offset: int = 0, limit: int = 50) -> Page[RunHits]:
         """The runs with domains of any version of a family, those with the most first, and `each` of them."""

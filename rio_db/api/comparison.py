@@ -32,7 +32,7 @@ class Comparison:
 
     def wait(self, *, workers: Workers = 0) -> ComparisonInfo:
         """Work on this comparison and its runs until they are done, or all that is left has failed."""
-        self._backend.work(Scope(-self._id), workers)
+        self._backend.work(Scope(self._id), workers)
         return self.info()
 
     def info(self) -> ComparisonInfo:
@@ -56,12 +56,12 @@ class Comparison:
         with self._snapshot() as (connection, info):
             return compared.gene(connection, self._id, info.runs, name)
 
-    def orthogroup(self, name: str) -> Orthogroup:
-        """A group's proteins, each with its likely orthologs."""
-        with self._snapshot() as (connection, _):
-            return Orthogroup(
-                self.name, name, compared.group_genes(connection, self._id, storable(name), LIKELY)
-            )
+    def orthogroup(self, name: str, *, offset: int = 0, limit: int | None = None) -> Orthogroup:
+        """A group's proteins, each with its likely orthologs: all, or `limit` of them from `offset` on."""
+        if offset < 0 or (limit is not None and limit < 1):
+            raise RioError("A page needs an offset from 0 up, and a limit from 1 up.")
+        with self._snapshot() as (connection, info):
+            return compared.group(connection, self._id, info, storable(name), offset, limit)
 
     def gene_tree(self, orthogroup: str) -> "GeneTree":
         """The tree of a group, among the rest of its family."""
@@ -93,7 +93,7 @@ class Comparison:
             yield from files(reader, info, format)
 
     def delete(self) -> None:
-        """Remove the comparison. Its runs stay, with the searches between them."""
+        """Remove the comparison. Its runs stay."""
         with self._store.begin() as connection:
             comparisons.delete(connection, self._id)
 

@@ -8,6 +8,7 @@ import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection
@@ -22,7 +23,7 @@ from rio_db.formats.proteome import read_proteome
 from rio_db.formats.sizes import parse_size
 from rio_db.formats.species.labels import folded
 from rio_db.formats.species.species_tree import master_tree, read_species_tree
-from rio_db.formats.text import Source, name_of
+from rio_db.formats.text import Source
 from rio_db.results import (
     AnnotationLoad,
     ComparisonInfo,
@@ -40,8 +41,9 @@ from rio_db.store.comparisons import comparisons
 from rio_db.store.connection import Store
 from rio_db.store.library import families, matrices
 from rio_db.store.library import species as stored_species
+from rio_db.store.library.loads import loading
 from rio_db.store.queue import queue
-from rio_db.store.queue.queue import NO_RUN, Scope
+from rio_db.store.queue.queue import PRECOMPUTING, Scope
 from rio_db.store.reading import status
 from rio_db.store.reading.user_sql import Parameters, run_sql
 from rio_db.store.runs import runs
@@ -198,14 +200,14 @@ class Database:
         seed: int = 1,
         replace: bool = False,
         tree_size: int = 64,
-        workers: int = 0,
+        workers: Workers = 0,
         gene_map: Source | None = None,
         isoforms: bool = True,
     ) -> ProteomeLoad:
         """Make a library from reference proteomes, in files or folders. They replace any loaded before.
 
         Their domains become the members of `hmm`'s models, and their other proteins form families of their
-        own. The rest of the arguments are as for `load_families`, and `workers` are threads of this process.
+        own. The rest of the arguments are as for `load_families`. The same call again resumes.
         """
         from rio_db.library.load_proteomes import load_proteomes
 
@@ -217,11 +219,18 @@ class Database:
             hmm=hmm,
             clans=clans,
             replace_all=replace,
-            threads=max(workers, 1),
+            work=partial(self._backend.work, workers=workers),
             progress=self._backend.progress,
         )
         self._backend.work(Scope(kind="call"), workers)
         return loaded
+
+    def cancel_load(self) -> bool:
+        """Remove an unfinished load of proteomes, with its jobs. False if there is none."""
+        from rio_db.library.load_proteomes import cancel
+
+        with loading(self._store) as connection:
+            return cancel(connection)
 
     def load_annotations(self, files: Source | Iterable[Source], *, workers: Workers = 0) -> AnnotationLoad:
         """Load members' descriptions and terms, or the ontology, and make finished runs' calls again."""
@@ -255,7 +264,9 @@ class Database:
             dropped = queue_matrices(connection, chosen, _budget(connection, budget)).dropped_bytes
         if dropped:
             matrices.compact(self._store)
-        self._backend.work(Scope(NO_RUN, tuple(family.id for family in chosen) if names else None), workers)
+        self._backend.work(
+            Scope(PRECOMPUTING, tuple(family.id for family in chosen) if names else None), workers
+        )
         return [failure for failure in self._failures() if failure.run is None]
 
     def drop_matrices(self, names: Sequence[str] = ()) -> None:
@@ -303,18 +314,18 @@ class Database:
             isoforms: if false, each record is a gene.
         """
         from rio_db.orthology.submit import Request, submit
+        from rio_db.proteomes.storing import store
 
         self._backend.check(workers)
         genes = GeneFinder(gene_map, isoforms)
         proteome = genes.with_genes(read_proteome(fasta))
         genes.require_map_used()
         excluded = _several(exclude_species)
-        request = Request(
-            name, name_of(fasta), proteome, domains, species, sister_to, within, excluded, joint, k, urgent
-        )
         with self._store.begin() as connection:
-            run = Run(self._backend, submit(connection, request), name)
-        del proteome, request
+            stored = store(connection, fasta, proteome)
+            request = Request(name, stored, domains, species, sister_to, within, excluded, joint, k, urgent)
+            run = Run(self._backend, submit(connection, request, proteome.proteins), name)
+        del proteome
         if wait:
             run.wait(workers=workers)
         return run
@@ -344,7 +355,8 @@ class Database:
         Args:
             proteomes: FASTA files, folders of them, and names of runs or of comparisons. A file becomes a run
                 that is named by its stem.
-            name: if a comparison of some of these proteomes has it, that one gains the rest.
+            name: if a comparison of some of these proteomes has it, that one gains the rest. It also starts
+                over if a species has been placed since, or its runs have gained a library.
             gene_map, isoforms: as for `annotate`. Each gene is compared by its primary isoform.
         """
         from rio_db.comparison.submit import submit
@@ -353,10 +365,10 @@ class Database:
         genes = GeneFinder(gene_map, isoforms)
         with self._made_store().begin() as connection:
             comparison = Comparison(self._backend, submit(connection, name, _several(proteomes), genes), name)
-        for assumption in comparison.info().assumptions:
+        for assumption in (known := comparison.info().assumptions):
             log.warning("%s", assumption)
-        if wait:
-            comparison.wait(workers=workers)
+        for assumption in comparison.wait(workers=workers).assumptions[len(known) :] if wait else ():
+            log.warning("%s", assumption)
         return comparison
 
     def comparison(self, name: str) -> Comparison:
@@ -391,7 +403,7 @@ class Database:
             if run is None:
                 return queue.retry(connection, None)
             compared = run.isprintable() and comparisons.find(connection, run)
-            return queue.retry(connection, -compared if compared else runs.require(connection, run))
+            return queue.retry(connection, compared or runs.require(connection, run))
 
     def status(self) -> Status:
         with self._store.begin() as connection:

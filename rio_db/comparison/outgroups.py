@@ -7,33 +7,27 @@ members.
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy import Connection
 
-from rio_db.comparison.trees import all_partings, comparable
 from rio_db.formats.families import hmm
 from rio_db.homology import profiles
-from rio_db.phylo.compiled import Floats, Indices, Residues
+from rio_db.inference.gene_pairs import Verdict
+from rio_db.inference.gene_trees import all_partings, comparable, plain_distances, twin_leaves
+from rio_db.phylo.compiled import Indices, Residues
 from rio_db.phylo.similarity import nearest_of_each, remoteness
 from rio_db.phylo.substitution import encode
-from rio_db.store.comparisons.gene_families import GeneFamily, SingleDomain
+from rio_db.store.comparisons.orthologs import SingleDomain
+from rio_db.store.homology.gene_families import GeneFamily
 from rio_db.store.library import families
 
 _SPECIES = 10  # of the library, in one family's trees
 
 
-class Verdict(NamedTuple):
-    """As in `Partings`, each (genes, genes). NaN for a gene that lacks the domain."""
-
-    clean: Floats
-    overlap: Floats
-
-
 def main_domains(family: GeneFamily, domains: Sequence[SingleDomain]) -> list[SingleDomain]:
     """Those of the library's family that the genes match best, if two proteomes have it."""
-    proteome = dict(zip(family.protein_ids, family.proteome.tolist(), strict=True))
+    proteome = dict(zip(family.protein_ids, family.run_ids.tolist(), strict=True))
     own = [domain for domain in domains if domain.protein_id in proteome]
     strengths: Counter[int] = Counter()
     for domain in own:
@@ -64,9 +58,12 @@ class Outgroups:
         genes = [family.protein_ids.index(domain.protein_id) for domain in domains]
         rows = encode(profiles.align(self._profile, [domain.residues for domain in domains]))
         members = self._nearest(rows)
-        species = np.append(family.proteome[genes], family.proteome.max() + 1 + self._species[members])
+        proteome = np.unique(family.run_ids[genes], return_inverse=True)[1].astype(np.int32)
+        species = np.append(proteome, proteome.max() + 1 + self._species[members])
         star = np.array([-1] + [0] * (species.max() + 1), np.int32)
-        parted = all_partings(comparable(np.vstack([rows, self._rows[members]])), 1 + species, star)
+        sequences = comparable(np.vstack([rows, self._rows[members]]))
+        leaf_of = twin_leaves(plain_distances(sequences), species, sequences.shape[1])
+        parted = all_partings(sequences, 1 + species, star, leaf_of)
         found = Verdict(*np.full((2, len(family.protein_ids), len(family.protein_ids)), np.nan))
         for whole, part in zip(found, (parted.clean, parted.overlap), strict=True):
             whole[np.ix_(genes, genes)] = part[: len(genes), : len(genes)]

@@ -1,41 +1,90 @@
-"""The jobs that find the orthologs and the groups in some gene families, and that number all the groups."""
+"""The jobs that measure the proteomes' distances, find each family's orthologs, and number the groups."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from sqlalchemy import Connection
 
-from rio_db.comparison.evidence import evidence
-from rio_db.comparison.outgroups import Outgroups, Verdict, main_domains
-from rio_db.jobs import Session, Write
-from rio_db.orthology.pooling import LEAST
-from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
-from rio_db.phylo.graphs import components
+from rio_db.comparison.lists import UNSET, shared_lists
+from rio_db.comparison.outgroups import Outgroups, main_domains
+from rio_db.homology.aligning import aligned
+from rio_db.homology.cascade import METHOD
+from rio_db.homology.reuse import Artifacts
+from rio_db.inference.gene_pairs import AlignedGenes, Lineages, Verdict, evidence, typical_distances
+from rio_db.inference.relations import LEAST, orthogroups, relations
+from rio_db.jobs import Connect, Session, Write, write_nothing
+from rio_db.phylo.compiled import Floats
 from rio_db.results import LIKELY
-from rio_db.store.comparisons import comparisons, gene_families
+from rio_db.store.comparisons import comparisons, orthologs
 from rio_db.store.comparisons.comparisons import Proteomes
-from rio_db.store.comparisons.gene_families import ComparedProtein, GeneFamily, SingleDomain
+from rio_db.store.comparisons.orthologs import ComparedProtein, SingleDomain
+from rio_db.store.homology import artifacts, gene_families
+from rio_db.store.homology.artifacts import Artifact
+from rio_db.store.homology.gene_families import GeneFamily
 from rio_db.store.queue.queue import Job
+from rio_db.store.statements import read_one_snapshot
+
+_FAMILIES_MEASURED = 100
+_KINDS = 8  # more than there are relations, so that one number holds a pair's confidence and its relation
+
+
+def aligned_genes(
+    connect: Connect, comparison_id: int, compared: Proteomes, family: GeneFamily
+) -> AlignedGenes:
+    """A family whose alignment is not stored is aligned now."""
+    return AlignedGenes(
+        aligned(Artifacts(connect, comparison_id), family.sequences), compared.places(family.run_ids)
+    )
+
+
+def measure(session: Session, jobs: Sequence[Job]) -> Write:
+    comparison_id = jobs[0].owner_id
+    with session.transaction() as connection:
+        if not (compared := comparisons.proteomes(connection, comparison_id)):
+            return write_nothing
+        numbers = gene_families.most_widespread(connection, comparison_id, _FAMILIES_MEASURED)
+        families = gene_families.read(connection, comparison_id, numbers)
+    genes = (aligned_genes(session.transaction, comparison_id, compared, family) for family in families)
+    distances = typical_distances(genes, len(compared.run_ids)).astype("<f4")
+    measured = Artifact("measure", str(METHOD), b"", distances.tobytes())
+    return partial(artifacts.add, owner_id=comparison_id, artifacts=[measured])
+
+
+def lineages(connection: Connection, comparison_id: int, compared: Proteomes) -> Lineages:
+    distances = np.frombuffer(b"".join(artifacts.of_stage(connection, comparison_id, "measure")), "<f4")
+    leaves, tree = np.array(compared.leaves, np.int32), np.array(compared.species_tree, np.int32)
+    return Lineages(leaves, tree, distances.reshape(len(leaves), -1))
 
 
 def relate(session: Session, jobs: Sequence[Job]) -> Write:
     [job] = jobs
-    comparison_id = job.comparison_id or 0
     with session.transaction() as connection:
-        if not (compared := comparisons.proteomes(connection, comparison_id)):
-            return lambda connection: None
-        families = gene_families.read(connection, comparison_id, job.first, job.end)
-        domains = gene_families.single_domains(connection, [i for f in families for i in f.protein_ids])
+        read_one_snapshot(connection)
+        families = gene_families.read(connection, job.owner_id, range(job.first, job.end))
+        if not (families and (compared := comparisons.proteomes(connection, job.owner_id))):
+            return write_nothing
+        known, ids = (
+            lineages(connection, job.owner_id, compared),
+            [i for f in families for i in f.protein_ids],
+        )
+        domains = orthologs.single_domains(connection, ids, compared.family_ids)
     proteins: list[ComparedProtein] = []
     for family in families:
-        found = evidence(family, compared)
-        confidence = found.confidences(ask_library(session, family, domains, compared))
-        proteins += _proteins(family, confidence, found.distances)
-    return partial(gene_families.add_proteins, comparison_id=comparison_id, proteins=proteins)
+        genes = aligned_genes(session.transaction, job.owner_id, compared, family)
+        confidence: Floats = np.zeros(genes.distances.shape)
+        if np.ptp(genes.proteome):
+            confidence = evidence(genes, known).confidences(ask_library(session, family, domains, compared))
+        proteins += _proteins(family, genes, confidence)
+    return partial(orthologs.add_proteins, comparison_id=job.owner_id, proteins=proteins)
 
 
 def number(session: Session, jobs: Sequence[Job]) -> Write:
-    return partial(gene_families.number_groups, comparison_id=jobs[0].comparison_id or 0)
+    def write(connection: Connection) -> None:
+        orthologs.number_groups(connection, jobs[0].owner_id)
+        artifacts.remove_stale(connection, jobs[0].owner_id)
+
+    return write
 
 
 def ask_library(
@@ -49,37 +98,17 @@ def ask_library(
     return outgroups.verdict(family, own)
 
 
-def _proteins(family: GeneFamily, confidence: Floats, distances: Floats) -> Iterator[ComparedProtein]:
-    ids, likely = np.array(family.protein_ids), confidence >= LIKELY
-    groups = orthogroups(likely, family.proteome, distances)
-    leaders = {gene: family.protein_ids[group[0]] for group in groups for gene in group.tolist()}
-    kinds = relations(likely, family.proteome)
-    for gene, protein_id in enumerate(family.protein_ids):
-        others = np.flatnonzero(confidence[gene] >= LEAST)
-        own = ids[others].tolist(), confidence[gene, others].tolist(), kinds[gene, others].tolist()
-        yield ComparedProtein(protein_id, family.number, leaders.get(gene), *own)
-
-
-def relations(likely: Bools, proteome: Ints) -> Indices:
-    """1:1, 1:n, n:1 or n:m, counted from 1, by the pair itself and those that are likely."""
-    counts = np.column_stack(
-        [likely[:, proteome == number].sum(axis=1) for number in range(proteome.max() + 1)]
-    )
-    has_others = counts[:, proteome] > likely
-    kinds: Indices = 1 + has_others + 2 * has_others.T
-    return kinds
-
-
-def orthogroups(likely: Bools, proteome: Ints, distances: Floats) -> list[Indices]:
-    """Genes that likely orthologs link, with their recent copies.
-
-    A gene with no ortholog follows its nearest, if that is of its own proteome, and either has no ortholog or
-    has one that is farther off. So no two groups are ever joined by it.
-    """
-    genes, has_ortholog = np.arange(len(proteome)), likely.any(axis=1)
-    nearest = np.where(genes[:, None] == genes, np.inf, distances).argmin(axis=1)
-    reach = np.where(has_ortholog, (distances * likely).max(axis=1), np.inf)
-    follows = ~has_ortholog & (proteome[nearest] == proteome) & (distances[genes, nearest] <= reach[nearest])
-    linked = likely.copy()
-    linked[genes[follows], nearest[follows]] = linked[nearest[follows], genes[follows]] = True
-    return [group for group in components(linked) if len(group) > 1]
+def _proteins(family: GeneFamily, genes: AlignedGenes, confidence: Floats) -> Iterator[ComparedProtein]:
+    ids, proteome, likely = family.protein_ids, genes.proteome, confidence >= LIKELY
+    groups = orthogroups(likely, proteome, genes.distances)
+    leaders = {gene: ids[group[0]] for group in groups for gene in group.tolist()}
+    pairs = (_KINDS * confidence.astype(np.int16) + relations(likely, proteome)) * (confidence >= LEAST)
+    holders, lists = shared_lists(np.where(proteome[:, None] == proteome, UNSET, pairs))
+    for gene, holder in enumerate(holders.tolist()):
+        if holder != gene:
+            yield ComparedProtein(ids[gene], family.number, leaders.get(gene), ids[holder], [], [], [])
+            continue
+        others = np.flatnonzero(lists[gene] > 0)
+        values, kinds = np.divmod(lists[gene, others], _KINDS)
+        own = [ids[other] for other in others.tolist()], values.tolist(), kinds.tolist()
+        yield ComparedProtein(ids[gene], family.number, leaders.get(gene), None, *own)

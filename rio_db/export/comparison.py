@@ -1,18 +1,18 @@
 """Exporting a comparison, as one file or as a folder's worth."""
 
-import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import chain
 from typing import TextIO, assert_never
 
-from rio_db import choices
+from rio_db import choices, limits
 from rio_db.errors import RioError
 from rio_db.export.nested_groups import write_nested_groups
 from rio_db.export.orthofinder import orthologue_files, write_gene_counts, write_orthogroups
 from rio_db.export.parts import percent_encode
 from rio_db.formats.table import write_tsv
-from rio_db.homology.aligning import align
+from rio_db.homology.aligning import aligned
 from rio_db.results import ComparisonInfo
 from rio_db.store.reading.compared_exports import ComparisonReader
 
@@ -81,12 +81,12 @@ def _alignments(reader: ComparisonReader, info: ComparisonInfo) -> Iterator[tupl
             f"Comparison {info.name!r} has no group with one protein of each proteome. Compare fewer of them."
         )
     labels = [percent_encode(run, " ") for run in info.runs]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(limits.cores()) as pool:
         for start in range(0, len(groups), _GROUPS_AT_ONCE):
             block = groups[start : start + _GROUPS_AT_ONCE]
             sequences = reader.sequences([i for _, ids in block for i in ids])
-            aligned = pool.map(align, [[sequences[i] for i in ids] for _, ids in block])
-            for (name, ids), rows in zip(block, aligned, strict=True):
+            alignments = pool.map(partial(aligned, None), [[sequences[i] for i in ids] for _, ids in block])
+            for (name, ids), rows in zip(block, alignments, strict=True):
                 records = zip(labels, ids, rows, strict=True)
                 yield (
                     f"{name}.fa",

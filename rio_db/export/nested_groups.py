@@ -12,7 +12,8 @@ from typing import TextIO
 
 import numpy as np
 
-from rio_db.formats.markup import element, opening
+from rio_db.formats.markup import opening
+from rio_db.formats.orthoxml import SpeciesGenes, document
 from rio_db.phylo.compiled import Bools, Indices
 from rio_db.phylo.graphs import components
 from rio_db.results import ComparisonInfo
@@ -31,21 +32,17 @@ def write_nested_groups(
     related: Iterable[RelatedGene],
 ) -> None:
     """`related` come family by family. The schema asks for at least one pair."""
-    out.write('<?xml version="1.0" encoding="UTF-8"?>\n')
-    origin = {"origin": "rio-db", "originVersion": version}
-    out.write(opening("orthoXML", xmlns="http://orthoXML.org/2011/", version="0.5", **origin) + "\n")
-    for run, own in groupby(genes, lambda gene: gene.run):
-        organism = organisms[run]
-        name = organism.name if organisms.count(organism) == 1 else f"{organism.name} {info.runs[run]}"
-        out.write(opening("species", name=name, NCBITaxId=organism.taxid))
-        out.write(opening("database", name=info.runs[run], version=info.created_at.date()) + "<genes>\n")
-        out.writelines(element("gene", id=gene.number, protId=gene.name) + "\n" for gene in own)
-        out.write("</genes></database></species>\n")
-    out.write(f"<scores>{element('scoreDef', id='confidence', desc=_SCORE)}</scores>\n<groups>\n")
+
+    def species() -> Iterator[SpeciesGenes]:
+        for run, own in groupby(genes, lambda gene: gene.run):
+            organism, listed = organisms[run], ((gene.number, gene.name) for gene in own)
+            name = organism.name if organisms.count(organism) == 1 else f"{organism.name} {info.runs[run]}"
+            yield SpeciesGenes(name, organism.taxid, info.runs[run], info.created_at.date(), listed)
+
     names: Counter[str] = Counter()
-    for _, family in groupby(related, lambda own: own.family):
-        out.writelines(_groups(list(family), names))
-    out.write("</groups>\n</orthoXML>\n")
+    families = (list(family) for _, family in groupby(related, lambda own: own.family))
+    groups = (text for family in families for text in _groups(family, names))
+    out.writelines(document(version, species(), {"confidence": _SCORE}, groups))
 
 
 def _groups(family: list[RelatedGene], names: Counter[str]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""OrthoXML 0.5.
+"""A run in OrthoXML 0.5.
 
 A group says that all its genes are orthologs of one another. Support is known only between a query and a
 member, and orthology is not transitive, so each pair is a group of its own.
@@ -10,6 +10,7 @@ from typing import TextIO
 
 from rio_db.export.parts import Provenance
 from rio_db.formats.markup import element, opening
+from rio_db.formats.orthoxml import SpeciesGenes, document
 from rio_db.formats.trees.node import Node
 from rio_db.store.reading.exported import Gene, ProteinPair
 
@@ -31,36 +32,21 @@ def write_orthoxml(
     provenance: Provenance,
 ) -> None:
     """The genes of a species come together. The schema asks for at least one pair."""
-    out.writelines(line + "\n" for line in _lines(genes, pairs, species_tree, provenance))
-
-
-def _lines(
-    genes: Iterable[Gene], pairs: Iterable[ProteinPair], species_tree: Node, provenance: Provenance
-) -> Iterator[str]:
-    yield '<?xml version="1.0" encoding="UTF-8"?>'
-    origin = {"origin": "rio-db", "originVersion": provenance.version}
-    yield opening("orthoXML", xmlns="http://orthoXML.org/2011/", version="0.5", **origin)
-    yield element("notes", provenance)
-
     taxon_ids = {node: number for number, node in enumerate(species_tree.preorder(), 1)}
     leaves = {leaf.species: leaf for leaf in species_tree.leaves()}
     names: dict[Node, str] = {}
-    for organism, own in groupby(genes, lambda gene: gene.organism):
-        leaf = leaves[organism.code]
-        names[leaf] = organism.name
-        yield opening("species", name=organism.name, NCBITaxId=organism.taxid, taxonId=taxon_ids[leaf])
-        source = provenance.run if organism == provenance.organism else "rio-db families"
-        yield opening("database", name=source, version=provenance.day) + "<genes>"
-        yield from (element("gene", id=gene.number, protId=gene.name) for gene in own)
-        yield "</genes></database></species>"
 
-    yield from ("<taxonomy>", *_taxa(species_tree, taxon_ids, names), "</taxonomy>")
-    yield "<scores>"
+    def species() -> Iterator[SpeciesGenes]:
+        for organism, own in groupby(genes, lambda gene: gene.organism):
+            names[leaf := leaves[organism.code]] = organism.name
+            source = provenance.run if organism == provenance.organism else "rio-db families"
+            listed = ((gene.number, gene.name) for gene in own)
+            yield SpeciesGenes(organism.name, organism.taxid, source, provenance.day, listed, taxon_ids[leaf])
+
     scores = _SCORES | _POOLED if provenance.relation == "confidence" else _SCORES
-    yield from (element("scoreDef", id=key, desc=meaning) for key, meaning in scores.items())
-    yield "</scores>\n<groups>"
-    yield from (_group(number, pair, scores) for number, pair in enumerate(pairs, 1))
-    yield "</groups>\n</orthoXML>"
+    groups = (_group(number, pair, scores) + "\n" for number, pair in enumerate(pairs, 1))
+    taxonomy = _taxa(species_tree, taxon_ids, names)
+    out.writelines(document(provenance.version, species(), scores, groups, provenance, taxonomy))
 
 
 def _taxa(root: Node, ids: dict[Node, int], names: dict[Node, str]) -> Iterator[str]:

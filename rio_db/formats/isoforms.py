@@ -12,7 +12,6 @@ from rio_db.formats.genes import FoundGenes, find_genes
 from rio_db.formats.names import is_swissprot, without_range
 from rio_db.formats.proteome import Protein, Proteome
 from rio_db.formats.text import Source
-from rio_db.plurals import plural
 
 log = logging.getLogger(__name__)
 
@@ -63,12 +62,3 @@ def _precedence(protein: Protein) -> tuple[bool, bool, int, str]:
         protein.sequence.count("-") - len(protein.sequence),
         protein.name,
     )
-
-
-def report_genes(file: str, proteome: Proteome) -> None:
-    if proteome.gene_rule:
-        genes = sum(protein.primary is None for protein in proteome.proteins)
-        log.warning(
-            "%s: its %s proteins are of %s, by %s. --gene-map or --no-isoforms overrules that.",
-            file, f"{len(proteome.proteins):,}", plural(genes, "gene"), proteome.gene_rule,
-        )  # fmt: skip

@@ -43,7 +43,7 @@ def _collector_paused() -> Iterator[None]:
 def call(session: Session, jobs: Sequence[Job]) -> Write:
     [job] = jobs
     with session.transaction() as connection:
-        if (scope := calls.scope(connection, job.run_id)) is None:
+        if (scope := calls.scope(connection, job.owner_id)) is None:
             return lambda _: None
         library = session.keep("calls", scope, partial(_Library, connection, scope))
         domains = calls.domains(connection, scope.run_id, job.first, job.end)

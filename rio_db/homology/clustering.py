@@ -1,177 +1,164 @@
 """Joining genes into families along their matches, the best first.
 
-A match is **tight** if it is about as good as a gene's best, so that the two may well be orthologs. Other
-matches only give **context**: the paralogs that root a tree. They come after all tight ones, and fill a
-family to a smaller size.
+A match is **needed** if the two sets that it joins may hold orthologs of each other: they are close, or one
+lacks many of the other's proteomes. Other matches only give **context**: the paralogs that root a tree. They
+come after all needed ones, and fill a family to a smaller size.
 
-Every member of a family shares one stretch with all the others, the family's **core**. A match that lies
-outside the core joins nothing, so neither a fusion nor a promiscuous domain chains two families together.
+A family's members share one stretch, the family's **core**. A match that lies outside the core joins nothing,
+so neither a fusion nor a promiscuous domain chains two families together.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rio_db.homology.search import MATCH, Matches
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, kernel, step
 
-Scores = NDArray[np.uint16]
+LARGEST = 3000  # genes of a family
 
-_NEARLY = 0.9  # of a best score
-_HALF = 0.5
-_TIGHT_BITS, _FIRM_BITS = 35, 50
-_CONTEXT_COVER = 0.3  # of each protein
+_CLOSE_BITS, _CLOSE_COVER = 0.8, 0.8  # for each residue of the later gene, and of its length
+_FAINT_BITS, _FIRM_BITS = 35, 50
+_FIRM_COVER = 0.3  # of each protein
 _CORE_OVERLAP = 0.3  # of the shortest of the two cores and the match
-_LARGEST = 3000
-_MATCHES_AT_ONCE = 3_000_000
+_FAINT, _FIRM, _CLOSE = range(3)
 
 
-@dataclass(frozen=True)
-class Genes:
-    """Those of all proteomes, one proteome after another."""
+class Cluster(NamedTuple):
+    genes: Indices  # ascending
+    is_split: bool  # whether it was too full to take a needed match
 
-    lengths: Ints
+
+class _Sets(NamedTuple):
+    """The families so far, as a value for each gene."""
+
     proteome: Ints
-
-    @classmethod
-    def of(cls, lengths: Sequence[Sequence[int]]) -> "Genes":
-        proteome = np.repeat(np.arange(len(lengths), dtype=np.int32), list(map(len, lengths)))
-        return cls(np.concatenate(lengths).astype(np.int32), proteome)
-
-
-class Clusters(NamedTuple):
-    families: list[Indices]  # of two genes or more, each ascending, in the order of their first genes
-    best: Scores  # (genes, proteomes) the bits of each gene's best match in each proteome, or 0
+    head: Ints  # one member of its family
+    following: Ints  # the next member, in a ring
+    size: Ints  # of its family, if it is the head
+    core: Floats  # (genes, 2) where the family's core starts and ends in it
+    is_split: Bools  # if it is the head
 
 
-def renumbered(matches: Matches, genes: Genes, queries: int, targets: int) -> Matches:
-    """The matches of a search between two proteomes, with their places among all the genes."""
-    among_all = matches.copy()
-    for side, proteome in ("query", queries), ("target", targets):
-        among_all[side] += genes.proteome.searchsorted(np.int32(proteome))
-    return among_all
+def is_close(matches: Matches, lengths: Ints) -> Bools:
+    """Whether the later gene is so like the earlier that this one can search for both."""
+    is_query = matches["query"] > matches["target"]
+    length = lengths[np.maximum(matches["query"], matches["target"])]
+    covered = np.where(is_query, _span(matches, "query"), _span(matches, "target"))
+    close: Bools = (matches["bits"] >= _CLOSE_BITS * length) & (covered >= _CLOSE_COVER * length)
+    return close
 
 
-def cluster(genes: Genes, searches: Callable[[], Iterable[Matches]]) -> Clusters:
-    """The searches are gone through twice, and never held all at once."""
-    best = np.zeros((len(genes.lengths), genes.proteome.max() + 1), np.uint16)
-    outside = np.zeros(len(best), np.uint16)
-    for matches in searches():
-        bits = _bits(matches)
-        for own, other in (matches["query"], matches["target"]), (matches["target"], matches["query"]):
-            np.maximum.at(best, (own, genes.proteome[other]), bits)
-            np.maximum.at(outside, own, bits * (genes.proteome[own] != genes.proteome[other]))
-
-    held, tightness, count = [np.empty(0, MATCH)], [np.empty(0, np.bool_)], 0
-    for matches in searches():
-        tight = _is_tight(matches, genes, best, outside)
-        useful = tight | _is_context(matches, genes)
-        held.append(matches[useful])
-        tightness.append(tight[useful])
-        if (
-            count := count + len(held[-1])
-        ) > _MATCHES_AT_ONCE:  # those that join nothing now seldom would later
-            every, tight = np.concatenate(held), np.concatenate(tightness)
-            _, joining = _join(every, tight, genes)
-            held, tightness, count = [every[joining]], [tight[joining]], 0
-    leaders, _ = _join(np.concatenate(held), np.concatenate(tightness), genes)
-
-    order = np.argsort(leaders, kind="stable")
-    families = np.split(order, np.flatnonzero(np.diff(leaders[order])) + 1)
-    return Clusters(sorted((own for own in families if len(own) > 1), key=lambda own: own[0]), best)
+def _span(matches: Matches, side: str) -> Ints:
+    span: Ints = matches[f"{side}_end"] - matches[f"{side}_start"]
+    return span
 
 
-def _bits(matches: Matches) -> Scores:
-    return np.array(np.minimum(matches["bits"], 2**16 - 1), np.uint16)
-
-
-def _is_tight(matches: Matches, genes: Genes, best: Scores, outside: Scores) -> Bools:
-    a, b, bits = matches["query"], matches["target"], _bits(matches)
-    bests = best[a, genes.proteome[b]], best[b, genes.proteome[a]]
-    mutual = bits >= _NEARLY * np.maximum(*bests)
-    one_way = (bits >= np.minimum(*bests)) & (bits >= _HALF * np.maximum(*bests)) & (bits >= _FIRM_BITS)
-    nearest_of_all = bits >= _NEARLY * np.minimum(outside[a], outside[b])
-    between = genes.proteome[a] != genes.proteome[b]
-    tight: Bools = (bits >= _TIGHT_BITS) & (nearest_of_all | between & (mutual | one_way))
-    return tight
-
-
-def _is_context(matches: Matches, genes: Genes) -> Bools:
-    covers = (
-        (matches[f"{side}_end"] - matches[f"{side}_start"]) / genes.lengths[matches[side]]
-        for side in ("query", "target")
+def cluster(matches: Matches, lengths: Ints, proteome: Ints) -> list[Cluster]:
+    """The families of two genes or more, in the order of their first genes."""
+    if not len(matches):
+        return []
+    ones, others = lengths[matches["query"]], lengths[matches["target"]]
+    cover = np.minimum(_span(matches, "query") / ones, _span(matches, "target") / others)
+    grade = np.select(
+        [is_close(matches, lengths), (matches["bits"] >= _FIRM_BITS) & (cover >= _FIRM_COVER)],
+        [_CLOSE, _FIRM],
+        np.where(matches["bits"] >= _FAINT_BITS, _FAINT, -1),
     )
-    context: Bools = (matches["bits"] >= _FIRM_BITS) & (np.minimum(*covers) >= _CONTEXT_COVER)
-    return context
+    order = np.argsort(-matches["bits"] / np.sqrt(ones * others.astype(np.float64)), kind="stable")
+    order = order[grade[order] >= _FAINT]
+    links, grade = matches[order].view(np.int32).reshape(-1, MATCH.itemsize // 4), grade[order]
 
+    every, proteomes = np.arange(len(lengths), dtype=np.int32), int(proteome.max()) + 1
+    core = np.column_stack([np.zeros(len(lengths)), lengths])
+    sets = _Sets(proteome, every, every.copy(), np.ones_like(every), core, np.zeros(len(every), np.bool_))
+    _join(sets, links, grade, min(200 + 100 * proteomes, LARGEST), True)
+    _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), False)
 
-def _join(matches: Matches, tight: Bools, genes: Genes) -> tuple[Ints, Indices]:
-    """One member of each gene's family, and the matches that made the families."""
-    lengths, proteomes = genes.lengths.astype(np.float64), int(genes.proteome.max()) + 1
-    strength = matches["bits"] / np.sqrt(lengths[matches["query"]] * lengths[matches["target"]])
-    order = np.lexsort((-strength, ~tight))
-    links = matches[order].view(np.int32).reshape(-1, MATCH.itemsize // 4)
-    room = np.where(tight[order], min(200 + 100 * proteomes, _LARGEST), min(16 + 8 * proteomes, _LARGEST))
-    leaders, joining = _join_in_order(links, room, np.column_stack([0 * lengths, lengths]))
-    return leaders, order[joining]
+    order = np.argsort(sets.head, kind="stable")
+    families = np.split(order, np.flatnonzero(np.diff(sets.head[order])) + 1)
+    found = (Cluster(own, bool(sets.is_split[sets.head[own[0]]])) for own in families if len(own) > 1)
+    return sorted(found, key=lambda family: family.genes[0])
 
 
 @kernel
-def _join_in_order(links: Ints, room: Indices, cores: Floats) -> tuple[Ints, Bools]:
-    """Kruskal's algorithm. `links` has the columns of `MATCH`, and `cores` each gene's start and end."""
-    leader, following = np.arange(len(cores), dtype=np.int32), np.arange(len(cores), dtype=np.int32)
-    size, joining = np.ones(len(cores), np.int32), np.zeros(len(links), np.bool_)
-    for number, (a, b, _, a_start, a_end, b_start, b_end) in enumerate(links):
-        if leader[a] == leader[b] or size[leader[a]] + size[leader[b]] > room[number]:
+def _join(sets: _Sets, links: Ints, grades: Indices, room: int, only_needed: bool) -> None:
+    """Kruskal's algorithm. `links` has the columns of `MATCH`."""
+    marks, scaled = np.zeros(sets.proteome.max() + 1, np.uint8), np.empty((2, 2))
+    needless = {(-1, -1)}  # two heads, and their families' size: so that no two are counted twice
+    for link, grade in zip(links, grades):  # noqa: B905
+        a, b = link[0], link[1]
+        head_a, head_b = sets.head[a], sets.head[b]
+        size = sets.size[head_a] + sets.size[head_b]
+        if head_a == head_b or not (only_needed or (grade >= _FIRM and size <= room)):
             continue
-        # The two cores, on a scale on which the match runs from 0 to 1
-        a_low, a_high = (
-            (cores[a, 0] - a_start) / (a_end - a_start),
-            (cores[a, 1] - a_start) / (a_end - a_start),
-        )
-        b_low, b_high = (
-            (cores[b, 0] - b_start) / (b_end - b_start),
-            (cores[b, 1] - b_start) / (b_end - b_start),
-        )
-        low, high = max(a_low, b_low, 0.0), min(a_high, b_high, 1.0)
-        if high - low <= _CORE_OVERLAP * min(a_high - a_low, b_high - b_low, 1.0):
+        pair = min(head_a, head_b) << 32 | max(head_a, head_b), size
+        if (grade != _CLOSE and only_needed and pair in needless) or not _overlaps(sets.core, link, scaled):
             continue
-        joining[number], head = True, leader[a]
-        size[head] += size[leader[b]]
-        _narrow(
-            cores,
-            following,
-            leader,
-            a,
-            head,
-            (low - a_low) / (a_high - a_low),
-            (high - a_low) / (a_high - a_low),
-        )
-        _narrow(
-            cores,
-            following,
-            leader,
-            b,
-            head,
-            (low - b_low) / (b_high - b_low),
-            (high - b_low) / (b_high - b_low),
-        )
-        following[a], following[b] = following[b], following[a]
-    return leader, joining
+        in_a, in_b, shared = _count_proteomes(sets, a, b, marks)
+        if only_needed and not _is_needed(grade, in_a, in_b, shared):
+            if grade == _FIRM:
+                needless.add(pair)
+        elif size > room:
+            sets.is_split[head_a] = sets.is_split[head_b] = True
+            needless.add(pair)
+        else:
+            _merge(sets, a, b, scaled, in_a, in_b)
 
 
 @step
-def _narrow(
-    cores: Floats, following: Ints, leader: Ints, first: int, head: int, low: float, high: float
-) -> None:
-    """Cut each core of a family down to the same part of itself. `following` links the members in a ring."""
-    gene = first
-    while True:
-        start, length = cores[gene, 0], cores[gene, 1] - cores[gene, 0]
-        cores[gene, 0], cores[gene, 1], leader[gene] = start + low * length, start + high * length, head
-        gene = following[gene]
-        if gene == first:
-            return
+def _is_needed(grade: int, in_a: int, in_b: int, shared: int) -> bool:
+    """By how many proteomes each set has, and how many both have."""
+    fewer = min(in_a, in_b)
+    if grade == _CLOSE or fewer == 1 or 3 * shared <= fewer:
+        return True
+    return grade == _FIRM and 3 * fewer <= 2 * (in_a + in_b - shared)
+
+
+@step
+def _overlaps(core: Floats, link: Ints, scaled: Floats) -> bool:
+    """`scaled` gets the two genes' cores, on a scale on which the match runs from 0 to 1."""
+    for side in range(2):
+        start, end = link[3 + 2 * side], link[4 + 2 * side]
+        for bound in range(2):
+            scaled[side, bound] = (core[link[side], bound] - start) / (end - start)
+    shared = min(scaled[0, 1], scaled[1, 1], 1.0) - max(scaled[0, 0], scaled[1, 0], 0.0)
+    return bool(shared > _CORE_OVERLAP * min(scaled[0, 1] - scaled[0, 0], scaled[1, 1] - scaled[1, 0], 1.0))
+
+
+@step
+def _count_proteomes(sets: _Sets, a: int, b: int, marks: Ints) -> tuple[int, int, int]:
+    """Those in the one gene's family, in the other's, and in both."""
+    marks[:] = 0
+    for bit, gene in ((1, a), (2, b)):
+        for _ in range(sets.size[sets.head[gene]]):
+            marks[sets.proteome[gene]] |= bit
+            gene = sets.following[gene]
+    in_a = in_b = shared = 0
+    for mark in marks:
+        in_a, in_b, shared = in_a + (mark & 1), in_b + (mark >> 1), shared + (mark == 3)
+    return in_a, in_b, shared
+
+
+@step
+def _merge(sets: _Sets, a: int, b: int, scaled: Floats, in_a: int, in_b: int) -> None:
+    """The core shrinks to what the match covers of both, but one proteome's fragment cuts down no others'."""
+    low, high = max(scaled[0, 0], scaled[1, 0], 0.0), min(scaled[0, 1], scaled[1, 1], 1.0)
+    if (in_a == 1) != (in_b == 1):
+        low, high = scaled[int(in_a == 1), 0], scaled[int(in_a == 1), 1]
+    head, other = sets.head[a], sets.head[b]
+    for side, gene in ((0, a), (1, b)):
+        start, length = scaled[side, 0], scaled[side, 1] - scaled[side, 0]
+        _recut(sets, gene, head, (low - start) / length, (high - start) / length)
+    sets.size[head] += sets.size[other]
+    sets.is_split[head] |= sets.is_split[other]
+    sets.following[a], sets.following[b] = sets.following[b], sets.following[a]
+
+
+@step
+def _recut(sets: _Sets, gene: int, head: int, low: float, high: float) -> None:
+    """Give a family a new head, and make each of its cores the same part of itself."""
+    for _ in range(sets.size[sets.head[gene]]):
+        start, length = sets.core[gene, 0], sets.core[gene, 1] - sets.core[gene, 0]
+        sets.core[gene, 0], sets.core[gene, 1] = start + low * length, start + high * length
+        sets.head[gene], gene = head, sets.following[gene]

@@ -14,7 +14,7 @@ from rio_db.library.matching import Matcher
 from rio_db.results import AnnotationLoad, Progress, SetAside
 from rio_db.store.connection import Store
 from rio_db.store.library import annotations
-from rio_db.store.library.loading import loading
+from rio_db.store.library.loads import loading
 from rio_db.store.queue import queue
 from rio_db.store.runs import runs
 from rio_db.store.statements import Lock, lock, refresh_statistics

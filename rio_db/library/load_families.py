@@ -14,7 +14,7 @@ from rio_db.results import FamilyLoad, Progress, SetAside
 from rio_db.species.finder import SpeciesFinder
 from rio_db.species.taxonomy import Taxonomy
 from rio_db.store.connection import Store
-from rio_db.store.library.loading import loading
+from rio_db.store.library.loads import loading
 
 
 def load_families(

@@ -30,6 +30,7 @@ from rio_db.store.runs import runs
 from rio_db.store.statements import refresh_statistics
 
 NO_ALIGNMENT = "a model without an alignment"
+FEWEST_OF_PROTEOMES = 2  # a proteome is a whole gene set, so few members are no sign of missing ones
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,11 @@ class Settings:
     tree_size: int
     max_members: int | None
     genes: GeneFinder
-    fewest: int = FEWEST_MEMBERS
+    of_proteomes: bool = False  # such a load takes the place of the last one
+
+    @property
+    def fewest(self) -> int:
+        return FEWEST_OF_PROTEOMES if self.of_proteomes else FEWEST_MEMBERS
 
 
 @dataclass(frozen=True)
@@ -167,10 +172,12 @@ class Loader:
         """It leaves the last transaction open. `kinships` go before what the alignments say."""
         self._settings.genes.require_map_used()
         self._add_unused_models(name_of(hmm or ""), replace_all)
-        new_ids, replacing = families.publish(self._connection, self.ids)
+        new_ids, replacing = families.publish(self._connection, self.ids, self._settings.of_proteomes)
         families.drop_staged(self._connection, None if replace_all else {*self.files, name_of(hmm or "")})
         loaded = [replace(f, replaced=i in replacing) for i, f in zip(self.ids, self.loaded, strict=True)]
-        retired = families.retire_all_but(self._connection, self.ids) if replace_all else 0
+        retired = 0
+        if replace_all or self._settings.of_proteomes:
+            retired = families.retire_all_but(self._connection, self.ids, only_of_proteomes=not replace_all)
         in_clans = families.set_clans(self._connection, [*self._kinships, *kinships])
         runs.forget_set_aside(self._connection, self.files)
         runs.add_set_aside(self._connection, None, self.set_aside)
@@ -185,7 +192,9 @@ class Loader:
         for model in self._unused:
             if self._origins.keys() & {model.name, (model.accession or "").partition(".")[0]}:
                 continue
-            if replace_all or not families.has_alignment(self._connection, model.name, model.accession):
+            if replace_all or not families.has_alignment(
+                self._connection, model.name, model.accession, self._settings.of_proteomes
+            ):
                 family = NewFamily(model.name, model.accession, model.description, file, self._resampling)
                 self.loaded.append(self._store(replace(family, skip_reason=NO_ALIGNMENT), model))
 

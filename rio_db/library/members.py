@@ -11,6 +11,7 @@ from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.names import accession_of, is_reviewed
 from rio_db.library.isoforms import mark_isoforms
 from rio_db.phylo.compiled import Bools, Residues
+from rio_db.phylo.outline import is_fragment
 from rio_db.phylo.pruning import prune
 from rio_db.phylo.substitution import encode
 from rio_db.species.tree import SpeciesTree
@@ -40,10 +41,6 @@ class Selection:
 
 def too_few(fewest: int) -> str:
     return f"fewer than {fewest} members"
-
-
-def is_fragment(aligned: str) -> bool:
-    return 2 * aligned.count("-") > len(aligned)
 
 
 def select_members(

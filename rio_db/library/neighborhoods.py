@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 from sqlalchemy import Connection
 
-from rio_db.library.outline import EVERY_MEMBER, Outline
 from rio_db.phylo.bootstrap import draw_positions
 from rio_db.phylo.compiled import Ints
 from rio_db.phylo.distances import Estimator, triangle
 from rio_db.phylo.guide import Guide
+from rio_db.phylo.outline import EVERY_MEMBER, Outline
 from rio_db.phylo.substitution import encode
 from rio_db.store.library import families, guides, matrices
 from rio_db.store.library.families import AlignedMembers, Family, NewFamily

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Connection
 
-from rio_db.jobs import Session, Write
+from rio_db.jobs import Session, Write, write_nothing
 from rio_db.library.neighborhoods import Matrices, read_outline
-from rio_db.library.outline import EVERY_MEMBER, Outline
+from rio_db.phylo.outline import EVERY_MEMBER, Outline
 from rio_db.phylo.substitution import encode
 from rio_db.results import Estimate
 from rio_db.store.library import families, matrices
 from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
-from rio_db.store.queue.queue import Job
+from rio_db.store.queue.queue import PRECOMPUTING, Job
 
 _SECONDS_A_PAIR = 2e-8  # for each replicate
 _SECONDS_A_COLUMN = 4e-10  # for each pair and replicate
@@ -58,7 +58,7 @@ class Allotment:
             for start in range(0, len(numbers), count):
                 own = numbers[start : start + count]
                 cost = 0.01 + len(own) * matrix_cost(family)
-                yield Job("precompute", None, cost, family.id, first=own[0], end=own[-1] + 1)
+                yield Job("precompute", PRECOMPUTING, cost, family.id, first=own[0], end=own[-1] + 1)
 
 
 def allot(connection: Connection, asked: Sequence[Family], budget: int) -> Allotment:
@@ -122,7 +122,7 @@ def precompute(session: Session, jobs: Sequence[Job]) -> Write:
         family = families.one(connection, job.family_id)
         numbers = set(range(job.first, job.end)) - matrices.neighborhoods(connection, family.id)
         if family.precomputed or not numbers:
-            return lambda connection: None
+            return write_nothing
         key = "outline", family.id, job.first == EVERY_MEMBER
         outline = session.keep("large", key, lambda: _outline(connection, family, job))
     source = Matrices(family, outline)

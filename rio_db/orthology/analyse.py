@@ -7,14 +7,15 @@ import numpy as np
 from sqlalchemy import Connection
 
 from rio_db.choices import SUPPORTS
-from rio_db.jobs import Session, Write
-from rio_db.library.members import is_fragment
-from rio_db.orthology.confidence import confidences
-from rio_db.orthology.counting import relatives
-from rio_db.orthology.novelty import divergence
-from rio_db.orthology.reference import Reference, Trees
+from rio_db.inference.counting import relatives
+from rio_db.inference.domain_pairs import confidences
+from rio_db.inference.novelty import divergence
+from rio_db.inference.query_trees import Trees
+from rio_db.jobs import Session, Write, write_nothing
+from rio_db.orthology.reference import Reference
 from rio_db.phylo.compiled import Floats
 from rio_db.phylo.consensus import tree_support
+from rio_db.phylo.outline import is_fragment
 from rio_db.phylo.warnings import WELL_SUPPORTED, RootedTree, red_flag
 from rio_db.species.tree import species_tree
 from rio_db.store.queue.queue import Job
@@ -30,8 +31,8 @@ def analyse(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         batch = forests.read(connection, [job.forest_id for job in jobs]).values()
         if not (waiting := [forest for forest in batch if not forest.finished]):
-            return lambda connection: None
-        tree = session.keep("species tree", jobs[0].run_id, lambda: species_tree(connection))
+            return write_nothing
+        tree = session.keep("species tree", jobs[0].owner_id, lambda: species_tree(connection))
         key = waiting[0].family_id, waiting[0].method
         reference = session.keep("large", key, partial(Reference, connection, *key))
     groves = [grove for forest in waiting for grove in reference.groves(forest)]

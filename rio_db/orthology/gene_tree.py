@@ -14,9 +14,9 @@ from rio_db.formats.trees.node import Node
 from rio_db.formats.trees.phyloxml import write_phyloxml
 from rio_db.formats.trees.svg import write_svg
 from rio_db.function.clade_labels import clade_labels
-from rio_db.library.outline import Leaves, Outline
 from rio_db.phylo.compiled import Indices, Ints
 from rio_db.phylo.consensus import branch_support
+from rio_db.phylo.outline import Leaves, Outline
 from rio_db.phylo.rooting import Reconciled
 from rio_db.species.tree import SpeciesTree
 from rio_db.store.runs import leaves as stored

@@ -5,14 +5,12 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 
 from sqlalchemy import Connection
 
 from rio_db.formats.families import hmm
-from rio_db.formats.families.clans import Kinship
 from rio_db.homology import profiles
-from rio_db.homology.settling import Settled, settle
+from rio_db.homology.scan import Settlement
 from rio_db.jobs import Session, Write
 from rio_db.library import precompute
 from rio_db.library.members import too_few
@@ -25,7 +23,7 @@ from rio_db.store.library.families import Family
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import Job
 from rio_db.store.runs import domains, runs
-from rio_db.store.runs.domains import NewForest, Query, ScanHit
+from rio_db.store.runs.domains import NewForest, Query
 from rio_db.store.runs.runs import RunSettings
 from rio_db.store.statements import refresh_statistics
 
@@ -37,42 +35,23 @@ _SECONDS_A_CELL = 2.5e-9  # of a distance matrix, to join it and read its tree
 
 
 def plan(session: Session, jobs: Sequence[Job]) -> Write:
-    run_id = jobs[0].run_id or 0
+    run_id = jobs[0].owner_id
+    settled = Settlement.of(session, run_id)
+    library = settled.library
     with session.transaction() as connection:
-        settings, hits = runs.settings(connection, run_id), domains.hits(connection, run_id)
-        library = families.by_id(connection, {hit.family_id for hit in hits})
+        settings = runs.settings(connection, run_id)
         excluded = domains.whole_members(connection, library, settings.excluded_species)
-    settled, by_family = _settle(hits, library), defaultdict(list)
-    for number, domain in settled.items():
-        by_family[domain.pieces[0].family_id].append(number)
-    with session.transaction() as connection:
-        joined = {
-            number: domain.residues(runs.sequence(connection, domain.hit.protein_id))
-            for number, domain in settled.items()
-            if len(domain.pieces) > 1
-        }
-    made = _Plan(session, settings, joined)
-    for family_id, numbers in by_family.items():
+    made = _Plan(session, settings, settled.joined)
+    for family_id, numbers in settled.by_family().items():
         made.add(library[family_id], numbers, excluded[family_id])
 
     def write(connection: Connection) -> None:
-        domains.remove(connection, set(hits.values()).difference(settled))
-        domains.join(connection, ((number, settled[number].hit, text) for number, text in joined.items()))
+        settled.write(connection)
         domains.skip(connection, made.reasons)
         _queue(connection, run_id, settings, sorted(made.forests, key=lambda forest: forest.key), library)
-        refresh_statistics(connection, "protein", "domain", "forest", "analysis", "job")
+        refresh_statistics(connection, "record", "run_protein", "domain", "forest", "analysis", "job")
 
     return write
-
-
-def _settle(hits: Mapping[ScanHit, int], library: Mapping[int, Family]) -> dict[int, Settled]:
-    """`hits` has their ids, protein by protein. A domain takes the id of its first piece."""
-    kinships = {
-        number: Kinship((f.accession or "").partition(".")[0], f.name, f.clan, tuple(f.nested))
-        for number, f in library.items()
-    }
-    by_protein = (own for _, own in groupby(hits, lambda hit: hit.protein_id))
-    return {hits[domain.pieces[0]]: domain for own in by_protein for domain in settle(own, kinships)}
 
 
 @dataclass

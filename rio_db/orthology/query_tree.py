@@ -6,7 +6,7 @@ from sqlalchemy import Connection
 
 from rio_db import choices
 from rio_db.errors import deleted_run
-from rio_db.orthology.counting import leaf_supports
+from rio_db.inference.counting import leaf_supports
 from rio_db.orthology.gene_tree import GeneTree, labelled_root, member_leaves, members_by_leaf, to_node
 from rio_db.orthology.reference import Reference
 from rio_db.results import Domain, ProteinResult

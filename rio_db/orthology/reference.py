@@ -1,79 +1,48 @@
 """Growing a forest: align the queries, find their leaves, add their distances, join, and root."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from sqlalchemy import Connection
 
 from rio_db.formats.families import hmm
 from rio_db.homology import profiles
+from rio_db.inference.query_trees import FamilyMembers, Grove, Trees, in_substitutions
+from rio_db.jobs import Connect
 from rio_db.library.neighborhoods import Matrices, read_outline
-from rio_db.library.outline import Attendance, Leaves, Outline
 from rio_db.library.precompute import matrices_at_once
-from rio_db.phylo.compiled import Bools, Distances, Floats, Residues
-from rio_db.phylo.distances import UNIT
+from rio_db.phylo.compiled import Bools, Distances, Floats
 from rio_db.phylo.joining import neighbor_join
-from rio_db.phylo.rooting import Reconciled, reconcile
+from rio_db.phylo.outline import Attendance, Leaves, Outline
+from rio_db.phylo.rooting import reconcile
 from rio_db.phylo.similarity import leaders, remoteness
 from rio_db.phylo.species import SpeciesIndex, index_species, merge_genes
-from rio_db.phylo.substitution import GAP, encode
+from rio_db.phylo.substitution import encode
 from rio_db.species.tree import SpeciesTree
 from rio_db.store.library import families
 from rio_db.store.library.matrices import Matrix
 from rio_db.store.runs.forests import Forest
-
-Connect = Callable[[], AbstractContextManager[Connection]]
 
 METHOD = 3  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 _EVERY_MEMBER_A_LEAF = 1  # the method of release 1.0.0, whose runs must still resume and be drawn
 STRAYS = 1 / 6  # in a graded tree: see `reconcile`. A third makes LDH an ortholog of cytosolic MDH.
 
 
-@dataclass(frozen=True)
-class Grove:
-    """Those of a forest's queries that share their trees. In a family that fits a tree, that is all."""
-
-    forest: Forest
-    attendance: Attendance
-    queries: list[int]  # their places in the forest
-    aligned: list[str]
-    sequences: Residues
-    neighborhood: int
-
-
-@dataclass(frozen=True)
-class Trees:
-    """A grove, grown. Tree 0 is from the plain distances. The members' leaves come before the queries."""
-
-    grove: Grove
-    leaves: Leaves
-    species_tree: SpeciesTree
-    species: SpeciesIndex
-    alone: Bools  # (tips,) whether its leaf has no other tip of its species
-    distance: Floats  # (queries, leaves), plain
-    paper: Reconciled
-    overlap: Reconciled
-
-
-class Reference:
+class Reference(FamilyMembers):
     """One family, ready for queries."""
 
     def __init__(self, connection: Connection, family_id: int, method: int) -> None:
         self.family = families.one(connection, family_id)
         members = families.aligned_members(connection, family_id)
         if method == _EVERY_MEMBER_A_LEAF:
-            self.outline = Outline.of_every_member(encode(members.rows))
+            outline = Outline.of_every_member(encode(members.rows))
         else:
-            self.outline = read_outline(connection, self.family, members)
+            outline = read_outline(connection, self.family, members)
+        self.matrices = Matrices(self.family, outline)
+        super().__init__(outline, np.array(members.species_ids, np.int32), self.matrices.estimator)
         self.estimates_confidence = method != _EVERY_MEMBER_A_LEAF
-        self.filled = np.packbits(self.outline.sequences != GAP, axis=1)
-        self.matrices = Matrices(self.family, self.outline)
         self.member_ids = np.array(members.ids, np.int32)
-        self.species_ids = np.array(members.species_ids, np.int32)
-        self.tip_species = self.species_ids[self.outline.rows]
         self._profile = hmm.from_bytes(families.aligner(connection, family_id))
         self._without_species: tuple[list[int], Attendance] = [], self.outline.everyone
         self._index: tuple[bytes, SpeciesIndex] | None = None
@@ -153,10 +122,6 @@ class Reference:
         numbers[present] = range(len(present))
         merged, alone = merge_genes(self._index[1], numbers[genes], leaf_of, len(leaves.tips) + queries)
         return merged, alone[:tips]
-
-
-def in_substitutions(distances: Distances | Floats) -> Floats:
-    return np.round(distances / UNIT, 4)
 
 
 def _square(rows: Distances, members: int, queries: int) -> Floats:

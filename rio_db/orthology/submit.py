@@ -1,9 +1,7 @@
-"""Starting a run: storing its proteins, and queueing its scan or taking the user's."""
+"""Starting a run of a stored proteome: queueing its scan or taking the user's."""
 
-import hashlib
-import json
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 
@@ -11,13 +9,14 @@ from sqlalchemy import Connection
 
 from rio_db import limits
 from rio_db.errors import InputError, RioError, blamed_on
-from rio_db.formats.isoforms import report_genes
-from rio_db.formats.proteome import Protein, Proteome
-from rio_db.formats.text import Source, name_of, stem_of
-from rio_db.jobs import blocks
+from rio_db.formats.proteome import Protein
+from rio_db.formats.text import Source
+from rio_db.homology.scan import scan_jobs
 from rio_db.orthology.given_hits import GivenHits, read_given_hits
+from rio_db.proteomes.storing import StoredProteome
 from rio_db.species.guessing import guess_species
 from rio_db.species.placement import find_or_place, organism_in_headers, warn_of_other_species
+from rio_db.store import proteomes
 from rio_db.store.comparisons import comparisons
 from rio_db.store.library import families
 from rio_db.store.library.families import Family
@@ -29,10 +28,6 @@ from rio_db.store.runs.runs import RunSettings
 
 log = logging.getLogger(__name__)
 
-_RESIDUES_A_JOB = 6_000_000  # a worker holds so many at once, and reads the profiles once for each such block
-_CELLS_A_SECOND = 2e10  # residues times match states
-_SCAN_SECONDS = 2.0
-_PROFILES_A_JOB = 500
 _PROTEINS_A_CALL_JOB = 1000
 _DIFFERENCES = {
     "checksum": "other proteins",
@@ -48,8 +43,7 @@ _DIFFERENCES = {
 @dataclass(frozen=True)
 class Request:
     name: str
-    file: str
-    proteome: Proteome
+    proteome: StoredProteome
     domains: Source | None = None
     species: str | None = None
     sister_to: str | None = None
@@ -60,23 +54,23 @@ class Request:
     urgent: bool = False
 
 
-def submit(connection: Connection, request: Request) -> int:
+def submit(connection: Connection, request: Request, proteins: Sequence[Protein]) -> int:
     """The id of the new run, or of the earlier one that was asked for in the same way."""
-    proteins = request.proteome.proteins
+    proteome = request.proteome
     check_name(request.name, "run")
     if not 1 <= request.k <= limits.MEMBERS:
         raise RioError(f"k must be between 1 and {limits.MEMBERS}.", argument="k")
-    if not (library := _library(connection)):
+    if not (library := current_library(connection)):
         raise RioError(
             "No families are loaded. Run `rio-db load families` first, or `load proteomes`, or `demo`."
         )
 
     with blamed_on("species"):
-        species = request.species or organism_in_headers(proteins, request.file)
+        species = request.species or organism_in_headers(proteome.headers, proteome.file)
         leaf, taxonomy = find_or_place(connection, species, request.sister_to, request.within)
     if leaf.placement == UNPLACED:
         log.warning("The place of %s in the species tree is unknown, so it stands at the root.", leaf.code)
-    warn_of_other_species(taxonomy, proteins, leaf, request.file)
+    warn_of_other_species(taxonomy, proteome.headers, leaf, proteome.file)
     with blamed_on("exclude_species"):
         clades = [taxonomy.require(label) for label in request.exclude_species]
     excluded = sorted({species_id for clade in clades for species_id in taxonomy.tree.species_in(clade)})
@@ -86,7 +80,7 @@ def submit(connection: Connection, request: Request) -> int:
     mode = "joint" if request.joint else "single"
     hits_checksum = given.checksum if given else None
     settings = RunSettings(
-        leaf.id, mode, request.k, excluded, _checksum(proteins), hits_checksum, _genes_checksum(proteins)
+        leaf.id, mode, request.k, excluded, proteome.checksum, hits_checksum, proteome.genes_checksum
     )
     if run_id := runs.find(connection, request.name):
         earlier = runs.settings(connection, run_id)
@@ -98,7 +92,8 @@ def submit(connection: Connection, request: Request) -> int:
                 "it. `rio-db work` finishes it as it is.",
                 argument="name",
             )
-        if not _adopt(connection, run_id, library):
+        proteomes.remove_unused(connection)
+        if not adopt(connection, run_id, library):
             log.warning(
                 "Run %r exists, and goes on from where it was, with the families that it began with.",
                 request.name,
@@ -107,26 +102,19 @@ def submit(connection: Connection, request: Request) -> int:
     return _add(connection, request, settings, library, given)
 
 
-def find_or_add_run(connection: Connection, file: Source, proteome: Proteome) -> int:
+def find_or_add_run(connection: Connection, proteome: StoredProteome, library: Sequence[Family]) -> int:
     """For a comparison: the run that is named after this file. It is annotated only if there is a library."""
-    name, library = stem_of(file), _library(connection)
-    checksum, genes = _checksum(proteome.proteins), _genes_checksum(proteome.proteins)
-    check_name(name, "run")
+    check_name(name := proteome.stem, "run")
     if run_id := runs.find(connection, name):
         earlier = runs.settings(connection, run_id)
-        if difference := _difference(earlier, replace(earlier, checksum=checksum, genes_checksum=genes)):
+        asked = replace(earlier, checksum=proteome.checksum, genes_checksum=proteome.genes_checksum)
+        if difference := _difference(earlier, asked):
             problem = f"run {name!r} exists, with {difference}. Rename the file, or `rio-db delete` the run."
-            raise InputError(name_of(file), problem)
-        _adopt(connection, run_id, library)
+            raise InputError(proteome.file, problem)
         return run_id
-    leaf, request = guess_species(connection, proteome.proteins, file), Request(name, name_of(file), proteome)
-    return _add(
-        connection,
-        request,
-        RunSettings(leaf.id, "single", request.k, [], checksum, None, genes),
-        library,
-        None,
-    )
+    leaf, request = guess_species(connection, proteome.headers, proteome.file, name), Request(name, proteome)
+    settings = RunSettings(leaf.id, "single", request.k, [], proteome.checksum, None, proteome.genes_checksum)
+    return _add(connection, request, settings, library, None)
 
 
 def check_name(name: str, of: str) -> None:
@@ -137,7 +125,7 @@ def check_name(name: str, of: str) -> None:
         )
 
 
-def _library(connection: Connection) -> list[Family]:
+def current_library(connection: Connection) -> list[Family]:
     return [family for family in families.current(connection) if family.profile_length]
 
 
@@ -158,17 +146,17 @@ def _add(
     run_id = runs.add(
         connection,
         request.name,
+        request.proteome.id,
         settings,
-        request.file,
+        request.proteome.file,
         hits_file,
         rule,
         family_ids,
         versions,
         request.urgent,
     )
-    runs.add_proteins(connection, run_id, request.proteome.proteins)
     runs.add_set_aside(connection, run_id, request.proteome.set_aside)
-    report_genes(request.file, request.proteome)
+    request.proteome.report_genes()
     if aside := request.proteome.set_aside:
         log.warning(
             "%s: %d set aside, first at line %s: %s. The view set_aside lists them.",
@@ -177,26 +165,26 @@ def _add(
     if given:
         _take_hits(connection, run_id, given)
     if library:
-        lengths = [len(protein.sequence) for protein in request.proteome.proteins]
-        _queue(connection, run_id, lengths, () if given else library)
+        _queue(connection, run_id, () if given else library)
     return run_id
 
 
-def _adopt(connection: Connection, run_id: int, library: Sequence[Family]) -> bool:
+def adopt(connection: Connection, run_id: int, library: Sequence[Family]) -> bool:
     """Annotate a run that was made when there was no library."""
     if adopted := bool(library) and runs.adopt_families(
         connection, run_id, [family.id for family in library]
     ):
-        _queue(connection, run_id, runs.lengths(connection, run_id), library)
+        _queue(connection, run_id, library)
     return adopted
 
 
-def _queue(connection: Connection, run_id: int, lengths: Sequence[int], to_scan: Sequence[Family]) -> None:
+def _queue(connection: Connection, run_id: int, to_scan: Sequence[Family]) -> None:
+    lengths = runs.lengths(connection, run_id)
     calls = (
         Job("call", run_id, 1, first=first, end=first + _PROTEINS_A_CALL_JOB)
         for first in range(0, len(lengths), _PROTEINS_A_CALL_JOB)
     )
-    queue.add(connection, [*_scan_jobs(run_id, lengths, to_scan), Job("plan", run_id, 1), *calls])
+    queue.add(connection, [*scan_jobs(run_id, lengths, to_scan), Job("plan", run_id, 1), *calls])
 
 
 def _take_hits(connection: Connection, run_id: int, given: GivenHits) -> None:
@@ -206,17 +194,6 @@ def _take_hits(connection: Connection, run_id: int, given: GivenHits) -> None:
     given.report()
 
 
-def _checksum(proteins: Sequence[Protein]) -> str:
-    digest = hashlib.sha256()
-    for protein in proteins:
-        digest.update(f">{protein.name}\n{protein.sequence}\n".encode())
-    return digest.hexdigest()
-
-
-def _genes_checksum(proteins: Sequence[Protein]) -> str:
-    return hashlib.sha256(json.dumps([protein.primary for protein in proteins]).encode()).hexdigest()
-
-
 def _difference(earlier: RunSettings, settings: RunSettings) -> str | None:
     if earlier.genes_checksum is None:
         settings = replace(settings, genes_checksum=None)
@@ -224,14 +201,3 @@ def _difference(earlier: RunSettings, settings: RunSettings) -> str | None:
         text for name, text in _DIFFERENCES.items() if getattr(earlier, name) != getattr(settings, name)
     )
     return next(differing, None)
-
-
-def _scan_jobs(run_id: int, lengths: Sequence[int], library: Sequence[Family]) -> Iterator[Job]:
-    """Each job searches a block of proteins with as many profiles as take a few seconds."""
-    sizes = [family.profile_length or 0 for family in library]
-    for first, end, residues in blocks(lengths, _RESIDUES_A_JOB):
-        states = _SCAN_SECONDS * _CELLS_A_SECOND / residues
-        for start, stop, total in blocks(sizes, states, _PROFILES_A_JOB):
-            ids = [family.id for family in library[start:stop]]
-            cost = total * residues / _CELLS_A_SECOND
-            yield Job("scan", run_id, cost, family_ids=ids, first=first, end=end)

@@ -14,7 +14,9 @@ from rio_db.phylo import (
     distances,
     joining,
     joining_small,
+    local_scores,
     partings,
+    progressive,
     relations,
     rooting,
     similarity,
@@ -54,6 +56,10 @@ PARTS: dict[str, tuple[Callable[[], object], list[ModuleType]]] = {  # dealt in 
     "rooting": (_root, [species, rooting, relations, partings]),
     "small trees": (lambda: consensus.tree_support(_join(5)), [joining_small, consensus]),
     "large trees": (lambda: _join(joining.SMALL + 1), [joining]),
+    "alignment": (
+        lambda: (progressive.align(list(_ROWS)), local_scores.local_scores(_ROWS)),
+        [progressive, local_scores],
+    ),
     "similarity": (
         lambda: similarity.nearest_of_each(_LEAVES, similarity.remoteness(_ROWS, _ROWS[0])),
         [similarity],

@@ -2,16 +2,20 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
 from sqlalchemy import Connection
 
 from rio_db.errors import RioError
-from rio_db.formats.proteome import Protein
-from rio_db.formats.text import Source, name_of, stem_of
-from rio_db.species.placement import add_unplaced, find_or_place, organism_in_headers, warn_of_other_species
+from rio_db.species.placement import (
+    Headers,
+    add_unplaced,
+    find_or_place,
+    organism_in_headers,
+    warn_of_other_species,
+)
 from rio_db.species.taxonomy import Organism, Taxonomy
 from rio_db.species.tree import species_tree
 from rio_db.store.library.species import UNPLACED, SpeciesNode
@@ -20,22 +24,22 @@ from rio_db.store.statements import after_commit
 log = logging.getLogger(__name__)
 
 
-def guess_species(connection: Connection, proteins: Sequence[Protein], file: Source) -> SpeciesNode:
+def guess_species(connection: Connection, headers: Headers, file: str, stem: str) -> SpeciesNode:
     """Its leaf, which is added if need be. The user is told which it is, and why."""
-    leaf, reason = _guess(connection, proteins, stem := stem_of(file))
+    leaf, reason = _guess(connection, headers, stem)
     if leaf.placement == UNPLACED:
         taken = f"taken for the species {leaf.code!r}, whose place in the tree is unknown"
     else:
         taken = f"{leaf.code} ({leaf.name})" if leaf.name and leaf.name != leaf.code else f"{leaf.code}"
     after_commit(connection, partial(log.warning, "%s is %s%s.", stem, taken, reason))
-    warn_of_other_species(Taxonomy(connection, species_tree(connection)), proteins, leaf, name_of(file))
+    warn_of_other_species(Taxonomy(connection, species_tree(connection)), headers, leaf, file)
     return leaf
 
 
-def _guess(connection: Connection, proteins: Sequence[Protein], stem: str) -> tuple[SpeciesNode, str]:
+def _guess(connection: Connection, headers: Headers, stem: str) -> tuple[SpeciesNode, str]:
     taxonomy, organism = Taxonomy(connection, species_tree(connection, for_update=True)), None
     with suppress(RioError):
-        organism = organism_in_headers(proteins, stem)
+        organism = organism_in_headers(headers, stem)
         return find_or_place(connection, organism, warn=False)[0], ", by its headers"
     for label in _labels_in(stem):
         with suppress(RioError):

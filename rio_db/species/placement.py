@@ -7,7 +7,7 @@ earlier result changes.
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from sqlalchemy import Connection
@@ -32,20 +32,28 @@ _Spot = tuple[SpeciesNode, bool]  # a species or a clade, and whether a new leaf
 _AGREEMENT = 0.9  # of the headers that name a species
 
 
-def organisms_in_headers(proteins: Sequence[Protein]) -> Counter[Organism]:
-    votes: Counter[Organism] = Counter()
-    for protein in proteins:
-        header = parse_header(f"{protein.name} {protein.description}")
-        code = species_code_of(protein.name) if protein.name.startswith(("sp|", "tr|")) else ""
-        is_code = SPECIES_CODE.fullmatch(code) and not names_higher_taxon(code)
-        taxid = parse_taxid(header.taxid or "")
-        if is_code or taxid or header.organism:
-            votes[Organism(code if is_code else None, header.organism, taxid)] += 1
-    return votes
+@dataclass(frozen=True)
+class Headers:
+    """What a proteome's headers say of its species."""
+
+    count: int
+    votes: Counter[Organism]
+
+    @classmethod
+    def of(cls, proteins: Sequence[Protein]) -> "Headers":
+        votes: Counter[Organism] = Counter()
+        for protein in proteins:
+            header = parse_header(f"{protein.name} {protein.description}")
+            code = species_code_of(protein.name) if protein.name.startswith(("sp|", "tr|")) else ""
+            is_code = SPECIES_CODE.fullmatch(code) and not names_higher_taxon(code)
+            taxid = parse_taxid(header.taxid or "")
+            if is_code or taxid or header.organism:
+                votes[Organism(code if is_code else None, header.organism, taxid)] += 1
+        return cls(len(proteins), votes)
 
 
-def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
-    if not (votes := organisms_in_headers(proteins)):
+def organism_in_headers(headers: Headers, file: str) -> Organism:
+    if not (votes := headers.votes):
         raise RioError(f"{file}: the headers name no species. Give one with --species.")
     (organism, count), *others = votes.most_common(2)
     if count < _AGREEMENT * votes.total():
@@ -57,11 +65,9 @@ def organism_in_headers(proteins: Sequence[Protein], file: str) -> Organism:
     return organism
 
 
-def warn_of_other_species(
-    taxonomy: Taxonomy, proteins: Sequence[Protein], leaf: SpeciesNode, file: str
-) -> None:
+def warn_of_other_species(taxonomy: Taxonomy, headers: Headers, leaf: SpeciesNode, file: str) -> None:
     """A header contradicts it by naming another species, of the tree or not."""
-    votes, finder = organisms_in_headers(proteins), SpeciesFinder(taxonomy)
+    votes, finder = headers.votes, SpeciesFinder(taxonomy)
     found = {
         o: next(filter(None, map(finder.named, (o.code, str(o.taxid or ""), o.name))), None) for o in votes
     }
@@ -72,7 +78,7 @@ def warn_of_other_species(
         log.warning(
             "%s: the headers of %d of its %d proteins name another species than %s, such as %r. Those are "
             "taken for %s too, so their orthologs may be wrong. Split the file, or check --species.",
-            file, others.total(), len(proteins), leaf.code, organism.name or _label(organism), leaf.code,
+            file, others.total(), headers.count, leaf.code, organism.name or _label(organism), leaf.code,
         )  # fmt: skip
 
 

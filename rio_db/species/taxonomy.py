@@ -16,7 +16,7 @@ from rio_db.formats.trees.node import parse_taxid
 from rio_db.species.tree import SpeciesTree, renamed_codes
 from rio_db.store.connection import Store
 from rio_db.store.library import taxonomy as stored
-from rio_db.store.library.loading import loading
+from rio_db.store.library.loads import loading
 from rio_db.store.library.species import SpeciesNode
 from rio_db.store.library.taxonomy import Lineage
 from rio_db.store.statements import Lock, lock

@@ -27,6 +27,8 @@ from rio_db.web.rendering import page
 from rio_db.web.report import render_comparison
 from rio_db.web.vocabulary import COMPARISON_EXPORTS, REPORT, TREES
 
+_GENES_A_PAGE = 50
+
 pages = APIRouter(include_in_schema=False)
 api = APIRouter(prefix="/api", responses=PROBLEMS)
 
@@ -70,8 +72,12 @@ def report_page(site: TheSite, comparison: TheComparison) -> Response:
 
 
 @pages.get("/orthogroup")
-def orthogroup_page(request: Request, comparison: TheComparison, orthogroup: GroupName) -> Response:
-    return page(request, "orthogroup", group=comparison.orthogroup(orthogroup), runs=comparison.info().runs)
+def orthogroup_page(
+    request: Request, comparison: TheComparison, orthogroup: GroupName, offset: Offset = 0
+) -> Response:
+    group = comparison.orthogroup(orthogroup, offset=offset, limit=_GENES_A_PAGE)
+    genes = Page(group.genes, sum(group.copies.values()), offset, _GENES_A_PAGE)
+    return page(request, "orthogroup", group=group, genes=genes)
 
 
 @api.get("/comparisons")

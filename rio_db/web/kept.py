@@ -19,14 +19,14 @@ _TREES = 256  # of some 100 kB each
 def summary(db: Database, run: RunProgress) -> RunSummary:
     if run.status != "done":
         return db.browse.summary(run.name)
-    return _final_summary(db, run, _calls_state(db, run))
+    return _final_summary(db, run, db.browse.calls_state(run.name))
 
 
 def proteins(db: Database, run: RunProgress, **options: Any) -> Page[ListedProtein]:
     """The options are those of `browse.proteins`."""
     if run.status != "done":
         return db.browse.proteins(run.name, **options)
-    return _final_proteins(db, run, _calls_state(db, run), **options)
+    return _final_proteins(db, run, db.browse.calls_state(run.name), **options)
 
 
 def query_tree(db: Database, run: Run, protein: str, family: str | None, start: int | None) -> "GeneTree":
@@ -42,11 +42,6 @@ def family_tree(db: Database, family: str) -> "GeneTree":
 def group_tree(db: Database, comparison: Comparison, orthogroup: str) -> "GeneTree":
     info = comparison.info()
     return _group_tree(db, comparison.name, orthogroup, (info.created_at, info.status, *info.runs))
-
-
-def _calls_state(db: Database, run: RunProgress) -> Hashable:
-    [evidence] = db.sql("SELECT evidence, excluded_evidence FROM runs WHERE run = %s", [run.name]).rows
-    return db.browse.library_state(), *map(tuple, evidence)
 
 
 @lru_cache(maxsize=256)

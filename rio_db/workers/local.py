@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -11,11 +12,13 @@ from contextlib import closing, contextmanager, suppress
 from logging.handlers import QueueHandler
 from multiprocessing.connection import Connection as Pipe
 from multiprocessing.connection import wait
+from types import ModuleType
 from typing import Any
 
 from multiprocessing_logging import MultiProcessingHandler
 
 from rio_db.errors import RioError
+from rio_db.homology import scratch
 from rio_db.workers.supervisor import WorkerConfig, WorkerPool, broken_worker
 
 log = logging.getLogger(__name__)
@@ -90,6 +93,8 @@ class _Processes:
 
     def _part_with(self, child: "_Child") -> None:
         self._children.remove(child)
+        if child.process.pid:
+            scratch.clear_away(child.process.pid)
         thread = threading.Thread(target=child.logs.close, daemon=True)
         thread.start()
         self._last_logs.append(thread)
@@ -98,10 +103,7 @@ class _Processes:
         pid, code = child.process.pid, child.process.exitcode
         self._failed_starts = 0 if started else self._failed_starts + 1
         if self._failed_starts == _FAILED_STARTS:
-            raise RioError(
-                f"Workers end with status {code} as they start. Check the free memory and, "
-                'in a script, call rio-db under `if __name__ == "__main__":`.'
-            )
+            raise RioError(f"Workers end with status {code} as they start. Check the free memory.")
         log.warning("Worker %d died (status %d), perhaps for lack of memory. Starting another.", pid, code)
         self.add_worker()
 
@@ -127,7 +129,7 @@ class _Child:
         # The child inherits the mask, and so cannot be hit by Ctrl-C while it is still importing.
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
-            with _interrupt_deferred():
+            with _interrupt_deferred(), _script_hidden():
                 self.process.start()
         finally:
             self._theirs.close()
@@ -156,6 +158,17 @@ def _interrupt_deferred() -> Iterator[None]:
         signal.signal(signal.SIGINT, usual)
         if caught:
             signal.raise_signal(signal.SIGINT)
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """Or a child would run the user's script again, unless that guards against it."""
+    with _START_METHOD:
+        script, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = script
 
 
 @contextmanager

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
-from rio_db.comparison.group import group, search
-from rio_db.comparison.relate import number, relate
-from rio_db.errors import ConnectionLostError, DatabaseError, RioError
+from rio_db.comparison.relate import measure, number, relate
+from rio_db.errors import ConnectionLostError, DatabaseError, MachineError, RioError
 from rio_db.function.calls import call
+from rio_db.homology import cascade
+from rio_db.homology.aligning import align_families
+from rio_db.homology.scan import scan
 from rio_db.jobs import Handler, Session
-from rio_db.library import precompute
+from rio_db.library import precompute, proteome_families
 from rio_db.orthology.analyse import analyse
 from rio_db.orthology.plan import plan
-from rio_db.orthology.scan import scan
 from rio_db.orthology.summarise import summarise
 from rio_db.phylo.warm_up import warm_up
 from rio_db.store.queue import queue, workers
@@ -27,17 +28,27 @@ from rio_db.workers.supervisor import WorkerConfig
 
 log = logging.getLogger(__name__)
 
+_OF_GENE_FAMILIES: dict[JobKind, Handler] = {
+    "sort": cascade.sort,
+    "collapse": cascade.search,
+    "sift": cascade.sift,
+    "search": cascade.search,
+    "group": cascade.group,
+    "align": align_families,
+    "measure": measure,
+    "relate": relate,
+    "number": number,
+}
 HANDLERS: dict[JobKind, Handler] = {
-    "search": search,
-    "group": group,
     "scan": scan,
+    "settle": proteome_families.settle,
     "plan": plan,
     "precompute": precompute.precompute,
     "analyse": analyse,
-    "relate": relate,
+    "build": proteome_families.build,
     "summarise": summarise,
-    "number": number,
     "call": call,
+    **{kind: cascade.by_one_method(handler) for kind, handler in _OF_GENE_FAMILIES.items()},
 }
 
 _PATIENCE = 600  # seconds without the database, before a worker gives up
@@ -94,7 +105,7 @@ def _registered(config: WorkerConfig) -> Iterator["_Worker"]:
             yield _Worker(config, Session(connection), worker_id)
         except ConnectionLostError:
             raise
-        except DatabaseError:  # a full disk, say. Resign, or another worker would blame the jobs for this.
+        except (DatabaseError, MachineError):  # a full disk, say. Resign, or the jobs would be blamed for it.
             with suppress(DatabaseError), config.store.begin() as other:
                 workers.resign(other, worker_id)
             raise
@@ -144,7 +155,7 @@ class _Worker:
         try:
             self._do(jobs)
         except Exception as error:
-            if isinstance(trouble := self.config.store.explain(error) or error, DatabaseError):
+            if isinstance(trouble := self.config.store.explain(error) or error, DatabaseError | MachineError):
                 raise trouble from None
             cause = str(error) if isinstance(error, RioError) else f"{type(error).__name__}: {error}"
             log.info("%s job %d failed: %s", jobs[0].kind, jobs[0].id, cause, exc_info=True)

@@ -2,10 +2,8 @@
 
 from itertools import permutations
 
-import numpy as np
-import pytest
-
-from rio_db.comparison.relate import orthogroups, relations
+from rio_db.homology import clustering
+from rio_db.inference import gene_trees
 from tests.comparison.genomes import Evolution, fasta, rows
 from tests.support import file
 
@@ -58,7 +56,8 @@ def test_less_evidence_gives_less_confidence(empty):
     assert found["thrice"] > found["twice"] > 90 > found["faint"]
 
 
-def test_a_family_too_large_for_one_tree(empty):
+def test_a_family_too_large_for_one_tree(empty, monkeypatch):
+    monkeypatch.setattr(gene_trees, "_GRADED_FROM", gene_trees.TREE_SIZE)
     time = Evolution()
     root = time.new(200)
     clades = [time.later(root, 0.15) for _ in range(5)]
@@ -127,13 +126,100 @@ def test_proteomes_with_nothing_in_common(empty):
     assert [(p.proteins, p.unassigned) for p in comparison.report().proteomes] == [(1, 1), (1, 1)]
 
 
-def test_a_weak_pair_is_not_one_to_one_beside_a_likely_one():
-    likely = np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]], bool)
-    assert relations(likely, np.array([0, 1, 1]))[0, 1:].tolist() == [1, 2]
+def test_a_hundred_close_copies_in_each_proteome_are_one_group(empty):
+    time = Evolution()
+    gene = time.new(300)
+    given = [fasta(name, {f"{name}{n}": time.later(gene, 0.02) for n in range(100)}) for name in "ab"]
+    assert [p.shared for p in empty.compare(given, name="ab").report().proteomes] == [100, 100]
+    assert empty.sql("SELECT DISTINCT orthogroup FROM orthogroups").rows == [("OG0000000",)]
+    found = empty.sql(LIKELY).rows
+    assert len({protein for protein, *_ in found}) == 200 and {relation for *_, relation in found} == {"n:m"}
 
 
-@pytest.mark.parametrize(("apart", "expected"), [(0.1, [[0, 1, 2]]), (0.9, [[0, 1]])])
-def test_a_copy_with_no_ortholog_joins_a_group_only_from_within_it(apart, expected):
-    likely = np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]], bool)
-    distances = np.array([[0, 0.5, 1], [0.5, 0, apart], [1, apart, 0]])
-    assert [group.tolist() for group in orthogroups(likely, np.array([0, 1, 1]), distances)] == expected
+def test_a_proteome_and_its_copy_have_the_same_counts(empty):
+    time = Evolution()
+    repeated, other = time.new(), time.new()
+    genes = {f"same{n}": repeated for n in range(19)} | {
+        f"like{n}": time.later(other, 0.1) for n in range(12)
+    }
+    empty.compare([fasta(name, genes) for name in "ab"], name="ab")
+    counts = empty.sql("SELECT array_agg(copies) FROM orthogroup_counts GROUP BY orthogroup").rows
+    assert sorted(counts) == [([1, 1],)] * 12 + [([19, 19],)]
+
+
+def four_genomes(time, **more):
+    """((a, b), (c, d)), with twenty ordinary genes. `more` has the ancestor of each one's further gene."""
+    ordinary = [time.new(300) for _ in range(20)]
+    halves = [[time.later(gene, 0.05) for gene in ordinary] for _ in range(2)]
+    return [
+        fasta(
+            name,
+            {f"g{n}": time.later(gene, 0.06) for n, gene in enumerate(halves[name > "b"])}
+            | {"odd": more[name]},
+        )
+        for name in "abcd"
+    ]
+
+
+def odd_pairs(db):
+    sql = "SELECT run || other_run, confidence FROM compared_orthologs WHERE protein = 'odd' AND run < other_run"
+    return dict.fromkeys(["ab", "ac", "ad", "bc", "bd", "cd"], 0) | dict(db.sql(sql).rows)
+
+
+def test_paralogs_that_unlike_losses_have_left_are_told_from_orthologs(empty):
+    time = Evolution()
+    root = time.new(300)
+    alpha, beta = time.later(root, 0.3), time.later(root, 0.3)
+    kept = {name: time.later(copy, 0.1) for name, copy in zip("abcd", [alpha, beta] * 2, strict=True)}
+    empty.compare(four_genomes(time, **kept), name="abcd")
+    found = odd_pairs(empty)
+    assert min(found.pop("ac"), found.pop("bd")) >= 90 and max(found.values()) < 50
+
+
+def test_two_genes_with_no_match_between_them_are_no_orthologs(empty):
+    time = Evolution()
+    whole = time.new(400)
+    parts = {"a": whole, "b": whole, "c": whole[:200], "d": whole[200:]}
+    empty.compare(
+        four_genomes(time, **{name: time.later(text, 0.1) for name, text in parts.items()}), name="abcd"
+    )
+    assert empty.sql("SELECT DISTINCT cardinality(protein_ids) FROM store.gene_family").rows == [(4,)]
+    assert odd_pairs(empty)["cd"] < 50 and odd_pairs(empty)["ab"] >= 90
+
+
+def test_the_pairs_of_strains_take_room_in_step_with_the_strains(empty):
+    time = Evolution()
+    alleles = [[time.later(gene, 0.01) for _ in range(3)] for gene in (time.new(), time.new())]
+    strains = [{f"g{n}": own[strain % 3] for n, own in enumerate(alleles)} for strain in range(40)]
+    strains[0]["copy"] = strains[0]["g0"]
+    empty.compare([fasta(f"s{n}", genes) for n, genes in enumerate(strains)], name="strains")
+    found = empty.sql(
+        "SELECT protein, relation, count(*) FROM compared_orthologs GROUP BY 1, 2 ORDER BY 1, 2"
+    ).rows
+    assert found == [
+        ("copy", "n:1", 39),
+        ("g0", "1:1", 39 * 38),
+        ("g0", "1:n", 78),
+        ("g0", "n:1", 39),
+        ("g1", "1:1", 40 * 39),
+    ]
+    assert empty.sql("SELECT sum(cardinality(other_ids)) FROM store.compared_protein").rows[0][0] < 8 * 41
+    gene = empty.comparison("strains").protein("s7:g1")
+    assert sorted(o.run for o in gene.orthologs) == sorted(f"s{n}" for n in range(40) if n != 7)
+
+
+def test_a_family_over_the_cap_is_split_and_says_so(empty, monkeypatch, caplog):
+    monkeypatch.setattr(clustering, "LARGEST", 4)
+    time = Evolution()
+    large, small = time.new(), time.new()
+    halves = time.later(large, 0.1), time.later(large, 0.1)
+    genomes = [{"large": time.later(halves[n % 2], 0.02)} for n in range(6)]
+    for genes in genomes[:2]:
+        genes["small"] = time.later(small)
+    comparison = empty.compare([fasta(f"s{n}", genes) for n, genes in enumerate(genomes)], name="c")
+    assert comparison.info().split_families == 2 and "were split, into 2 parts" in caplog.text
+    assert set(empty.sql("SELECT protein, is_split FROM orthogroups").rows) == {
+        ("large", True),
+        ("small", False),
+    }
+    assert comparison.orthogroup("OG0000000").is_split

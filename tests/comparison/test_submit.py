@@ -1,15 +1,20 @@
 """What a comparison takes, what it assumes, and what it reuses."""
 
 import gzip
+import io
+from collections import Counter
 
 import pytest
 
 from rio_db import InputError, NotFoundError, RioError
+from rio_db.homology import cascade
+from rio_db.phylo import progressive
+from rio_db.store.statements import Lock
 from tests.comparison.genomes import Evolution, fasta, files, rows, three_genomes
-from tests.support import DEMO, file
+from tests.support import DEMO, file, toy_family
 
 GENE = Evolution().new()
-SEARCHES = "SELECT count(*) FROM store.job WHERE kind = 'search' AND status = 'pending'"
+HERE = "database = (SELECT oid FROM pg_database WHERE datname = current_database())"
 
 
 def test_a_folder_in_any_order_gives_the_same_rows(compared, empty, tmp_path):
@@ -20,19 +25,103 @@ def test_a_folder_in_any_order_gives_the_same_rows(compared, empty, tmp_path):
     assert rows(empty, "other") == rows(compared, "abc")
 
 
-def test_adding_a_proteome_reuses_the_searches(compared, empty):
-    empty.compare(files("a", "c"), name="growing")
-    grown = empty.compare(["growing", *files("b")], name="growing", wait=False)
-    assert empty.sql(SEARCHES).rows == [(3,)]
-    assert grown.wait().runs == ["a", "b", "c"]
-    assert rows(empty, "growing") == rows(compared, "abc")
+def test_the_files_names_change_nothing(empty):
+    time = Evolution()
+    gene, genomes = time.new(), three_genomes()
+    genomes["a"] |= {f"a_copy{n}": time.later(gene, 0.15) for n in range(20)}
+    genomes["b"] |= {"b_copy": time.later(gene)}
+    found = []
+    for name, stems in ("one", "abc"), ("other", "zyx"):
+        empty.compare(
+            [fasta(stem, genes) for stem, genes in zip(stems, genomes.values(), strict=True)], name=name
+        )
+        sql = """SELECT protein, other_protein, confidence, relation, orthogroup
+                 FROM compared_orthologs LEFT JOIN orthogroups USING (comparison, run, protein) WHERE comparison = %s"""
+        found.append(sorted(empty.sql(sql, [name]).rows))
+    assert found[0] == found[1] and sum(row[0] == "b_copy" for row in found[0]) == 20
+    assert empty.sql("SELECT count(*) FROM store.proteome").rows == [(3,)]
 
 
-def test_runs_are_compared_again_without_a_search(compared):
-    again = compared.compare(["c", "a", "b"], name="again", wait=False)
-    assert compared.sql(SEARCHES).rows == [(0,)]
-    again.wait()
-    assert rows(compared, "again") == rows(compared, "abc")
+@pytest.fixture
+def calls(monkeypatch):
+    """Counts the searches and the alignments that are made."""
+    made = Counter()
+    for module, name in (cascade, "search_block"), (progressive, "align"):
+
+        def counted(*arguments, function=getattr(module, name), name=name):  # noqa: B008
+            made[name] += 1
+            return function(*arguments)
+
+        monkeypatch.setattr(module, name, counted)
+    return made
+
+
+def test_adding_a_proteome_gives_a_fresh_run_s_rows_with_less_work(empty, calls, monkeypatch):
+    monkeypatch.setattr(cascade, "_LEAST_QUERIES", 2000)
+    fresh = empty.compare(files(), name="fresh")
+    expected, work, saved = rows(empty, "fresh"), calls.copy(), Counter()
+    fresh.delete()
+    for new in "bc":
+        empty.compare(list("abc".replace(new, "")), name="growing")
+        calls.clear()
+        grown = empty.compare(["growing", *files(new)], name="growing")
+        assert grown.info().runs == ["a", "b", "c"] and rows(empty, "growing") == expected
+        assert not empty.sql("SELECT 1 FROM store.artifact WHERE is_stale").rows
+        saved += work - calls
+        grown.delete()
+    assert saved["search_block"] and saved["align"]
+
+
+def test_runs_are_compared_again_without_a_search_or_an_alignment(compared, calls):
+    compared.compare(["c", "a", "b"], name="again")
+    assert not calls and rows(compared, "again") == rows(compared, "abc")
+
+
+def test_placing_the_species_starts_a_comparison_over(compared, calls, caplog):
+    for name, sister in ("a", "YEAST"), ("b", "a"), ("c", "HUMAN"):
+        compared.place_species(name, sister_to=sister)
+    assert compared.compare(files(), name="abc").info().uses_species_tree
+    assert "has another species tree now" in caplog.text and not calls
+    compared.compare(files(), name="placed")
+    assert rows(compared, "abc") == rows(compared, "placed")
+
+
+def test_files_are_read_before_the_species_are_locked(empty):
+    class Watched(io.BytesIO):
+        name = "d.fa"
+
+        def read(self, *size):
+            locks.extend(
+                empty.sql(f"SELECT objid FROM pg_locks WHERE classid = {Lock.SPECIES:d} AND {HERE}").rows
+            )
+            reads.append(size)
+            return super().read(*size)
+
+    locks, reads = [], []
+    empty.compare([*files(), Watched(f">g\n{GENE}".encode())], name="c", wait=False)
+    assert reads and not locks
+
+
+@pytest.mark.parametrize("stage", ["search", "relate"])
+def test_work_that_another_method_began_starts_over(compared, stage):
+    expected = rows(compared, "abc")
+    compared.sql(
+        f"""UPDATE store.owner SET method = 1 WHERE kind = 'comparison';
+            UPDATE store.job SET status = 'pending' WHERE kind >= '{stage}';
+            UPDATE store.compared_protein SET confidences = array_fill(7, ARRAY[cardinality(other_ids)])""",
+        write=True,
+    )
+    assert compared.work() == [] and rows(compared, "abc") == expected
+    assert compared.sql("SELECT method FROM comparisons").rows == [(cascade.METHOD,)]
+
+
+def test_a_comparison_consults_only_the_families_that_all_its_runs_have(empty, caplog):
+    empty.load_families(file(toy_family("Old")))
+    empty.compare(files("a", "b"), name="c")
+    empty.load_families(file(toy_family("New", seed=1)))
+    empty.compare(["c", *files("c")], name="c")
+    assert "consults only the 1 family that all of them have" in caplog.text
+    assert empty.sql("SELECT library_families FROM comparisons").rows == [(1,)]
 
 
 def test_the_same_command_changes_nothing(compared):
@@ -69,6 +158,7 @@ def test_a_refusal_leaves_nothing_behind(compared, given, name, message):
     with pytest.raises(RioError, match=message):
         compared.compare(given(), name=name)
     assert [run.name for run in compared.runs()] == ["a", "b", "c"] and compared.species() == species
+    assert compared.sql("SELECT count(*) FROM store.proteome").rows == [(3,)]
 
 
 def test_a_folder_with_no_fasta(empty, tmp_path):
@@ -144,7 +234,8 @@ def test_deleting(compared):
     with pytest.raises(NotFoundError, match="has been deleted"):
         comparison.report()
     compared.run("a").delete()
-    assert compared.sql("SELECT count(*) FROM store.search").rows == [(3,)]
+    assert compared.sql("SELECT count(*) FROM store.proteome").rows == [(2,)]
+    assert not compared.sql("TABLE store.artifact").rows
     assert not compared.sql("TABLE store.compared_protein").rows and not compared.sql("TABLE store.job").rows
 
 

@@ -6,7 +6,7 @@ import pytest
 from rio_db.cli.main import app
 from typer.main import get_command
 
-from rio_db.orthology.models import COEFFICIENTS, percent
+from rio_db.inference.models import COEFFICIENTS, percent
 from tests.docs.pages import PAGES
 from tests.support import ROOT
 

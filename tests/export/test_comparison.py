@@ -1,4 +1,6 @@
 import io
+import os
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from itertools import combinations, product
 
@@ -10,6 +12,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from rio_db import RioError
+from rio_db.export import comparison as exporting
 from rio_db.export.nested_groups import write_nested_groups
 from rio_db.results import ComparisonInfo
 from rio_db.store.reading.compared_exports import ComparedName, Partner, RelatedGene
@@ -122,3 +125,12 @@ def test_odd_names_stay_text_and_stay_in_their_folder(empty):
 def test_refusals(compared, format, least, message):
     with pytest.raises(RioError, match=message):
         exported(compared, format, min_support=least)
+
+
+def test_alignments_use_only_the_cores_that_the_process_may(compared, monkeypatch):
+    sizes = []
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 3, 5}, raising=False)
+    monkeypatch.setattr(
+        exporting, "ThreadPoolExecutor", lambda size: sizes.append(size) or ThreadPoolExecutor(size)
+    )
+    assert list(compared.comparison("abc").export_files("alignments")) and sizes == [3]

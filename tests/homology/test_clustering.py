@@ -1,16 +1,18 @@
+from itertools import product
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rio_db.homology import clustering
-from rio_db.homology.clustering import Genes, cluster
+from rio_db.homology.clustering import cluster
 from rio_db.homology.search import MATCH
 from tests.phylo.cases import generators
 
 
 def families(lengths, *matches):
-    found = cluster(Genes.of(lengths), lambda: [np.array([match], MATCH) for match in matches])
-    return [family.tolist() for family in found.families]
+    proteome = np.repeat(np.arange(len(lengths), dtype=np.int32), list(map(len, lengths)))
+    found = cluster(np.array(list(matches), MATCH), np.concatenate(lengths).astype(np.int32), proteome)
+    return [family.genes.tolist() for family in found]
 
 
 def whole(a, b, bits, length=200):
@@ -42,26 +44,35 @@ def test_paralogs_fill_a_family_only_so_far_and_never_part_orthologs():
         [whole(n, n + 1, 100) for n in range(39)],
     )
     found = families([[200] * 40] * 2, *paralogs, *orthologs)
-    assert list(map(len, found)) == [32, 32, 16]
+    assert list(map(len, found)) == [46, 34]
     assert all(family[len(family) // 2 :] == [40 + n for n in family[: len(family) // 2]] for family in found)
 
 
-def test_matches_that_do_not_fit_the_memory(monkeypatch):
-    matches = [whole(a, b, 400 - a - b) for a in range(6) for b in range(a + 1, 6) if a % 2 == b % 2]
-    monkeypatch.setattr(clustering, "_MATCHES_AT_ONCE", 2)
-    assert families([[200] * 2] * 3, *matches) == [[0, 2, 4], [1, 3, 5]]
+def test_the_two_pieces_of_a_broken_gene_both_join_its_family():
+    pieces = (2, 0, 150, 0, 100, 0, 100), (3, 0, 150, 0, 100, 100, 200)
+    assert families([[200], [200], [100, 100]], whole(1, 0, 390), *pieces) == [[0, 1, 2, 3]]
 
 
-def slow_join(links, room, lengths):
+def slow_cluster(matches, lengths, proteome):
     cores = {gene: (0, length) for gene, length in enumerate(lengths)}
-    family_of = {gene: [gene] for gene in cores}
-    for (a, b, _, *ends), most in zip(links.tolist(), room, strict=True):
+    family_of, count = {gene: [gene] for gene in cores}, max(proteome) + 1
+    ranked = sorted(matches, key=lambda m: -m[2] / (lengths[m[0]] * lengths[m[1]]) ** 0.5)
+    for only_needed, (a, b, bits, *ends) in product([True, False], ranked):
         sides = {a: ends[:2], b: ends[2:]}
+        cover = {gene: (end - start) / lengths[gene] for gene, (start, end) in sides.items()}
+        close = bits >= 0.8 * lengths[max(a, b)] and cover[max(a, b)] >= 0.8
+        firm = bits >= 50 and min(cover.values()) >= 0.3
+        few, many = sorted(({proteome[gene] for gene in family_of[own]} for own in sides), key=len)
+        apart = len(few) == 1 or len(few & many) <= len(few) / 3
+        needed = close or (bits >= 35 and apart) or (firm and 3 * len(few) <= 2 * len(few | many))
+        joined = family_of[a] + family_of[b]
+        wanted = needed if only_needed else (close or firm) and len(joined) <= 40 + 3 * count
         along = {g: [(x - start) / (end - start) for x in cores[g]] for g, (start, end) in sides.items()}
         low, high = max(0, along[a][0], along[b][0]), min(1, along[a][1], along[b][1])
         shortest = min(1, *(end - start for start, end in along.values()))
-        joined = family_of[a] + family_of[b]
-        if b not in family_of[a] and len(joined) <= most and high - low > 0.3 * shortest:
+        if b not in family_of[a] and wanted and high - low > 0.3 * shortest:
+            if len(few) == 1 < len(many):
+                low, high = along[a if len({proteome[gene] for gene in family_of[a]}) > 1 else b]
             for gene, (start, end) in along.items():
                 for member in family_of[gene]:
                     first, last = cores[member]
@@ -69,16 +80,20 @@ def slow_join(links, room, lengths):
                         first + (x - start) / (end - start) * (last - first) for x in (low, high)
                     ]
             family_of |= dict.fromkeys(joined, joined)
-    return {frozenset(family) for family in family_of.values()}
+    return sorted({tuple(sorted(family)) for family in family_of.values() if len(family) > 1})
 
 
-@given(generators, st.integers(2, 20))
-def test_the_kernel_against_its_slow_version(rng, count):
-    pairs = [rng.choice(count, 2, replace=False) for _ in range(2 * count)]
-    stretches = [np.sort(rng.choice(1000, (2, 2), replace=False)).ravel() for _ in pairs]
-    links = np.column_stack([pairs, np.zeros(len(pairs)), stretches]).astype(np.int32)
-    room = rng.integers(2, 12, len(links))
-    leaders, _ = clustering._join_in_order(links, room, np.tile([0.0, 1000], (count, 1)))
-    assert {frozenset(np.flatnonzero(leaders == own).tolist()) for own in leaders} == slow_join(
-        links, room, [1000] * count
+@given(generators, st.integers(1, 5), st.integers(2, 30))
+def test_the_kernel_against_its_slow_version(rng, proteomes, each):
+    count = proteomes * each
+    matches = [
+        (*rng.choice(count, 2, replace=False), rng.choice([20, 40, 60, 850]) + rng.integers(9), *ends)
+        for ends in (
+            np.column_stack([rng.integers(400, size=2), rng.integers(500, 1001, 2)]).ravel()
+            for _ in range(2 * count)
+        )
+    ]
+    expected = slow_cluster(
+        np.array(matches).tolist(), [1000] * count, np.repeat(range(proteomes), each).tolist()
     )
+    assert families([[1000] * each] * proteomes, *matches) == list(map(list, expected))

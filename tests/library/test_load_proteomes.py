@@ -1,8 +1,12 @@
+import subprocess
+import sys
+
 import pytest
 
 from rio_db import RioError
+from rio_db.homology import cascade
 from tests.comparison.genomes import Evolution, fasta, files, three_genomes
-from tests.support import DEMO, demo_protein, file
+from tests.support import DEMO, demo_protein, file, toy_family
 
 BEST = "SELECT protein, member_protein FROM protein_orthologs WHERE member_species = %s AND confidence >= 50"
 
@@ -58,3 +62,44 @@ def test_one_name_in_two_proteomes(empty):
 def test_nothing_to_make_a_family_of(empty):
     with pytest.raises(RioError, match="None of these proteins has a relative"):
         empty.load_proteomes(fasta("a", {"g": Evolution().new()}))
+    assert not empty.status().library.is_loading and not empty.sql("TABLE store.proteome").rows
+
+
+def test_a_second_load_takes_the_place_of_the_first_s_domain_families_and_of_no_others(empty):
+    empty.load_families(file(toy_family()))
+    models = DEMO / "families.hmm.gz"
+    empty.load_proteomes([DEMO / "ARATH.fasta", DEMO / "CAEEL.fasta"], hmm=models, bootstraps=5)
+    empty.load_proteomes(files("a", "b"), hmm=models, bootstraps=5)
+    current = "SELECT family, members FROM families WHERE is_current AND family NOT LIKE '%%-like'"
+    assert sorted(empty.sql(current).rows) == [
+        *((name, 0) for name in ("ADH_N", "ADH_zinc_N", "Ldh_1_C", "Ldh_1_N", "Methyltransf_2")),
+        ("Toy", 6),
+    ]
+    empty.load_proteomes(files("a", "b"), bootstraps=5)
+    assert empty.sql(current).rows == [("Toy", 6)]
+    assert empty.sql("SELECT count(*) FROM store.proteome").rows == [(2,)]
+
+
+def test_names_that_differ_only_near_their_ends(empty):
+    time = Evolution()
+    gene = time.new()
+    given = [fasta(stem, {"n" * 490 + stem + end: time.later(gene) for end in "12"}) for stem in "ab"]
+    assert [family.members for family in empty.load_proteomes(given, bootstraps=5).families.families] == [4]
+
+
+def test_a_library_a_run_and_a_comparison_share_their_proteomes_and_their_searches(compared, monkeypatch):
+    monkeypatch.delattr(cascade, "search_block")
+    compared.load_proteomes(files(), bootstraps=5)
+    compared.annotate(*files("a"), name="again", species="a")
+    assert compared.sql("SELECT count(*) FROM store.record").rows == [(27,)]
+    assert [run.name for run in compared.runs()] == ["a", "b", "c", "again"]
+
+
+@pytest.mark.slow
+def test_a_script_needs_no_guard_to_use_workers(empty, empty_url, tmp_path):
+    given = [str(DEMO / f"{name}.fasta") for name in ("ARATH", "CAEEL")]
+    (script := tmp_path / "script.py").write_text(
+        f"import rio_db\nprint('once')\nrio_db.connect({empty_url!r}).load_proteomes({given}, workers=1)"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120, check=True)
+    assert done.stdout == "once\n" and empty.status().library.families

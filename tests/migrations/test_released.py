@@ -205,6 +205,29 @@ def test_a_released_comparison_resumes_and_is_shown_drawn_and_exported(empty_url
         assert any(path and text for path, text in comparison.export_files(format)), format
 
 
+def test_a_comparison_that_1_1_0_left_half_related_gets_a_fresh_run_s_rows(empty_url):
+    sql(
+        restored("1.1.0", empty_url),
+        """UPDATE store.job SET status = 'pending' WHERE kind IN ('relate', 'number');
+           DELETE FROM store.orthogroup; DELETE FROM store.compared_protein WHERE family > 2""",
+    )
+    db = upgraded(empty_url)
+    assert db.comparison("finished").wait().status == "done"
+    db.compare(["a", "b"], name="fresh")
+    assert genomes.rows(db, "finished") == genomes.rows(db, "fresh")
+
+
+def test_a_comparison_that_1_1_0_finished_keeps_its_rows_until_it_gains_a_proteome(empty_url):
+    db = upgraded(restored("1.1.0", empty_url))
+    before = genomes.rows(db, "finished")
+    db.compare(genomes.files("a", "b"), name="finished")
+    assert genomes.rows(db, "finished") == before
+    assert db.sql("SELECT method FROM comparisons WHERE comparison = 'finished'").rows == [(1,)]
+    db.compare(["finished", "c"], name="finished")
+    db.comparison("waiting").wait()
+    assert genomes.rows(db, "finished") == genomes.rows(db, "waiting") != before
+
+
 def use_in_every_way(db):
     db.load_annotations(
         file("format-version: 1.2\n\n[Term]\nid: GO:0004459\nname: x\nnamespace: molecular_function\n")

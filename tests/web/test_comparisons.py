@@ -58,3 +58,14 @@ def test_names_stay_text(empty):
         for path in "/comparison", "/comparison_report", "/orthogroup", "/api/orthogroup_tree":
             text = client.get(path, params={"comparison": odd, "orthogroup": "OG0000000"}).text
             assert odd not in text and "&lt;script&gt;1" in text
+
+
+def test_a_large_group_comes_a_page_at_a_time(empty):
+    gene = Evolution().new()
+    empty.compare([fasta(name, {f"{name}{n}": gene for n in range(30)}) for name in "ab"], name="ab")
+    with serving(empty) as client:
+        first = read(client, "/orthogroup?comparison=ab&orthogroup=OG0000000")
+        assert "60 proteins of 2 proteomes" in first.text_content()
+        rest = read(client, *first.xpath("//nav[@class='pager']/a[. = 'Next']/@href"))
+        assert len(first.xpath("//*[@id='proteins']//th/a")) == 50
+        assert rest.xpath("//*[@id='proteins']//th/a/text()") == [f"b{n}" for n in range(20, 30)]

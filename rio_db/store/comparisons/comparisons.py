@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from rio_db.errors import NotFoundError
-from rio_db.store.queue.workers import disconnect_silent
+from rio_db.store.queue import owners
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refresh_statistics, scalar
 
 
@@ -22,6 +24,12 @@ class Proteomes:
     leaves: list[int]  # each one's place in `species_tree`
     species_tree: list[int]  # each node's parent, in preorder
     is_rooted: bool
+    family_ids: list[int]  # those of the library that it consults
+
+    def places(self, run_ids: NDArray[np.int32]) -> NDArray[np.int32]:
+        """The position of each of these runs."""
+        order = np.argsort(self.run_ids).astype(np.int32)
+        return order[np.searchsorted(self.run_ids, run_ids, sorter=order)]
 
 
 def find(connection: Connection, name: str) -> int | None:
@@ -43,39 +51,32 @@ def proteomes(connection: Connection, comparison_id: int | None) -> Proteomes | 
     """None if the comparison has been deleted."""
     sql = """SELECT array_agg(r.id ORDER BY position), array_agg(r.name ORDER BY position),
                     array_agg(species_id ORDER BY position), array_agg(leaf ORDER BY position),
-                    species_tree, is_rooted
+                    species_tree, is_rooted, c.family_ids
              FROM store.comparison c
              JOIN store.compared_run ON comparison_id = c.id JOIN store.run r ON r.id = run_id
              WHERE c.id = :id GROUP BY c.id"""
     return next(iter(fetch(connection, Proteomes, sql, id=comparison_id)), None)
 
 
-def start(connection: Connection, name: str, compared: Proteomes, versions: Mapping[str, str]) -> int:
-    """One that has the name already keeps its id, and loses its jobs and results."""
-    if earlier := find(connection, name):
-        _come_between_writers(connection)
-        for table in "job", "orthogroup", "gene_family", "compared_run":
-            execute(connection, f"DELETE FROM store.{table} WHERE comparison_id = :id", id=earlier)
-    sql = """INSERT INTO store.comparison (name, species_tree, is_rooted, versions)
-             VALUES (:name, :species_tree, :is_rooted, CAST(:versions AS jsonb))
-             ON CONFLICT (name) DO UPDATE
-             SET species_tree = excluded.species_tree, is_rooted = excluded.is_rooted,
-                                              versions = excluded.versions, created_at = now()
-             RETURNING id"""
-    made: int = scalar(connection, sql, name=name, versions=json.dumps(versions), **vars(compared))
+def put(connection: Connection, name: str, compared: Proteomes, versions: Mapping[str, str]) -> int:
+    """One that has the name already keeps its id, and must then be started over."""
+    if made := find(connection, name):
+        owners.pause_workers(connection)
+        execute(connection, "DELETE FROM store.compared_run WHERE comparison_id = :id", id=made)
+    else:
+        made = owners.add(connection, "comparison")
+    sql = """INSERT INTO store.comparison (id, name, species_tree, is_rooted, family_ids, versions)
+             VALUES (:id, :name, :species_tree, :is_rooted, :family_ids, CAST(:versions AS jsonb))
+             ON CONFLICT (id) DO UPDATE SET (species_tree, is_rooted, family_ids, versions, created_at)
+             = (excluded.species_tree, excluded.is_rooted, excluded.family_ids, excluded.versions, now())"""
+    execute(connection, sql, id=made, name=name, versions=json.dumps(versions), **vars(compared))
     places = enumerate(zip(compared.run_ids, compared.leaves, strict=True))
     copy_rows(connection, "store.compared_run", ((made, run_id, at, leaf) for at, (run_id, leaf) in places))
-    refresh_statistics(connection, "protein", "comparison", "compared_run")
+    refresh_statistics(connection, "record", "run_protein", "comparison", "compared_run")
     return made
 
 
 def delete(connection: Connection, comparison_id: int) -> None:
-    """Its runs stay, and so do their searches."""
+    """Its runs stay."""
     lock(connection, Lock.SPECIES)
-    _come_between_writers(connection)
-    execute(connection, "DELETE FROM store.comparison WHERE id = :id", id=comparison_id)
-
-
-def _come_between_writers(connection: Connection) -> None:
-    disconnect_silent(connection)
-    lock(connection, Lock.RESULTS)
+    owners.delete(connection, comparison_id)

@@ -139,12 +139,13 @@ def find_version(connection: Connection, checksums: Sequence[bytes]) -> int | No
     return found
 
 
-def has_alignment(connection: Connection, name: str, accession: str | None) -> bool:
-    sql = f"SELECT true FROM store.family WHERE source_rows > 0 AND {_NAMESAKES}"
-    return bool(scalar(connection, sql, name=name, accession=accession))
+def has_alignment(connection: Connection, name: str, accession: str | None, but_of_proteomes: bool) -> bool:
+    sql = f"""SELECT true FROM store.family
+              WHERE source_rows > 0 AND NOT (:but AND of_proteomes) AND {_NAMESAKES}"""
+    return bool(scalar(connection, sql, name=name, accession=accession, but=but_of_proteomes))
 
 
-def publish(connection: Connection, ids: Collection[int]) -> tuple[list[int], set[int]]:
+def publish(connection: Connection, ids: Collection[int], of_proteomes: bool) -> tuple[list[int], set[int]]:
     """Put these versions in the place of any others with their names or accessions.
 
     Returns those that were staged, and those that took the place of an alignment.
@@ -164,10 +165,9 @@ def publish(connection: Connection, ids: Collection[int]) -> tuple[list[int], se
     staged = execute(
         connection, f"SELECT id FROM store.family WHERE id = {these} AND is_staged", ids=list(ids)
     )
-    sql = (
-        f"UPDATE store.family SET is_current = true, is_staged = false WHERE id = {these} AND NOT is_current"
-    )
-    execute(connection, sql, ids=list(ids))
+    sql = f"""UPDATE store.family SET is_current = true, is_staged = false, of_proteomes = :of
+              WHERE id = {these} AND (NOT is_current OR of_proteomes > :of)"""
+    execute(connection, sql, ids=list(ids), of=of_proteomes)
     return list(staged.scalars()), replacing
 
 
@@ -176,17 +176,16 @@ def remove(connection: Connection, ids: Collection[int]) -> None:
 
 
 def drop_staged(connection: Connection, files: Collection[str] | None = None) -> None:
-    """Remove what unfinished loads have left: of these files, or of all."""
-    sql = "DELETE FROM store.family WHERE is_staged AND (:every OR file = ANY (CAST(:files AS text[])))"
+    """Remove what unfinished loads have left: of these files, or of all. A scan's models stay."""
+    sql = """DELETE FROM store.family WHERE is_staged AND (:every OR file = ANY (CAST(:files AS text[])))
+             AND id NOT IN (SELECT unnest(family_ids) FROM store.load)"""
     execute(connection, sql, every=files is None, files=list(files or ()))
 
 
-def retire_all_but(connection: Connection, ids: Collection[int], clan: str | None = None) -> int:
-    """Of all the current families, or of those in a clan."""
+def retire_all_but(connection: Connection, ids: Collection[int], only_of_proteomes: bool) -> int:
     sql = """UPDATE store.family SET is_current = false
-             WHERE is_current AND id <> ALL (CAST(:ids AS integer[]))
-               AND (CAST(:clan AS text) IS NULL OR clan = :clan)"""
-    return execute(connection, sql, ids=list(ids), clan=clan).rowcount
+             WHERE is_current AND id <> ALL (CAST(:ids AS integer[])) AND (of_proteomes OR NOT :only)"""
+    return execute(connection, sql, ids=list(ids), only=only_of_proteomes).rowcount
 
 
 def add(connection: Connection, family: NewFamily, checksum: bytes, leaves: int) -> int:
@@ -255,12 +254,15 @@ def add_profile(
     execute(connection, sql, id=family_id, length=length, finder=finder, aligner=aligner)
 
 
-def set_clans(connection: Connection, kinships: Iterable[Kinship]) -> int:
-    """Give the current families their clans, by accession or else by name. Returns how many have one."""
+def set_clans(connection: Connection, kinships: Iterable[Kinship], ids: Collection[int] | None = None) -> int:
+    """Give these families, or the current ones, their clans, by accession or else by name.
+
+    Returns how many have one.
+    """
     by_key = {key: kinship for kinship in kinships for key in (kinship.name, kinship.accession) if key}
-    rows = execute(
-        connection, "SELECT id, split_part(accession, '.', 1), name FROM store.family WHERE is_current"
-    )
+    sql = """SELECT id, split_part(accession, '.', 1), name FROM store.family
+             WHERE coalesce(id = ANY (CAST(:ids AS integer[])), is_current)"""
+    rows = execute(connection, sql, ids=None if ids is None else list(ids))
     known = [(by_key.get(accession) or by_key.get(name), family_id) for family_id, accession, name in rows]
     changes = [{"clan": k.clan, "nested": list(k.nested), "id": family_id} for k, family_id in known if k]
     sql = "UPDATE store.family SET clan = :clan, nested = CAST(:nested AS text[]) WHERE id = :id"

@@ -17,7 +17,7 @@ class StoredGuide:
     tip_of: NDArray[np.int32]
     children: NDArray[np.int32]  # flat
     centre: NDArray[np.int32]
-    breadth: NDArray[np.float64]
+    breadth: NDArray[np.floating]
 
 
 def add(connection: Connection, family_id: int, guide: StoredGuide) -> None:

@@ -1,38 +1,38 @@
 """The queue of jobs: adding, claiming, finishing and failing them.
 
-Each run has a queue of its own, and goes through its stages in order: scan, plan, analyse, summarise and
-call. So has each comparison: search, group, relate and number. It relates genes only once its runs have their
-domains. Within a stage the costliest jobs go first, so that no core idles at the end.
+Each owner has a queue of its own, and goes through its stages in order. A comparison relates genes only once
+its runs have their domains. Within a stage the costliest jobs go first, so that no core idles at the end.
 """
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Literal
 
 from psycopg.types.range import Range
 from sqlalchemy import Connection
 
-from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock
+from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, scalar
 
 JobKind = Literal[
-    "search", "group", "scan", "plan", "precompute", "analyse", "relate", "summarise", "number", "call"
-]
+    "scan", "settle", "plan", "sort", "collapse", "sift", "search", "group", "align", "measure",
+    "precompute", "analyse", "relate", "build", "summarise", "number", "call",
+]  # fmt: skip
 
 MAX_FAILURES = 3
-NO_RUN = 0  # the queue of `rio-db precompute`
+PRECOMPUTING = 0  # the owner of the jobs of `rio-db precompute`
 
 _BATCH_SECONDS = 1.0
 _BATCH_JOBS = 200
-# What holds up a queue. After a failure in any stage up to the plan, nothing later can be done.
-_UNFINISHED = "status <> 'done' AND (status <> 'failed' OR kind <= 'plan')"
+_UNFINISHED = "status <> 'done' AND (status <> 'failed' OR store.is_vital(kind))"
 IN_SCOPE = """(CAST(:families AS integer[]) IS NULL OR family_id = ANY (CAST(:families AS integer[])))
               AND (CAST(:kind AS store.job_kind) IS NULL OR kind = CAST(:kind AS store.job_kind))"""
-_RUNS_OF = "SELECT run_id FROM store.compared_run WHERE comparison_id = -CAST({} AS integer)"
+_RUNS_OF = "SELECT run_id FROM store.compared_run WHERE comparison_id = {}"
 _OPEN_STAGE = f"""least(
-    (SELECT kind FROM store.job WHERE queue = :queue AND {_UNFINISHED} ORDER BY kind LIMIT 1),
-    (SELECT min((SELECT min(kind) FROM store.job WHERE queue = c.run_id AND status <> 'done'
-      AND kind <= 'plan'))
-     FROM ({_RUNS_OF.format(":queue")}) c))"""
+    (SELECT kind FROM store.job WHERE owner_id = :owner AND {_UNFINISHED} ORDER BY kind LIMIT 1),
+    (SELECT CAST('measure' AS store.job_kind) FROM ({_RUNS_OF.format(":owner")}) c
+     WHERE (SELECT min(kind) FROM store.job WHERE owner_id = c.run_id AND status <> 'done') <= 'plan'
+     LIMIT 1))"""
 _WANTED = f"""(CAST(:only AS integer) IS NULL
                OR {{}} = ANY (CAST(:only AS integer) || ARRAY({_RUNS_OF.format(":only")})))"""
 FAIL = f"""
@@ -46,7 +46,7 @@ RELEASE = "worker_id = NULL, status = 'pending'"
 class Scope:
     """The jobs that a worker may take. By default, all."""
 
-    queue: int | None = None  # a run's id; NO_RUN; or minus a comparison's id, which takes in its runs
+    owner_id: int | None = None  # a comparison's takes in its runs
     families: tuple[int, ...] | None = None
     kind: JobKind | None = None
     urgent_only: bool = False
@@ -58,15 +58,15 @@ class Scope:
 @dataclass(frozen=True, slots=True)
 class Job:
     kind: JobKind
-    run_id: int | None
+    owner_id: int
     cost: float
     family_id: int | None = None
     forest_id: int | None = None
     family_ids: list[int] | None = None
     first: int = 0  # positions of proteins, neighborhoods or gene families, as in a slice
     end: int = 0
-    comparison_id: int | None = None
-    run_ids: list[int] | None = None
+    first_target: int = 0  # a search's span is its queries', and this is its targets'
+    end_target: int = 0
     id: int = 0
     failures: int = 0
 
@@ -82,59 +82,72 @@ class WorkLeft:
 _CLAIM = """
     UPDATE store.job SET status = 'running', worker_id = :worker, started_at = now()
     WHERE id = ANY (ARRAY(
-        SELECT id FROM store.job j WHERE queue = :queue AND status = 'pending' AND {}
+        SELECT id FROM store.job j WHERE owner_id = :owner AND status = 'pending' AND {}
         ORDER BY kind, cost DESC, family_id, id LIMIT :most FOR UPDATE SKIP LOCKED
     ))
-    RETURNING kind, run_id, cost, family_id, forest_id, family_ids,
-              coalesce(lower(span), 0), coalesce(upper(span), 0), comparison_id, run_ids, id, failures
+    RETURNING kind, owner_id, cost, family_id, forest_id, family_ids,
+              coalesce(lower(span), 0), coalesce(upper(span), 0),
+              coalesce(lower(targets), 0), coalesce(upper(targets), 0), id, failures
 """
 
 
 def add(connection: Connection, jobs: Iterable[Job]) -> None:
-    columns = "kind", "run_id", "comparison_id", "cost", "family_id", "forest_id", "family_ids", "run_ids"
-    rows = ((*(getattr(job, column) for column in columns), _span(job)) for job in jobs)
-    copy_rows(connection, f"store.job ({', '.join(columns)}, span)", rows)
+    columns = "kind", "owner_id", "cost", "family_id", "forest_id", "family_ids"
+    rows = (
+        (*attrgetter(*columns)(job), _span(job.first, job.end), _span(job.first_target, job.end_target))
+        for job in jobs
+    )
+    copy_rows(connection, f"store.job ({', '.join(columns)}, span, targets)", rows)
 
 
-def _span(job: Job) -> Range[int] | None:
-    return Range(job.first, job.end) if job.end else None
+def _span(first: int, end: int) -> Range[int] | None:
+    return Range(first, end) if end else None
 
 
 def open_queues(connection: Connection, scope: Scope) -> list[int]:
     """The queues with work that is running or can still be done: urgent runs first, then the oldest."""
     sql = f"""
-        SELECT q.id FROM (TABLE store.queue UNION ALL SELECT {NO_RUN}, NULL, false, NULL) q
+        SELECT q.id FROM store.queue q
         WHERE {_WANTED.format("q.id")} AND (q.urgent OR NOT :urgent_only)
           AND (SELECT true FROM store.job
-               WHERE queue = q.id AND status IN ('pending', 'running') AND {IN_SCOPE}
-                 AND kind <= {_OPEN_STAGE.replace(":queue", "q.id")}
+               WHERE owner_id = q.id AND status IN ('pending', 'running') AND {IN_SCOPE}
+                 AND kind <= {_OPEN_STAGE.replace(":owner", "q.id")}
                ORDER BY kind LIMIT 1)
         ORDER BY q.urgent DESC, q.created_at, q.id
     """
     return list(
-        execute(connection, sql, only=scope.queue, urgent_only=scope.urgent_only, **scope.values()).scalars()
+        execute(
+            connection, sql, only=scope.owner_id, urgent_only=scope.urgent_only, **scope.values()
+        ).scalars()
     )
 
 
 def work_left(connection: Connection, scope: Scope) -> WorkLeft:
     sql = f"""SELECT count(*), coalesce(sum(CAST(cost AS float8)), 0) FROM store.job
-              WHERE {_WANTED.format("queue")} AND status IN ('pending', 'running') AND {IN_SCOPE}"""
-    return fetch(connection, WorkLeft, sql, only=scope.queue, **scope.values())[0]
+              WHERE {_WANTED.format("owner_id")} AND status IN ('pending', 'running') AND {IN_SCOPE}"""
+    return fetch(connection, WorkLeft, sql, only=scope.owner_id, **scope.values())[0]
 
 
-def claim(connection: Connection, worker: int, queue: int, scope: Scope) -> list[Job]:
+def is_unfinished(connection: Connection, owner_id: int) -> bool:
+    sql = "SELECT true FROM store.job WHERE owner_id = :owner AND status <> 'done' LIMIT 1"
+    return bool(scalar(connection, sql, owner=owner_id))
+
+
+def claim(connection: Connection, worker: int, owner_id: int, scope: Scope) -> list[Job]:
     """The next job and, if it is an analysis, about a second's worth of others of its family.
 
     A job that has failed before comes alone, so that it cannot take others down with it again.
     """
     ready = f"kind <= {_OPEN_STAGE} AND {IN_SCOPE}"
-    jobs = fetch(connection, Job, _CLAIM.format(ready), worker=worker, queue=queue, most=1, **scope.values())
+    jobs = fetch(
+        connection, Job, _CLAIM.format(ready), worker=worker, owner=owner_id, most=1, **scope.values()
+    )
     if jobs and (first := jobs[0]).kind == "analyse" and not first.failures:
         alike = "kind = 'analyse' AND cost = CAST(:cost AS real) AND family_id = :family AND failures = 0"
         most = min(int(_BATCH_SECONDS / first.cost), _BATCH_JOBS)
         values = {
             "worker": worker,
-            "queue": queue,
+            "owner": owner_id,
             "most": most,
             "cost": first.cost,
             "family": first.family_id,
@@ -164,12 +177,12 @@ def fail(connection: Connection, worker: int, jobs: Collection[Job], error: str)
     _settle(connection, worker, jobs, FAIL, error=error)
 
 
-def retry(connection: Connection, queue: int | None) -> int:
-    """Queue the failed jobs again, of one queue or of all, and the later stages that went without them."""
+def retry(connection: Connection, owner_id: int | None) -> int:
+    """Queue the failed jobs again, of one owner or of all, and the later stages that went without them."""
     lock(connection, Lock.RESULTS, shared=True)
     sql = f"""UPDATE store.job SET status = 'pending', failures = 0, error = NULL
-              WHERE status = 'failed' AND {_WANTED.format("queue")} RETURNING queue"""
-    queues = list(execute(connection, sql, only=queue).scalars())
+              WHERE status = 'failed' AND {_WANTED.format("owner_id")} RETURNING owner_id"""
+    queues = list(execute(connection, sql, only=owner_id).scalars())
     _reopen(connection, "summarise", set(queues))
     return len(queues)
 
@@ -182,7 +195,7 @@ def reopen_calls(connection: Connection, run_ids: Collection[int] | None = None)
 def _reopen(connection: Connection, first: JobKind, queues: Collection[int] | None) -> None:
     sql = f"""UPDATE store.job SET {RELEASE}, failures = 0, error = NULL
               WHERE kind >= CAST(:first AS store.job_kind)
-                AND (:every OR queue = ANY (CAST(:queues AS integer[])))"""
+                AND (:every OR owner_id = ANY (CAST(:queues AS integer[])))"""
     execute(connection, sql, first=first, every=queues is None, queues=list(queues or ()))
 
 
@@ -191,14 +204,14 @@ def forget_precomputing(connection: Connection, family_ids: Collection[int]) -> 
 
     Returns the family and the span of each that is left.
     """
-    sql = f"""DELETE FROM store.job WHERE queue = {NO_RUN} AND status <> 'running'
+    sql = f"""DELETE FROM store.job WHERE owner_id = {PRECOMPUTING} AND status <> 'running'
               AND (status <> 'pending' OR family_id = ANY (CAST(:ids AS integer[])))"""
     execute(connection, sql, ids=list(family_ids))
-    sql = f"SELECT family_id, lower(span), upper(span) FROM store.job WHERE queue = {NO_RUN}"
+    sql = f"SELECT family_id, lower(span), upper(span) FROM store.job WHERE owner_id = {PRECOMPUTING}"
     return set(map(tuple, execute(connection, sql)))
 
 
 def cancel_precomputing(connection: Connection, family_ids: Collection[int] | None) -> None:
     """Remove the jobs of `precompute`, for these families or all. One under way then writes nothing."""
-    sql = f"DELETE FROM store.job WHERE queue = {NO_RUN} AND {IN_SCOPE}"
+    sql = f"DELETE FROM store.job WHERE owner_id = {PRECOMPUTING} AND {IN_SCOPE}"
     execute(connection, sql, **Scope(families=None if family_ids is None else tuple(family_ids)).values())

@@ -1,5 +1,6 @@
 """The lists of runs, comparisons, groups and families, and a run's summaries."""
 
+from collections.abc import Collection
 from itertools import groupby
 
 from sqlalchemy import Connection
@@ -32,7 +33,7 @@ _OPEN_STAGE = """
     FROM store.job WHERE {} AND v.status IN ('pending', 'running')
     GROUP BY kind HAVING bool_or(status IN ('pending', 'running')) ORDER BY kind LIMIT 1"""
 _WITH_ITS_RUNS = (
-    "queue = ANY (-c.id || ARRAY(SELECT run_id FROM store.compared_run WHERE comparison_id = c.id))"
+    "owner_id = ANY (c.id || ARRAY(SELECT run_id FROM store.compared_run WHERE comparison_id = c.id))"
 )
 _PROGRESS = f"""
     SELECT v.run, v.species, n.name, v.status, (SELECT count(*) FROM store.protein WHERE run_id = r.id),
@@ -40,7 +41,7 @@ _PROGRESS = f"""
     FROM page r
     CROSS JOIN LATERAL (SELECT * FROM public.runs WHERE run = r.name LIMIT 1) v
     JOIN store.species_node n ON n.id = r.species_id
-    LEFT JOIN LATERAL ({_OPEN_STAGE.format("run_id = r.id")}) s ON true
+    LEFT JOIN LATERAL ({_OPEN_STAGE.format("owner_id = r.id")}) s ON true
     ORDER BY r.id DESC
 """
 _COMPARING = f"""
@@ -205,6 +206,16 @@ def backlog(connection: Connection) -> Backlog:
         FROM store.run r JOIN public.runs v ON v.run = r.name WHERE v.status IN ('pending', 'running')
     """
     return fetch(connection, Backlog, sql)[0]
+
+
+def has_members(connection: Connection, species: Collection[str]) -> bool:
+    sql = "SELECT true FROM public.members WHERE member_species = ANY (CAST(:codes AS text[])) LIMIT 1"
+    return bool(scalar(connection, sql, codes=list(species)))
+
+
+def calls_state(connection: Connection, run_id: int) -> str:
+    sql = "SELECT concat(evidence, excluded_evidence) FROM store.run WHERE id = :id"
+    return f"{library_state(connection)} {scalar(connection, sql, id=run_id)}"
 
 
 def library_state(connection: Connection) -> str:

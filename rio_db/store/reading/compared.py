@@ -7,22 +7,33 @@ from sqlalchemy import Connection
 
 from rio_db.choices import PAIRINGS
 from rio_db.errors import NotFoundError
-from rio_db.results import ComparedGene, ComparedOrtholog, ComparedProteome, ComparisonInfo, ComparisonReport
+from rio_db.results import (
+    LIKELY,
+    ComparedGene,
+    ComparedOrtholog,
+    ComparedProteome,
+    ComparisonInfo,
+    ComparisonReport,
+    Orthogroup,
+)
 from rio_db.store.reading.results import find_protein
 from rio_db.store.statements import execute, fetch, scalar
 
 _GENES = """
     SELECT r.name, p.name, p.description, length(p.sequence), g.name, ARRAY(
         SELECT json_build_array(s.name, q.name, q.description, confidence, relation)
-        FROM unnest(other_ids, confidences, relations) AS pair (id, confidence, relation)
+        FROM store.compared_protein list,
+             unnest(other_ids, confidences, relations) pair (id, confidence, relation)
         JOIN store.protein q USING (id) JOIN store.run s ON s.id = q.run_id
-        WHERE confidence >= :least ORDER BY s.name COLLATE "C", confidence DESC, q.position)
+        WHERE (list.protein_id, list.comparison_id) = (coalesce(own.alike_id, p.id), :id)
+          AND confidence >= :least AND s.id <> r.id
+        ORDER BY s.name COLLATE "C", confidence DESC, q.position)
     FROM store.compared_run c
     JOIN store.run r ON r.id = c.run_id
     JOIN store.protein p USING (run_id)
     LEFT JOIN store.compared_protein own ON own.protein_id = p.id AND own.comparison_id = c.comparison_id
     LEFT JOIN store.orthogroup g ON g.leader_id = own.leader_id AND g.comparison_id = c.comparison_id
-    WHERE c.comparison_id = :id AND {} ORDER BY c.position, p.position"""
+    WHERE c.comparison_id = :id AND p.id = ANY (ARRAY({})) ORDER BY c.position, p.position"""
 
 
 def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> ComparisonReport:
@@ -46,14 +57,34 @@ def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> 
     return ComparisonReport(info, proteomes, len(copies), core, single_copy)
 
 
-def group_genes(connection: Connection, comparison_id: int, name: str, least: float) -> list[ComparedGene]:
-    """Each with its orthologs of at least this confidence."""
-    found = fetch(
-        connection, _gene, _GENES.format("g.name = :name"), id=comparison_id, name=name, least=least
+def group(
+    connection: Connection,
+    comparison_id: int,
+    info: ComparisonInfo,
+    name: str,
+    offset: int,
+    limit: int | None,
+) -> Orthogroup:
+    """Only the proteins that are asked for have their pairs fetched."""
+    sql = """SELECT g.leader_id, copies, is_split FROM store.orthogroup g
+             JOIN store.compared_protein p ON (p.protein_id, p.comparison_id) = (g.leader_id, :id)
+             JOIN store.gene_family f ON (f.owner_id, f.number) = (:id, p.family)
+             WHERE g.comparison_id = :id AND g.name = :name"""
+    if not (found := execute(connection, sql, id=comparison_id, name=name).first()):
+        raise _no_group(name)
+    sql = _GENES.format(
+        """SELECT protein_id FROM store.compared_protein JOIN store.run_protein p ON p.id = protein_id
+           JOIN store.compared_run c USING (comparison_id, run_id)
+           WHERE comparison_id = :id AND leader_id = :leader
+           ORDER BY c.position, p.position OFFSET :offset LIMIT :limit"""
     )
-    if not found:
-        raise NotFoundError(f"No orthogroup is called {name!r}. The view `orthogroups` lists them.")
-    return found
+    window = {"offset": offset, "limit": limit}
+    genes = fetch(connection, _gene, sql, id=comparison_id, leader=found.leader_id, least=LIKELY, **window)
+    return Orthogroup(info.name, name, genes, dict(zip(info.runs, found.copies, strict=True)), found.is_split)
+
+
+def _no_group(name: str) -> NotFoundError:
+    return NotFoundError(f"No orthogroup is called {name!r}. The view `orthogroups` lists them.")
 
 
 def gene(connection: Connection, comparison_id: int, runs: list[str], name: str) -> ComparedGene:
@@ -72,8 +103,10 @@ def gene(connection: Connection, comparison_id: int, runs: list[str], name: str)
         raise NotFoundError(f"Several proteomes have a protein called {name!r}. Choose from {choices}.")
     [(run, protein)] = found
     sql = _GENES.format(
-        """r.name = :run AND p.position = (SELECT coalesce(primary_position, position) FROM store.protein
-                                           WHERE run_id = r.id AND name = :protein)"""
+        """SELECT leading_one.id FROM store.run JOIN store.protein asked ON asked.run_id = run.id
+           JOIN store.run_protein leading_one ON leading_one.run_id = run.id
+            AND leading_one.position = coalesce(asked.primary_position, asked.position)
+           WHERE run.name = :run AND asked.name = :protein"""
     )
     return fetch(connection, _gene, sql, id=comparison_id, run=run, protein=protein, least=0)[0]
 
@@ -98,7 +131,7 @@ def family_of(connection: Connection, comparison_id: int, group: str) -> int:
              JOIN store.compared_protein p ON p.protein_id = g.leader_id AND p.comparison_id = g.comparison_id
              WHERE g.comparison_id = :id AND g.name = :name"""
     if (found := scalar(connection, sql, id=comparison_id, name=group)) is None:
-        raise NotFoundError(f"No orthogroup is called {group!r}. The view `orthogroups` lists them.")
+        raise _no_group(group)
     return int(found)
 
 

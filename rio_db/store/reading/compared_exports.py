@@ -7,6 +7,7 @@ from functools import cached_property
 from sqlalchemy import Connection
 
 from rio_db.choices import PAIRINGS, Pairing
+from rio_db.store.homology import gene_families
 from rio_db.store.reading.exported import ExportedSpecies
 from rio_db.store.statements import execute, fetch, stream
 
@@ -76,20 +77,19 @@ class ComparisonReader:
         return [(name, sorted(ids, key=lambda i: self.genes[i].run)) for name, ids in rows]
 
     def sequences(self, protein_ids: list[int]) -> dict[int, str]:
-        sql = (
-            "SELECT id, replace(sequence, '-', '') FROM store.protein WHERE id = ANY (CAST(:ids AS bigint[]))"
-        )
-        return dict(map(tuple, execute(self._connection, sql, ids=protein_ids)))
+        return dict(zip(protein_ids, gene_families.sequences(self._connection, protein_ids), strict=True))
 
     def related(self, by_family: bool = False) -> Iterator[RelatedGene]:
         """In the order of the genes, or family by family."""
-        sql = f"""SELECT p.id, family, g.name, other_ids, confidences, relations
+        sql = f"""SELECT p.id, own.family, g.name, list.other_ids, list.confidences, list.relations
                   FROM store.compared_protein own
-                  JOIN store.protein p ON p.id = own.protein_id
+                  JOIN store.run_protein p ON p.id = own.protein_id
                   JOIN store.compared_run c USING (comparison_id, run_id)
                   LEFT JOIN store.orthogroup g USING (comparison_id, leader_id)
-                  WHERE comparison_id = :id AND :least <= ANY (confidences)
-                  ORDER BY {"family, " * by_family}c.position, p.position"""
+                  JOIN LATERAL (SELECT * FROM store.compared_protein
+                                WHERE (protein_id, comparison_id) = (coalesce(own.alike_id, p.id), :id)) list
+                    ON :least <= ANY (list.confidences)
+                  WHERE own.comparison_id = :id ORDER BY {"own.family, " * by_family}c.position, p.position"""
         genes = self.genes
 
         def record(
@@ -104,8 +104,9 @@ class ComparisonReader:
             partners = [
                 Partner(genes[i], value, PAIRINGS[kind - 1])
                 for i, value, kind in pairs
-                if value >= self._least
+                if value >= self._least and genes[i].run != genes[protein_id].run
             ]
             return RelatedGene(genes[protein_id], family, group, partners)
 
-        return stream(self._connection, record, sql, id=self._id, least=self._least)
+        found = stream(self._connection, record, sql, id=self._id, least=self._least)
+        return (own for own in found if own.partners)

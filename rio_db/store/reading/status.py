@@ -17,7 +17,7 @@ def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
 def comparisons(connection: Connection, name: str | None = None) -> list[ComparisonInfo]:
     sql = """
         SELECT comparison, runs, own.species, coalesce(own.unplaced, '{}'), status, uses_species_tree,
-               created_at
+               created_at, split_families
         FROM public.comparisons CROSS JOIN LATERAL (
             SELECT array_agg(n.code ORDER BY place) AS species,
                    array_agg(DISTINCT n.code) FILTER (WHERE n.placement = :unplaced) AS unplaced
@@ -30,7 +30,7 @@ def comparisons(connection: Connection, name: str | None = None) -> list[Compari
 
 def stages(connection: Connection) -> list[Stage]:
     sql = """SELECT run, stage, jobs, pending, running, done, failed, percent, jobs_per_second, seconds_left
-             FROM public.progress ORDER BY run NULLS FIRST, stage_number, stage"""
+             FROM public.progress ORDER BY run NULLS FIRST, CAST(stage AS store.job_kind)"""
     return fetch(connection, Stage, sql)
 
 
@@ -40,7 +40,7 @@ def tally(connection: Connection, queues: list[int], scope: Scope) -> list[Progr
         SELECT CAST(kind AS text), count(*) FILTER (WHERE over), count(*),
                coalesce(sum(CAST(cost AS float8)) FILTER (WHERE over), 0) / sum(CAST(cost AS float8))
         FROM store.job, LATERAL (SELECT status IN ('done', 'failed') AS over) s
-        WHERE queue = ANY (CAST(:queues AS integer[])) AND {IN_SCOPE}
+        WHERE owner_id = ANY (CAST(:queues AS integer[])) AND {IN_SCOPE}
         GROUP BY job.kind ORDER BY job.kind
     """
     return fetch(connection, Progress, sql, queues=queues, **scope.values())
@@ -60,7 +60,8 @@ def library(connection: Connection) -> Library:
     sql = """
         SELECT count(*) FILTER (WHERE skip_reason IS NULL), count(skip_reason), coalesce(sum(members), 0),
                count(*) FILTER (WHERE precomputed),
-               pg_total_relation_size('store.matrix'), pg_database_size(current_database())
+               pg_total_relation_size('store.matrix'), pg_database_size(current_database()),
+               EXISTS (SELECT FROM store.load WHERE NOT is_finished)
         FROM public.families WHERE is_current
     """
     return fetch(connection, Library, sql)[0]

@@ -59,7 +59,7 @@ class NewForest:
     domains: Mapping[str, Sequence[int]]  # for each query's residues, in the trees' order: its domains' ids
 
 
-def add_hits(connection: Connection, run_id: int | None, hits: Iterable[ScanHit]) -> None:
+def add_hits(connection: Connection, run_id: int, hits: Iterable[ScanHit]) -> None:
     columns = """run_id, protein_id, family_id, domain_start, domain_end, score, evalue,
                  aligned_start, aligned_end, model_start, model_end"""
     copy_rows(connection, f"store.domain ({columns})", ((run_id, *hit) for hit in hits))

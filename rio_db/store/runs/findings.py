@@ -34,12 +34,12 @@ class Finding:
     forest_id: int
     analysis_id: int
     members: NDArray[np.intp]  # the positions of those with any support, ascending
-    supports: NDArray[np.float64]  # (members, SUPPORTS)
-    distances: NDArray[np.float64]
-    confidences: NDArray[np.float64] | None  # release 1.0.0's method gives none
+    supports: NDArray[np.floating]  # (members, SUPPORTS)
+    distances: NDArray[np.floating]
+    confidences: NDArray[np.floating] | None  # release 1.0.0's method gives none
     divergence: Divergence | None
     outsider_ids: NDArray[np.int32]  # each species' nearest member without support, the nearest first
-    outsider_distances: NDArray[np.float64]
+    outsider_distances: NDArray[np.floating]
     queries: list[tuple[int, float, float, float]]  # analysis, ultra-paralog, subtree-neighbor, distance
     warnings: list[str]
     tree_support: float

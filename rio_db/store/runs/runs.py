@@ -8,10 +8,9 @@ from difflib import get_close_matches
 from sqlalchemy import Connection
 
 from rio_db.errors import NotFoundError, RioError
-from rio_db.formats.names import accession_of, entry_of
-from rio_db.formats.proteome import Protein
 from rio_db.results import SetAside
-from rio_db.store.queue.workers import disconnect_silent
+from rio_db.store import proteomes
+from rio_db.store.queue import owners
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refresh_statistics, scalar
 
 
@@ -36,7 +35,8 @@ def find(connection: Connection, name: str) -> int | None:
 def require(connection: Connection, name: str) -> int:
     if name.isprintable() and (found := find(connection, name)):
         return found
-    if not (names := list(execute(connection, "SELECT name FROM store.queue").scalars())):
+    sql = "SELECT name FROM store.run UNION ALL SELECT name FROM store.comparison"
+    if not (names := list(execute(connection, sql).scalars())):
         raise NotFoundError(f"No run is called {name!r}: this database has none. Check --db or RIO_DB.")
     near = [own for own in names if own.lower() == name.lower()][:1] or get_close_matches(name, names, 1)
     if name in names:
@@ -54,6 +54,7 @@ def settings(connection: Connection, run_id: int) -> RunSettings:
 def add(
     connection: Connection,
     name: str,
+    proteome_id: int,
     settings: RunSettings,
     file: str,
     hits_file: str | None,
@@ -63,15 +64,19 @@ def add(
     urgent: bool,
 ) -> int:
     """The lock on the species tree must be held, so that no one else takes the name."""
-    made: int = scalar(
+    made = owners.add(connection, "run")
+    execute(
         connection,
         """
-        INSERT INTO store.run (name, species_id, mode, k, excluded_species, checksum, file, family_ids,
-                               versions, urgent, hits_file, hits_checksum, genes_checksum, gene_rule)
-        VALUES (:name, :species_id, :mode, :k, :excluded_species, :checksum, :file, :family_ids,
-                CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum, :genes_checksum, :gene_rule)
-        RETURNING id
+        INSERT INTO store.run (id, name, proteome_id, species_id, mode, k, excluded_species, checksum, file,
+                               family_ids, versions, urgent, hits_file, hits_checksum, genes_checksum,
+                               gene_rule)
+        VALUES (:id, :name, :proteome_id, :species_id, :mode, :k, :excluded_species, :checksum, :file,
+                :family_ids, CAST(:versions AS jsonb), :urgent, :hits_file, :hits_checksum, :genes_checksum,
+                :gene_rule)
         """,
+        id=made,
+        proteome_id=proteome_id,
         name=name,
         file=file,
         hits_file=hits_file,
@@ -81,6 +86,7 @@ def add(
         urgent=urgent,
         **vars(settings),
     )
+    proteomes.attach(connection, proteome_id, made)
     return made
 
 
@@ -88,6 +94,10 @@ def adopt_families(connection: Connection, run_id: int, family_ids: Sequence[int
     """Give these to a run that a comparison made without a library. False for any other run."""
     sql = "UPDATE store.run SET family_ids = :ids WHERE id = :id AND family_ids = '{}' RETURNING true"
     return bool(scalar(connection, sql, id=run_id, ids=list(family_ids)))
+
+
+def family_ids(connection: Connection, run_id: int) -> set[int]:
+    return set(scalar(connection, "SELECT family_ids FROM store.run WHERE id = :id", id=run_id))
 
 
 def placed_without_members(connection: Connection, run_id: int) -> set[int]:
@@ -102,25 +112,6 @@ def placed_without_members(connection: Connection, run_id: int) -> set[int]:
 def set_evidence(connection: Connection, run_id: int, only: Sequence[str], excluded: Sequence[str]) -> None:
     sql = "UPDATE store.run SET evidence = :only, excluded_evidence = :excluded WHERE id = :id"
     execute(connection, sql, id=run_id, only=list(only), excluded=list(excluded))
-
-
-def add_proteins(connection: Connection, run_id: int, proteins: Iterable[Protein]) -> None:
-    columns = "run_id, position, name, entry, accession, description, sequence, gene_id, primary_position"
-    rows = (
-        (
-            run_id,
-            at,
-            p.name,
-            entry_of(p.name),
-            accession_of(p.name),
-            p.description,
-            p.sequence,
-            p.gene_id,
-            p.primary,
-        )
-        for at, p in enumerate(proteins)
-    )
-    copy_rows(connection, f"store.protein ({columns})", rows)
 
 
 def protein_ids(connection: Connection, run_id: int) -> list[int]:
@@ -138,7 +129,7 @@ def sequence(connection: Connection, protein_id: int) -> str:
     return str(scalar(connection, "SELECT sequence FROM store.protein WHERE id = :id", id=protein_id))
 
 
-def sequences(connection: Connection, run_id: int | None, first: int, end: int) -> list[tuple[int, str]]:
+def sequences(connection: Connection, run_id: int, first: int, end: int) -> list[tuple[int, str]]:
     """The id and the sequence of each protein in a slice of the run's file."""
     sql = """SELECT id, sequence FROM store.protein
              WHERE run_id = :run AND position >= :first AND position < :end ORDER BY position"""
@@ -162,12 +153,12 @@ def delete(connection: Connection, run_id: int) -> None:
              WHERE run_id = :run"""
     if comparison := scalar(connection, sql, run=run_id):
         raise RioError(f"This run is part of comparison {comparison!r}. Delete that first.")
-    disconnect_silent(connection)
-    lock(connection, Lock.RESULTS)
+    owners.pause_workers(connection)
     sql = """SELECT DISTINCT a.forest_id FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
              WHERE d.run_id = :run"""
     forests = list(execute(connection, sql, run=run_id).scalars())
-    execute(connection, "DELETE FROM store.run WHERE id = :run", run=run_id)
+    owners.delete(connection, run_id)
+    proteomes.remove_unused(connection)
     execute(
         connection,
         """DELETE FROM store.forest t WHERE id = ANY (CAST(:forests AS bigint[])) AND NOT EXISTS (
@@ -178,7 +169,7 @@ def delete(connection: Connection, run_id: int) -> None:
 
 
 def refresh_result_statistics(connection: Connection) -> None:
-    tables = "run", "protein", "domain", "forest", "analysis", "call", "job"
+    tables = "run", "record", "run_protein", "domain", "forest", "analysis", "call", "job"
     refresh_statistics(
         connection, *tables, "protein_pairs (protein_id)", "support_page (analysis_id, family_id, page)"
     )

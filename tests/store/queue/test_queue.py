@@ -46,7 +46,7 @@ def hire(demo_url):
 @pytest.fixture
 def reopen(demo):
     def reopen(which):
-        demo.sql(f"UPDATE store.job SET status = 'pending' WHERE run_id = {RUN} AND ({which})", write=True)
+        demo.sql(f"UPDATE store.job SET status = 'pending' WHERE owner_id = {RUN} AND ({which})", write=True)
 
     return reopen
 
@@ -94,7 +94,7 @@ def test_progress_tells_the_rate_and_the_time_left(hire, demo):
     demo.sql(
         """UPDATE store.job SET cost = 1, started_at = now() - interval '10s', finished_at = now();
            UPDATE store.job SET status = 'pending'
-           WHERE id IN (SELECT id FROM store.job WHERE kind = 'analyse' AND run_id = 1 LIMIT 11)""",
+           WHERE id IN (SELECT id FROM store.job WHERE kind = 'analyse' AND owner_id = 1 LIMIT 11)""",
         write=True,
     )
     held = len(hire().claim())

@@ -1,33 +1,10 @@
 import io
 
-import numpy as np
 import pytest
 from lxml import etree
 
 from rio_db import NotFoundError
-from rio_db.comparison import trees
-from rio_db.phylo.substitution import encode
-from tests.comparison.genomes import Evolution
-
-
-def test_sparse_columns_go_and_a_fragment_borrows_from_its_nearest():
-    rows = encode(["ARNDCQ-", "WYVTSP-", "WYVTSPK", "AR-----", "-----P-"])
-    assert (
-        trees.comparable(rows).tolist() == encode(["ARNDCQ", "WYVTSP", "WYVTSP", "ARNDCQ", "WYVTSP"]).tolist()
-    )
-
-
-def test_graded_trees_call_what_whole_trees_do(monkeypatch):
-    time = Evolution()
-    root = time.new(300)
-    subfamilies = [time.later(root, 0.3) for _ in range(12)]
-    sequences = encode([time.later(own, 0.05) for own in subfamilies for _ in range(4)])
-    species, star = np.tile(np.arange(1, 5, dtype=np.int32), 12), np.array([-1, 0, 0, 0, 0], np.int32)
-    expected = np.kron(np.eye(12), 1 - np.eye(4)) > 0
-    for size in 128, 24:
-        monkeypatch.setattr(trees, "TREE_SIZE", size)
-        clean = trees.all_partings(sequences, species, star).clean
-        assert ((clean + clean.T > 1) == expected).all()
+from rio_db.phylo import progressive
 
 
 def group_tree(db, protein):
@@ -52,3 +29,8 @@ def test_any_group_can_be_drawn(compared, protein):
 def test_no_such_group(compared):
     with pytest.raises(NotFoundError, match="No orthogroup is called 'OG9'"):
         compared.comparison("abc").gene_tree("OG9")
+
+
+def test_a_tree_is_grown_from_the_stored_alignment(compared, monkeypatch):
+    monkeypatch.delattr(progressive, "align")
+    assert len(group_tree(compared, "a_alpha").root.leaves()) == 6

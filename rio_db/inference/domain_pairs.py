@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from rio_db.choices import SUPPORTS
-from rio_db.orthology.counting import Relatives
-from rio_db.orthology.models import Terms, excess, log_odds, percent
-from rio_db.orthology.reference import Reference, Trees
+from rio_db.inference.counting import Relatives
+from rio_db.inference.models import Terms, excess, log_odds, percent
+from rio_db.inference.query_trees import FamilyMembers, Trees
 from rio_db.phylo.compiled import Floats
 from rio_db.phylo.partings import partings
 from rio_db.phylo.rooting import rootings
@@ -16,7 +16,7 @@ from rio_db.phylo.substitution import GAP
 _TREES = 32  # a mean over roots varies less from tree to tree than a support does
 
 
-def evidence(reference: Reference, trees: Trees, relatives: list[Relatives]) -> Iterator[Terms]:
+def evidence(reference: FamilyMembers, trees: Trees, relatives: list[Relatives]) -> Iterator[Terms]:
     """For each query, the terms of its relatives."""
     leaves, sample = len(trees.leaves.tips), slice(1, 1 + _TREES)
     parted = partings(
@@ -40,13 +40,13 @@ def evidence(reference: Reference, trees: Trees, relatives: list[Relatives]) -> 
             "species_beside": parted.log_species[row, leaf],
             "beyond_own_nearest": excess(found.distances, nearest[species]),
             "beyond_older_species": excess(found.distances, np.minimum.accumulate(before)[forks[species]]),
-            "shared_columns": np.bitwise_count(shared).sum(axis=1) / reference.family.columns,
+            "shared_columns": np.bitwise_count(shared).sum(axis=1) / reference.columns,
             "leaves": np.log(leaves),
             "copies": np.log(tips_by_species.sum() / np.count_nonzero(tips_by_species)),
         }
 
 
-def confidences(reference: Reference, trees: Trees, relatives: list[Relatives]) -> Iterator[Floats]:
+def confidences(reference: FamilyMembers, trees: Trees, relatives: list[Relatives]) -> Iterator[Floats]:
     """A member of the query's own species is never its ortholog."""
     for found, terms in zip(relatives, evidence(reference, trees, relatives), strict=True):
         yield percent("domain", terms) * (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rio_db.choices import SUPPORTS
-from rio_db.orthology.reference import Reference, Trees, in_substitutions
+from rio_db.inference.query_trees import FamilyMembers, Trees, in_substitutions
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, Residues
 from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Reconciled
@@ -41,7 +41,7 @@ def _resampled(trees: Reconciled) -> Reconciled:
     return Reconciled(trees.children[1:], trees.lengths[1:], trees.duplication[1:])
 
 
-def relatives(reference: Reference, trees: Trees) -> list[Relatives]:
+def relatives(reference: FamilyMembers, trees: Trees) -> list[Relatives]:
     """Those of each query."""
     found = []
     for row, by_leaf in enumerate(leaf_supports(trees)):
@@ -52,7 +52,7 @@ def relatives(reference: Reference, trees: Trees) -> list[Relatives]:
     return found
 
 
-def _member_supports(reference: Reference, trees: Trees, by_leaf: Floats) -> tuple[Indices, Floats]:
+def _member_supports(reference: FamilyMembers, trees: Trees, by_leaf: Floats) -> tuple[Indices, Floats]:
     """The members with any support, and their supports.
 
     A member has its leaf's, but for those that its own species rules out. With a second tip of that species
@@ -70,7 +70,7 @@ def _member_supports(reference: Reference, trees: Trees, by_leaf: Floats) -> tup
     return members[left], supports[left]
 
 
-def _measure(reference: Reference, trees: Trees, row: int, supported: Ints) -> tuple[Floats, Indices]:
+def _measure(reference: FamilyMembers, trees: Trees, row: int, supported: Ints) -> tuple[Floats, Indices]:
     """The distances of the tips that need one, and each species' nearest tip without support."""
     tips, query = reference.outline.tips, trees.grove.sequences[row]
     distances = np.full(len(tips), np.inf)
@@ -79,12 +79,12 @@ def _measure(reference: Reference, trees: Trees, row: int, supported: Ints) -> t
     outside[supported] = False
     if reference.outline.guide:
         wanted = _wanted(reference, query, supported, outside) & np.isinf(distances)
-        distances[wanted] = in_substitutions(reference.matrices.estimator().plain(query, tips[wanted]))
+        distances[wanted] = in_substitutions(reference.estimator().plain(query, tips[wanted]))
     outsiders = nearest_of_each(reference.tip_species, np.where(outside, distances, np.inf))
     return distances, outsiders[np.argsort(distances[outsiders], kind="stable")]
 
 
-def _wanted(reference: Reference, query: Residues, supported: Ints, outside: Bools) -> Bools:
+def _wanted(reference: FamilyMembers, query: Residues, supported: Ints, outside: Bools) -> Bools:
     """To measure every tip would cost too much, so each species' outsider is picked by a rougher measure."""
     wanted = np.zeros(len(outside), np.bool_)
     wanted[supported] = True

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rio_db.orthology.models import Terms, excess, log_odds, percent
+from rio_db.inference.models import Terms, excess, log_odds, percent
+from rio_db.inference.relations import LEAST, relation
 from rio_db.phylo.compiled import Bools, Indices, Ints
 from rio_db.results import LIKELY, SURE
 from rio_db.store.runs.summaries import DomainPairs, Members, ProteinPairs
 
 Singles = NDArray[np.float32]
 
-LEAST = 5  # the confidence from which a pair, of domains or of proteins, counts at all
 _CEILING = 150  # times the share, so that two with under a third in common are never likely orthologs
 
 
@@ -106,15 +106,14 @@ def _related(found: Candidates, confidence: Singles, members: Members, likely_qu
     query, member, likely = found.query[kept], found.member[kept], confidence[kept] >= LIKELY
     group, same_gene = _numbered(query, members.species_ids[member]), _numbered(query, members.gene[member])
     likely_genes = np.bincount(group[_one_of_each(same_gene, likely)], minlength=len(group))
-    other_members = likely_genes[group] > np.isin(same_gene, same_gene[likely])
-    other_queries = likely_queries[members.gene[member]] > np.isin(
-        found.genes[kept], found.genes[kept][likely]
-    )
+    other_members = likely_genes[group] - np.isin(same_gene, same_gene[likely])
+    pair = found.genes[kept]
+    other_queries = likely_queries[members.gene[member]] - np.isin(pair, pair[likely])
     return ProteinPairs(
         found.protein_ids,
         query.searchsorted(np.arange(len(found.protein_ids) + 1)),
         members.ids[member],
         confidence[kept],
         found.distance[kept].round(4),
-        (1 + other_members + 2 * other_queries).astype(np.int8),
+        relation(other_members, other_queries),
     )

@@ -24,6 +24,10 @@ _REACH = 0.5  # a fragment that differs more from every tip is likely of a subfa
 _PROBES = 4  # the tips of a neighborhood that its distances are measured from
 
 
+def is_fragment(aligned: str) -> bool:
+    return 2 * aligned.count("-") > len(aligned)
+
+
 @dataclass(frozen=True)
 class Leaves:
     """The leaves of a tree, but for its queries."""

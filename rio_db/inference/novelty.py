@@ -10,11 +10,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rio_db.choices import SUPPORTS
-from rio_db.library.members import is_fragment
-from rio_db.orthology.counting import Relatives
-from rio_db.orthology.models import Terms, log_distance, log_odds, percent
-from rio_db.orthology.reference import Reference, Trees
+from rio_db.inference.counting import Relatives
+from rio_db.inference.models import Terms, log_distance, log_odds, percent
+from rio_db.inference.query_trees import FamilyMembers, Trees
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, Residues
+from rio_db.phylo.outline import is_fragment
 from rio_db.phylo.similarity import nearest_of_each, remoteness
 from rio_db.store.runs.findings import Divergence
 from rio_db.store.runs.summaries import DivergedDomain
@@ -27,7 +27,7 @@ _ROUNDS = 3
 
 
 def divergence(
-    reference: Reference, trees: Trees, row: int, found: Relatives, confidence: Floats
+    reference: FamilyMembers, trees: Trees, row: int, found: Relatives, confidence: Floats
 ) -> Divergence | None:
     """None for a fragment, whose distances cannot be trusted, and if no other species has a member."""
     tree, own, species = trees.species_tree, trees.grove.forest.species_id, reference.tip_species
@@ -67,7 +67,7 @@ def _supposed_orthologs(found: Relatives, confidence: Floats, others: Bools) -> 
     return chosen & others if (chosen & others).any() else others
 
 
-def _log_distances(reference: Reference, sequence: Residues) -> Floats:
+def _log_distances(reference: FamilyMembers, sequence: Residues) -> Floats:
     """To every tip, which only a rough measure is quick enough for."""
     return log_distance(-np.log(1 - np.minimum(remoteness(reference.outline.tips, sequence), 0.9) / 0.95))
 
@@ -87,7 +87,7 @@ def evidence(domains: Sequence[DivergedDomain]) -> list[Terms]:
     domain, fork = np.array([row[:2] for row in rows], np.intp).reshape(-1, 2).T
     distance, is_inner = np.array([row[2] for row in rows]), fork < 0
     fork = np.unique(fork, return_inverse=True)[1]
-    rate = np.zeros(len(distance))
+    rate: Floats = np.zeros(len(distance))
     for _ in range(_ROUNDS):
         rate = _means(domain, distance - _means(fork, distance - rate))
     family = np.array([each.family_id for each in domains], np.intp)[domain]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rio_db.orthology.novelty import STORED_TERMS, evidence
+from rio_db.inference.novelty import STORED_TERMS, evidence
 from rio_db.store.runs.findings import Divergence
 from rio_db.store.runs.summaries import DivergedDomain
 from tests.orthology.subfamilies import ROWS, fasta, paralogous_rows

@@ -1,0 +1,1 @@
+"""From a family's trees to supports, confidence and relations. Nothing here reaches the database."""

@@ -1,0 +1,148 @@
+"""The evidence that two genes of a family are orthologs. docs/confidence.md explains each term."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rio_db.inference.gene_trees import all_partings, comparable, plain_distances, twin_leaves
+from rio_db.inference.models import FittedModel, Terms, excess, log_distance, log_odds, percent, score
+from rio_db.inference.relations import by_proteome
+from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
+from rio_db.phylo.local_scores import local_scores
+from rio_db.phylo.substitution import GAP, encode
+
+_HIDDEN_PARALOGS = 5  # percent of the families of two, where proteomes lack a third of their genes
+_LEAST_SCORE = 10  # bits, which any two rows have by chance
+_DOUBT = 0.03  # substitutions a site, so that a rate rests on no tiny distance
+_FOURFOLD = 1.4
+
+
+class AlignedGenes:
+    """A family. What is slow is worked out only for its distinct rows."""
+
+    def __init__(self, rows: Sequence[str], proteome: Ints) -> None:
+        numbers: dict[str, int] = {}
+        self._row: Indices = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
+        self._distinct, self.proteome = encode(list(numbers)), proteome
+        self.lengths = np.count_nonzero(self._distinct != GAP, axis=1).astype(np.float32)[self._row]
+        kept = comparable(self._distinct)
+        self.sequences, self.distances = kept[self._row], self._spread(plain_distances(kept))
+
+    def bits(self) -> Floats:
+        return self._spread(np.maximum(local_scores(self._distinct), _LEAST_SCORE, dtype=np.float32))
+
+    def _spread(self, by_row: Floats) -> Floats:
+        return by_row.take(self._row, axis=0).take(self._row, axis=1)
+
+
+class Lineages(NamedTuple):
+    """How a comparison's proteomes are related."""
+
+    leaves: Ints  # each one's place in the tree
+    species_tree: Ints  # each node's parent
+    distances: Floats  # (proteomes, proteomes) between typical orthologs
+
+
+def typical_distances(families: Iterable[AlignedGenes], proteomes: int) -> Floats:
+    """The geometric mean, over the families, of how far apart each two proteomes' nearest genes are.
+
+    One more family, in which all are equally far apart, stands in where these are few.
+    """
+    sums, counts = np.zeros((2, proteomes, proteomes))
+    for family in families:
+        present, firsts = np.unique(family.proteome, return_index=True)
+        from_gene = by_proteome(np.minimum, family.distances, family.proteome)
+        nearest = by_proteome(np.minimum, from_gene.T, family.proteome)[np.ix_(firsts, firsts)]
+        sums[np.ix_(present, present)] += log_distance(nearest)
+        counts[np.ix_(present, present)] += 1
+    apart = ~np.eye(proteomes, dtype=np.bool_)
+    means = (sums + sums[apart].sum() / max(counts[apart].sum(), 1)) / (counts + 1)
+    typical: Floats = np.exp(means) - np.exp(log_distance(0))
+    return np.maximum(typical, 1e-3)
+
+
+class Verdict(NamedTuple):
+    """`Partings` among a library's members, each (genes, genes). NaN for a gene that lacks the domain."""
+
+    clean: Floats
+    overlap: Floats
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Each term is (genes, genes), and means nothing for two genes of one proteome."""
+
+    proteome: Ints
+    model: FittedModel
+    terms: Terms
+
+    @property
+    def _most_log_odds(self) -> float:
+        """However alike a few genes are, they cannot show a lost copy."""
+        if self.model != "single genes":
+            return np.inf
+        return float(np.log(100 / np.ceil(_HIDDEN_PARALOGS / (len(self.proteome) - 1)) - 1))
+
+    def with_library(self, verdict: Verdict) -> Terms:
+        """NaN for the pairs that the library says nothing of."""
+        return {
+            "without_library": np.minimum(score(self.model, self.terms), self._most_log_odds),
+            "library_parting": log_odds(_both_ways(verdict.clean)),
+            "library_overlap": _both_ways(verdict.overlap),
+        }
+
+    def confidences(self, verdict: Verdict | None) -> Floats:
+        """(genes, genes), and symmetric."""
+        values = np.minimum(
+            percent(self.model, self.terms), np.round(100 / (1 + np.exp(-self._most_log_odds)))
+        )
+        if verdict:
+            informed = percent("genes with library", self.with_library(verdict))
+            values = np.where(np.isnan(informed), values, informed)
+        return np.where(self.proteome[:, None] != self.proteome, values, 0)
+
+
+def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
+    """The family must have two proteomes or more.
+
+    With one gene of each, no replicate could have a proteome on both sides of a node, so none is grown. A
+    duplication then shows in the lengths of the branches alone.
+    """
+    proteome, distances, bits, lengths = family.proteome, family.distances, family.bits(), family.lengths
+    apart, longer = proteome[:, None] != proteome, np.maximum.outer(lengths, lengths)
+    strongest, best = np.where(apart, bits, 0).max(axis=1), by_proteome(np.maximum, bits, proteome)
+    terms: dict[str, Floats | float] = {
+        "lengths": np.minimum.outer(lengths, lengths) / longer,
+        "partner_match": np.log(np.minimum(best, best.T) / longer),
+        "strongest_match": np.log(np.minimum.outer(strongest, strongest) / longer),
+        "beyond_expected": _beyond_expected(distances, lineages.distances[np.ix_(proteome, proteome)], apart),
+    }
+    present = len(np.unique(proteome))
+    if present == len(proteome):
+        return Evidence(proteome, "single genes", terms)
+
+    sequences = family.sequences
+    leaf_of = twin_leaves(distances, proteome, sequences.shape[1])
+    parted = all_partings(sequences, lineages.leaves[proteome], lineages.species_tree, leaf_of)
+    terms |= {
+        "clean_parting": log_odds(_both_ways(parted.clean)),
+        "overlap": _both_ways(parted.overlap),
+        "species_beside": np.minimum(parted.log_species, parted.log_species.T),
+        "beyond_own_nearest": 2 * _both_ways(excess(distances, by_proteome(np.minimum, distances, proteome))),
+        "behind_best_score": 2 * _both_ways(np.log(best / bits)),
+        "copies": float(np.log(len(set(zip(leaf_of.tolist(), proteome.tolist(), strict=True))) / present)),
+    }
+    return Evidence(proteome, "genes", terms)
+
+
+def _beyond_expected(distances: Floats, typical: Floats, apart: Bools) -> Floats:
+    """The log of how many times faster two genes must have parted than each has from some other gene."""
+    slowest = np.where(apart, (distances + _DOUBT) / typical, np.inf).min(axis=1)
+    times: Floats = distances / (typical + _DOUBT) / np.maximum.outer(slowest, slowest)
+    return np.minimum(np.log(np.maximum(times, 1)), _FOURFOLD)
+
+
+def _both_ways(values: Floats) -> Floats:
+    return (values + values.T) / 2

@@ -1,0 +1,73 @@
+"""The orthologs and the groups that are found in a comparison's gene families."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from operator import attrgetter
+
+from sqlalchemy import Connection
+
+from rio_db.store.runs.calls import STRENGTH
+from rio_db.store.runs.domains import RESIDUES
+from rio_db.store.statements import copy_rows, execute, fetch, refresh_statistics
+
+
+@dataclass(frozen=True, slots=True)
+class SingleDomain:
+    """A protein's only copy of a family of the library."""
+
+    protein_id: int
+    family_id: int
+    strength: float
+    residues: str
+
+
+@dataclass(frozen=True, slots=True)
+class ComparedProtein:
+    protein_id: int
+    family: int
+    leader_id: int | None
+    alike_id: int | None  # the protein that has the lists below, if that is another
+    other_ids: list[int]
+    confidences: list[float]
+    relations: list[int]
+
+
+def single_domains(
+    connection: Connection, protein_ids: list[int], family_ids: list[int]
+) -> list[SingleDomain]:
+    """Of those of these families that have members, in the order of their names."""
+    sql = f"""
+        SELECT d.protein_id, f.id, min({STRENGTH}), min({RESIDUES})
+        FROM store.domain d JOIN store.protein p ON p.id = d.protein_id
+        JOIN store.family f ON f.id = d.family_id
+        WHERE d.protein_id = ANY (CAST(:ids AS bigint[])) AND f.id = ANY (CAST(:families AS integer[]))
+          AND f.members > 0
+        GROUP BY d.protein_id, f.id HAVING count(*) = 1 ORDER BY f.name COLLATE "C", f.checksum"""
+    return fetch(connection, SingleDomain, sql, ids=protein_ids, families=family_ids)
+
+
+def add_proteins(connection: Connection, comparison_id: int, proteins: Iterable[ComparedProtein]) -> None:
+    columns = [field.name for field in fields(ComparedProtein)]
+    rows = ((comparison_id, *values) for values in map(attrgetter(*columns), proteins))
+    types = "int4 int8 int4 int8 int8 int8[] float4[] int2[]"
+    copy_rows(connection, f"store.compared_protein (comparison_id, {', '.join(columns)})", rows, types)
+
+
+def number_groups(connection: Connection, comparison_id: int) -> None:
+    """Name the orthogroups, from the largest down, and otherwise in the order of their families' genes."""
+    execute(connection, "DELETE FROM store.orthogroup WHERE comparison_id = :id", id=comparison_id)
+    sql = """
+        INSERT INTO store.orthogroup
+        SELECT :id, to_char(row_number() OVER (ORDER BY cardinality(runs) DESC, family,
+                                               array_position(protein_ids, leader_id)) - 1, '"OG"FM0000000'),
+               leader_id,
+               ARRAY(SELECT count(held) FROM store.compared_run LEFT JOIN unnest(runs) held ON held = run_id
+                     WHERE comparison_id = :id GROUP BY position ORDER BY position)
+        FROM (SELECT leader_id, family, array_agg(run_id) AS runs
+              FROM store.compared_protein JOIN store.run_protein p ON p.id = protein_id
+              WHERE comparison_id = :id AND leader_id IS NOT NULL GROUP BY leader_id, family) groups
+        JOIN store.gene_family ON owner_id = :id AND number = family"""
+    execute(connection, sql, id=comparison_id)
+    refresh_statistics(
+        connection, "orthogroup", "compared_protein (comparison_id, protein_id, family, leader_id, alike_id)"
+    )

@@ -1,0 +1,79 @@
+"""The genes of a comparison or a load, and the families that they form."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import Connection
+
+from rio_db.store.statements import copy_rows, execute, execute_binary, scalar, stream_binary
+
+
+class ProteomeGenes(NamedTuple):
+    """The longest first, in an order that no name decides."""
+
+    protein_ids: list[int]
+    lengths: list[int]
+    digests: list[bytes]  # of their sequences
+
+
+@dataclass(frozen=True)
+class GeneFamily:
+    number: int
+    protein_ids: list[int]
+    sequences: list[str]
+    run_ids: NDArray[np.int32]  # of each gene
+
+
+def genes(connection: Connection, owner_id: int) -> Iterator[ProteomeGenes]:
+    sql = """
+        SELECT array_agg(id ORDER BY size DESC, digest, position), array_agg(size ORDER BY size DESC),
+               array_agg(digest ORDER BY size DESC, digest)
+        FROM (SELECT proteome, id, position, length(sequence) AS size,
+                     substr(sha256(convert_to(sequence, 'UTF8')), 1, 16) AS digest
+              FROM store.gene WHERE owner_id = :owner OFFSET 0) g
+        GROUP BY proteome ORDER BY proteome"""
+    return map(ProteomeGenes._make, stream_binary(connection, sql, owner=owner_id))
+
+
+def sequences(connection: Connection, protein_ids: list[int]) -> list[str]:
+    """Without their gap signs."""
+    sql = """SELECT replace(sequence, '-', '')
+             FROM unnest(CAST(:ids AS bigint[])) WITH ORDINALITY asked (id, place)
+             JOIN store.protein USING (id) ORDER BY place"""
+    return [row[0] for row in execute_binary(connection, sql, ids=protein_ids)]
+
+
+def add(connection: Connection, owner_id: int, families: Iterable[tuple[list[int], bool]]) -> None:
+    """Each one's proteins, and whether it is split. They are numbered from 0."""
+    rows = ((owner_id, number, *family) for number, family in enumerate(families))
+    copy_rows(connection, "store.gene_family", rows, types="int4 int4 int8[] bool")
+
+
+def count(connection: Connection, owner_id: int) -> int:
+    return int(scalar(connection, "SELECT count(*) FROM store.gene_family WHERE owner_id = :id", id=owner_id))
+
+
+def read(connection: Connection, owner_id: int, numbers: Sequence[int]) -> list[GeneFamily]:
+    sql = """
+        SELECT f.number, f.protein_ids, genes.*
+        FROM store.gene_family f CROSS JOIN LATERAL (
+            SELECT array_agg(replace(p.sequence, '-', '') ORDER BY place), array_agg(p.run_id ORDER BY place)
+            FROM unnest(f.protein_ids) WITH ORDINALITY AS own (id, place) JOIN store.protein p USING (id)
+        ) genes
+        WHERE f.owner_id = :id AND f.number = ANY (CAST(:numbers AS integer[])) ORDER BY f.number"""
+    rows = execute_binary(connection, sql, id=owner_id, numbers=list(numbers))
+    return [GeneFamily(number, ids, texts, np.array(runs, np.int32)) for number, ids, texts, runs in rows]
+
+
+def most_widespread(connection: Connection, comparison_id: int, most: int) -> list[int]:
+    """The numbers of the families that have the most runs and, of those, the fewest genes. A hash breaks
+    ties, since the numbers follow the lengths.
+    """
+    sql = """SELECT number FROM store.gene_family WHERE owner_id = :id
+             ORDER BY (SELECT count(DISTINCT run_id) FROM store.run_protein WHERE id = ANY (protein_ids))
+                      DESC, cardinality(protein_ids), number * 2654435761 % 4294967296
+             LIMIT :most"""
+    return list(execute(connection, sql, id=comparison_id, most=most).scalars())
