@@ -19,8 +19,9 @@ from rio_db.formats.proteome import read_proteome
 from rio_db.formats.text import stem_of
 
 _DEMO = Path(rio_db.__file__).parent / "data" / "demo"
-_STAGES = """SELECT kind::text, sum(extract(epoch FROM finished_at - started_at))::float8 AS time FROM store.job
-             WHERE owner_id = (SELECT id FROM store.comparison WHERE name = %s) GROUP BY job.kind ORDER BY job.kind"""
+_STAGES = """SELECT kind::text, sum(extract(epoch FROM finished_at - started_at))::float8
+             FROM store.job WHERE owner_id = (SELECT id FROM store.comparison WHERE name = %s)
+             GROUP BY job.kind ORDER BY job.kind"""
 _PEERS = 12  # proteomes, since Proteinortho takes too long for dozens
 
 

@@ -31,7 +31,7 @@ from rio_db.inference.models import COEFFICIENTS, FittedModel
 FILE = Path(rio_db.__file__).parent / "data" / "coefficients.json"
 
 _RIDGE = 3e-4  # on the coefficients of standardised terms, beside weights that add up to 1
-_WITHOUT = 5  # the weight of a gene that has no ortholog, since to give it one misleads the most
+_WITHOUT = 3  # the weight of a gene that has no ortholog, since to give it one misleads the most
 _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside those without
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
 
@@ -142,7 +142,6 @@ def gene_examples() -> Iterator[pd.DataFrame]:
         yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 0.08, "LACTC-YEAST": 0.08}, thinned=True)
     with kept_database("yeasts-incomplete") as db:  # where two paralogs may well be each other's nearest
         yield from _yeast_pairs(db, ("SCHPO", "YEAST"), {"SCHPO-YEAST": 1}, share=2 / 3)
-        yield from _yeast_pairs(db, FIVE, {"SCHPO-YEAST": 1.5, "LACTC-YEAST": 0.5}, share=2 / 3)
     for truth in map(read_truth, SETS):
         pairs = _fitted_pairs(truth)
         with kept_database(f"{truth.name}-fitted") as db:

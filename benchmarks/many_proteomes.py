@@ -16,7 +16,8 @@ _PROTEOMES, _GENES, _LENGTH = 500, 150, 250
 _DEPTH = 0.4  # substitutions a site, from the root to each leaf
 _COPIED, _LOST, _NEW = 0.1, 0.15, 0.15  # for each gene, on the way from the root to a leaf
 _MODEL = substitution.model("lg")
-_SIZE = "SELECT sum(cardinality(other_ids)), pg_total_relation_size('store.compared_protein') FROM store.compared_protein"
+_SIZE = """SELECT sum(cardinality(other_ids)), pg_total_relation_size('store.compared_protein')
+           FROM store.compared_protein"""
 
 Genome = list[tuple[int, np.ndarray]]  # each gene's family and residues
 

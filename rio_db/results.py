@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from rio_db.choices import Pairing
+from rio_db.plurals import listed
 
 LIKELY = 50
 """The confidence from which a pair are orthologs, and the novelty above which a subfamily is new."""
@@ -143,10 +144,10 @@ class ComparisonInfo:
                 > 1
             ):
                 found.append(
-                    f"{', '.join(own)} are taken for strains of {species}, and compared as species are."
+                    f"{listed(own)} are taken for strains of {species}, and compared as species are."
                 )
         if not self.uses_species_tree and len(self.runs) > 2:
-            unknown = f"The tree has no place for {', '.join(self.unplaced) or 'a species'}"
+            unknown = f"The tree has no place for {listed(self.unplaced) or 'a species'}"
             found.append(f"{unknown}, so all the species are taken to be equally related.")
         if self.split_families:
             found.append(

@@ -1,19 +1,30 @@
 """The evidence that two genes of a family are orthologs. docs/confidence.md explains each term."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from rio_db.inference.gene_trees import all_partings, comparable, plain_distances, twin_leaves
-from rio_db.inference.models import FittedModel, Terms, excess, log_distance, log_odds, percent, score
+from rio_db.inference.models import (
+    FittedModel,
+    Terms,
+    as_percent,
+    excess,
+    log_distance,
+    log_odds,
+    percent,
+    score,
+)
 from rio_db.inference.relations import by_proteome
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
 from rio_db.phylo.local_scores import local_scores
 from rio_db.phylo.substitution import GAP, encode
 
-_HIDDEN_PARALOGS = 5  # percent of the families of two, where proteomes lack a third of their genes
+_HIDDEN_PARALOGS = 0.05  # of the families of two, where proteomes lack a third of their genes
 _LEAST_SCORE = 10  # bits, which any two rows have by chance
 _DOUBT = 0.03  # substitutions a site, so that a rate rests on no tiny distance
 _FOURFOLD = 1.4
@@ -78,26 +89,27 @@ class Evidence:
     model: FittedModel
     terms: Terms
 
-    @property
-    def _most_log_odds(self) -> float:
-        """However alike a few genes are, they cannot show a lost copy."""
+    @cached_property
+    def _log_odds(self) -> Floats:
+        """However alike a few single genes are, they cannot show a lost copy. That is a further risk."""
+        own = score(self.model, self.terms)
         if self.model != "single genes":
-            return np.inf
-        return float(np.log(100 / np.ceil(_HIDDEN_PARALOGS / (len(self.proteome) - 1)) - 1))
+            return own
+        risk = _HIDDEN_PARALOGS / (len(self.proteome) - 1)
+        lowered: Floats = math.log(1 - risk) - np.logaddexp(-own, math.log(risk))
+        return lowered
 
     def with_library(self, verdict: Verdict) -> Terms:
         """NaN for the pairs that the library says nothing of."""
         return {
-            "without_library": np.minimum(score(self.model, self.terms), self._most_log_odds),
+            "without_library": self._log_odds,
             "library_parting": log_odds(_both_ways(verdict.clean)),
             "library_overlap": _both_ways(verdict.overlap),
         }
 
     def confidences(self, verdict: Verdict | None) -> Floats:
         """(genes, genes), and symmetric."""
-        values = np.minimum(
-            percent(self.model, self.terms), np.round(100 / (1 + np.exp(-self._most_log_odds)))
-        )
+        values = as_percent(self._log_odds)
         if verdict:
             informed = percent("genes with library", self.with_library(verdict))
             values = np.where(np.isnan(informed), values, informed)
@@ -114,7 +126,7 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
     apart, longer = proteome[:, None] != proteome, np.maximum.outer(lengths, lengths)
     strongest, best = np.where(apart, bits, 0).max(axis=1), by_proteome(np.maximum, bits, proteome)
     terms: dict[str, Floats | float] = {
-        "lengths": np.minimum.outer(lengths, lengths) / longer,
+        "lengths": np.log(np.minimum.outer(lengths, lengths) / longer),
         "partner_match": np.log(np.minimum(best, best.T) / longer),
         "strongest_match": np.log(np.minimum.outer(strongest, strongest) / longer),
         "beyond_expected": _beyond_expected(distances, lineages.distances[np.ix_(proteome, proteome)], apart),

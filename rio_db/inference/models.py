@@ -34,7 +34,12 @@ _TWOFOLD = 0.7
 
 def percent(model: FittedModel, terms: Terms) -> Floats:
     """The model's chance, as a whole percentage."""
-    chance: Floats = 50 * (1 + np.tanh(score(model, terms) / 2))
+    return as_percent(score(model, terms))
+
+
+def as_percent(odds: Floats) -> Floats:
+    """From log odds."""
+    chance: Floats = 50 * (1 + np.tanh(odds / 2))
     return np.minimum(chance.round(), _CERTAIN)
 
 

@@ -1,1 +1,1 @@
-"""From users' files to stored proteomes, and to runs of them."""
+"""From users' files to stored proteomes."""

@@ -83,13 +83,20 @@ FIELDS = {
 """The labels of the form's fields."""
 
 STAGES = {
+    "scan": "Finding domains",
+    "settle": "Settling domains",
+    "plan": "Planning the analyses",
+    "sort": "Finding identical genes",
+    "collapse": "Finding close genes",
+    "sift": "Choosing genes to search with",
     "search": "Searching",
     "group": "Forming families",
-    "scan": "Finding domains",
-    "plan": "Planning the analyses",
+    "align": "Aligning families",
+    "measure": "Measuring the proteomes' distances",
     "precompute": "Computing distances",
     "analyse": "Building trees",
     "relate": "Relating genes",
+    "build": "Building families",
     "summarise": "Pooling domains",
     "number": "Numbering groups",
     "call": "Calling functions",

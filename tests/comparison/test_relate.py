@@ -57,7 +57,8 @@ def test_less_evidence_gives_less_confidence(empty):
 
 
 def test_a_family_too_large_for_one_tree(empty, monkeypatch):
-    monkeypatch.setattr(gene_trees, "_GRADED_FROM", gene_trees.TREE_SIZE)
+    monkeypatch.setattr(gene_trees, "_GRADED_FROM", 48)
+    monkeypatch.setattr(gene_trees, "TREE_SIZE", 48)
     time = Evolution()
     root = time.new(200)
     clades = [time.later(root, 0.15) for _ in range(5)]
@@ -65,7 +66,7 @@ def test_a_family_too_large_for_one_tree(empty, monkeypatch):
     genomes = [{f"g{n}": time.later(text, 0.03) for n, text in enumerate(ancestors)} for _ in "abc"]
     genomes.append({"outgroup": time.later(root, 0.02)})
     empty.compare([fasta(name, genes) for name, genes in zip("abcd", genomes, strict=True)], name="large")
-    assert empty.sql("SELECT max(cardinality(protein_ids)) FROM store.gene_family").rows[0][0] > 128
+    assert empty.sql("SELECT max(cardinality(protein_ids)) FROM store.gene_family").rows[0][0] > 48
     found = empty.sql(f"{LIKELY} AND run = 'a' AND other_run = 'b'").rows
     assert sorted(found) == sorted((f"g{n}", f"g{n}", "1:1") for n in range(45))
 
@@ -162,7 +163,8 @@ def four_genomes(time, **more):
 
 
 def odd_pairs(db):
-    sql = "SELECT run || other_run, confidence FROM compared_orthologs WHERE protein = 'odd' AND run < other_run"
+    sql = """SELECT run || other_run, confidence FROM compared_orthologs
+             WHERE protein = 'odd' AND run < other_run"""
     return dict.fromkeys(["ab", "ac", "ad", "bc", "bd", "cd"], 0) | dict(db.sql(sql).rows)
 
 

@@ -26,7 +26,7 @@ def test_a_folder_in_any_order_gives_the_same_rows(compared, empty, tmp_path):
 
 
 def test_the_files_names_change_nothing(empty):
-    time = Evolution()
+    time = Evolution(3)
     gene, genomes = time.new(), three_genomes()
     genomes["a"] |= {f"a_copy{n}": time.later(gene, 0.15) for n in range(20)}
     genomes["b"] |= {"b_copy": time.later(gene)}
@@ -36,7 +36,8 @@ def test_the_files_names_change_nothing(empty):
             [fasta(stem, genes) for stem, genes in zip(stems, genomes.values(), strict=True)], name=name
         )
         sql = """SELECT protein, other_protein, confidence, relation, orthogroup
-                 FROM compared_orthologs LEFT JOIN orthogroups USING (comparison, run, protein) WHERE comparison = %s"""
+                 FROM compared_orthologs LEFT JOIN orthogroups USING (comparison, run, protein)
+                 WHERE comparison = %s"""
         found.append(sorted(empty.sql(sql, [name]).rows))
     assert found[0] == found[1] and sum(row[0] == "b_copy" for row in found[0]) == 20
     assert empty.sql("SELECT count(*) FROM store.proteome").rows == [(3,)]
@@ -98,7 +99,7 @@ def test_files_are_read_before_the_species_are_locked(empty):
             return super().read(*size)
 
     locks, reads = [], []
-    empty.compare([*files(), Watched(f">g\n{GENE}".encode())], name="c", wait=False)
+    empty.compare([*files(), Watched(f">g\n{GENE}".encode())], name="abcd", wait=False)
     assert reads and not locks
 
 
@@ -117,9 +118,9 @@ def test_work_that_another_method_began_starts_over(compared, stage):
 
 def test_a_comparison_consults_only_the_families_that_all_its_runs_have(empty, caplog):
     empty.load_families(file(toy_family("Old")))
-    empty.compare(files("a", "b"), name="c")
+    empty.compare(files("a", "b"), name="all")
     empty.load_families(file(toy_family("New", seed=1)))
-    empty.compare(["c", *files("c")], name="c")
+    empty.compare(["all", *files("c")], name="all")
     assert "consults only the 1 family that all of them have" in caplog.text
     assert empty.sql("SELECT library_families FROM comparisons").rows == [(1,)]
 

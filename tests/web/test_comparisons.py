@@ -1,9 +1,12 @@
 import io
 import zipfile
+from typing import get_args
 
 import pytest
 from lxml import html
 
+from rio_db.store.queue.queue import JobKind
+from rio_db.web.vocabulary import STAGES
 from tests.comparison.genomes import Evolution, fasta, files
 from tests.web.serving import serving
 
@@ -46,7 +49,7 @@ def test_an_unfinished_comparison_follows_its_progress(empty):
     with serving(empty) as client:
         [live] = read(client, "/comparison?comparison=abc").xpath("//@data-live")
         assert "No worker is running" in client.get(live).text
-        assert client.get("/api/comparisons").json()["items"][0]["stage"] == "search"
+        assert client.get("/api/comparisons").json()["items"][0]["stage"] == "sort"
         refused = client.get("/api/comparison_export?comparison=abc&format=alignments")
         assert refused.status_code == 422 and "no group with one protein of each" in refused.text
 
@@ -69,3 +72,7 @@ def test_a_large_group_comes_a_page_at_a_time(empty):
         rest = read(client, *first.xpath("//nav[@class='pager']/a[. = 'Next']/@href"))
         assert len(first.xpath("//*[@id='proteins']//th/a")) == 50
         assert rest.xpath("//*[@id='proteins']//th/a/text()") == [f"b{n}" for n in range(20, 30)]
+
+
+def test_every_stage_has_its_words():
+    assert tuple(STAGES) == get_args(JobKind)
