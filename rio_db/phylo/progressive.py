@@ -141,7 +141,7 @@ def _gotoh(a: Ints, against_b: Ints, costs_a: Ints, costs_b: Ints) -> Residues:
                 _add_multiple(best, against_b[letter], a[row, letter])
         own, is_last = ways[row + 1, 1:], row == len(a) - 1
         _come_down(above[1:-1], down, best, own, costs_a[0, row], costs_a[1, row])
-        _come_down(above[-1:], down[-1:], best[-1:], own[-1:], np.int32(0), costs_a[2, row])
+        _come_down(above[-1:], down[-1:], best[-1:], own[-1:], free[0], costs_a[2, row])
         above[0] -= costs_a[2, row]
         opening, extending = (free, costs_b[2]) if is_last else (costs_b[0], costs_b[1])
         _gaps_across(above[0], best, opening, extending, across)
