@@ -151,8 +151,8 @@ class ComparisonInfo:
             found.append(f"{unknown}, so all the species are taken to be equally related.")
         if self.split_families:
             found.append(
-                f"The largest gene families were split, into {self.split_families:,} parts that are taken to "
-                "share no orthologs. The view `orthogroups` marks their groups with `is_split`."
+                f"The largest gene families were split, and no orthologs were looked for between the parts "
+                f"({self.split_families:,}). The view `orthogroups` marks their groups with `is_split`."
             )
         return found
 

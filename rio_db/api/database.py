@@ -39,9 +39,8 @@ from rio_db.results import (
 from rio_db.store.admin import versions
 from rio_db.store.comparisons import comparisons
 from rio_db.store.connection import Store
-from rio_db.store.library import families, matrices
+from rio_db.store.library import families, loads, matrices
 from rio_db.store.library import species as stored_species
-from rio_db.store.library.loads import loading
 from rio_db.store.queue import queue
 from rio_db.store.queue.queue import PRECOMPUTING, Scope
 from rio_db.store.reading import status
@@ -229,7 +228,7 @@ class Database:
         """Remove an unfinished load of proteomes, with its jobs. False if there is none."""
         from rio_db.library.load_proteomes import cancel
 
-        with loading(self._store) as connection:
+        with loads.loading(self._store) as connection:
             return cancel(connection)
 
     def load_annotations(self, files: Source | Iterable[Source], *, workers: Workers = 0) -> AnnotationLoad:
@@ -402,6 +401,8 @@ class Database:
         with self._store.begin() as connection:
             if run is None:
                 return queue.retry(connection, None)
+            if run == loads.NAME and (load := loads.unfinished(connection)):
+                return queue.retry(connection, load.id)
             compared = run.isprintable() and comparisons.find(connection, run)
             return queue.retry(connection, compared or runs.require(connection, run))
 

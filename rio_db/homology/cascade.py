@@ -1,7 +1,7 @@
 """From the proteins of a comparison or a load to gene families, in five stages.
 
 1. **sort** puts the genes into an order that their sequences alone decide, and sets the repeated ones aside.
-2. **collapse** searches the rest quickly, each block against itself and those before it.
+2. **collapse** searches the rest quickly, each against the genes before it.
 3. **sift** keeps the **centres**: the genes that have no close match before them.
 4. **search** does the same as collapse for the centres alone, as sensitively as it can.
 5. **group** joins the genes into families along all these matches.
@@ -94,8 +94,7 @@ def _fingerprint(proteome: ProteomeGenes) -> bytes:
 def sift(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         genes, matches = _found(connection, jobs[0].owner_id, "collapse")
-    close = matches[is_close(matches, genes["length"])]
-    genes["is_searched"][np.maximum(close["query"], close["target"])] = False
+    genes["is_searched"][matches["query"][is_close(matches, genes["length"])]] = False
     return _round(jobs[0], genes, "search", "group")
 
 
@@ -140,7 +139,7 @@ def search(session: Session, jobs: Sequence[Job]) -> Write:
     reach, kept = QUICK if job.kind == "collapse" else SENSITIVE, Artifacts(session.transaction, job.owner_id)
     kept.get(
         job.kind,
-        f"MMseqs2 {owner.mmseqs}: prefilter {reach.prefilter}; align {reach.align}",
+        reach.method(owner.mmseqs),
         chain([str(queries.first)], queries.sequences, [str(targets.first)], targets.sequences),
         lambda: search_block(mmseqs.find(owner.mmseqs), reach, queries, targets).tobytes(),
     )
@@ -184,10 +183,18 @@ def group(session: Session, jobs: Sequence[Job]) -> Write:
 
 
 def _repeats(genes: Genes) -> Matches:
-    """A perfect match of each gene with the first that has its sequence, if that is long enough to tell."""
-    places = np.flatnonzero((genes["original"] != np.arange(len(genes))) & (genes["length"] >= _SHORTEST))
-    matches = np.zeros(len(places), MATCH)
-    matches["query"], matches["target"] = places, genes["original"][places]
+    """Perfect matches that chain the genes of each sequence, if that is long enough to tell.
+
+    A chain takes each proteome's first copy, then each one's second, and so on. So if a family must be split,
+    every part has all the proteomes.
+    """
+    pairs = genes["original"].astype(np.int64) << 32 | genes["proteome"]
+    by_proteome = np.argsort(pairs, kind="stable")
+    _, firsts, kind = np.unique(pairs[by_proteome], return_index=True, return_inverse=True)
+    chained = by_proteome[np.lexsort((np.arange(len(genes)) - firsts[kind], genes["original"][by_proteome]))]
+    links = (np.diff(genes["original"][chained]) == 0) & (genes["length"][chained[1:]] >= _SHORTEST)
+    places, matches = chained[1:][links], np.zeros(np.count_nonzero(links), MATCH)
+    matches["query"], matches["target"] = places, chained[:-1][links]
     matches["query_end"] = matches["target_end"] = genes["length"][places]
     matches["bits"] = 3 * genes["length"][places]
     return matches

@@ -17,7 +17,7 @@ from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, kernel, step
 
 LARGEST = 3000  # genes of a family
 
-_CLOSE_BITS, _CLOSE_COVER = 0.8, 0.8  # for each residue of the later gene, and of its length
+_CLOSE_BITS, _CLOSE_COVER = 0.8, 0.8  # for each residue of the query, and of its length
 _FAINT_BITS, _FIRM_BITS = 35, 50
 _FIRM_COVER = 0.3  # of each protein
 _CORE_OVERLAP = 0.3  # of the shortest of the two cores and the match
@@ -41,10 +41,8 @@ class _Sets(NamedTuple):
 
 
 def is_close(matches: Matches, lengths: Ints) -> Bools:
-    """Whether the later gene is so like the earlier that this one can search for both."""
-    is_query = matches["query"] > matches["target"]
-    length = lengths[np.maximum(matches["query"], matches["target"])]
-    covered = np.where(is_query, _span(matches, "query"), _span(matches, "target"))
+    """Whether the query is so like the target that this one can search for both."""
+    length, covered = lengths[matches["query"]], _span(matches, "query")
     close: Bools = (matches["bits"] >= _CLOSE_BITS * length) & (covered >= _CLOSE_COVER * length)
     return close
 

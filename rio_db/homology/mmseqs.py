@@ -10,7 +10,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 
-from rio_db.errors import MachineError, RioError
+from rio_db.errors import RioError
 from rio_db.homology.scratch import require_room
 
 TESTED = "18-8cc5c", "14-7e284"  # each release with its commit, by which any build of it is known
@@ -57,9 +57,11 @@ def find(version: str | None = None) -> Mmseqs:
             return Mmseqs(os.path.abspath(path), found)  # noqa: PTH100
     wanted = f"MMseqs2 {version}, which this work began with" if version else f"MMseqs2 {' or '.join(TESTED)}"
     problem = f"RIO_DB_MMSEQS is {named!r}, and that is no" if named else "This machine has no"
-    raise MachineError(
+    raise RioError(
         f"{problem} working {wanted}. Install one that suits the processor (pip's needs AVX2), "
         "and put it on the PATH or name it in RIO_DB_MMSEQS."
+        + " Or repeat the command that began the work, and it starts over."
+        * bool(version)
     )
 
 

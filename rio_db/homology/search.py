@@ -1,9 +1,12 @@
-"""Searching a list of proteins against itself, block by block, with MMseqs2.
+"""Searching each of a list of proteins against those before it, block by block, with MMseqs2.
 
 A family needs only enough matches to hold together, so each query has just its few best candidates aligned.
 """
 
+import os
 from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +23,7 @@ MATCH = np.dtype(
         for name in ("query", "target", "bits", "query_start", "query_end", "target_start", "target_end")
     ]
 )
-"""Two proteins' places in the list, and the stretches that were aligned, as in a slice."""
+"""Two proteins' places in the list, of which the target's is the earlier, and the aligned slices."""
 
 Matches = NDArray[np.void]
 
@@ -30,18 +33,24 @@ _SATURATED = 12_000  # bits, about where MMseqs2 stops counting, and so ends the
 
 
 class Reach(NamedTuple):
-    """The settings of the prefilter and of the alignments. A query's match with itself counts as one."""
+    """The prefilter's settings, how many of its candidates that come earlier are kept, and the aligner's."""
 
     prefilter: str
+    candidates: int
     align: str
+
+    def method(self, version: str | None) -> str:
+        """Raise the number in it with any change to the matches that these settings do not show."""
+        return f"search 1, MMseqs2 {version}: {self.prefilter}; {self.candidates} earlier; {self.align}"
 
 
 QUICK = Reach(
-    f"{_WORDS} -s 3 --max-seqs 5 --mask 0 --comp-bias-corr 0",
-    "--alignment-mode 2 --max-accept 2 --max-rejected 2 -e 1e-5 --comp-bias-corr 0",
+    f"{_WORDS} -s 3 --max-seqs 200 --mask 0 --comp-bias-corr 0",
+    3,
+    "--alignment-mode 2 --max-accept 1 --max-rejected 2 -e 1e-5 --comp-bias-corr 0",
 )
 SENSITIVE = Reach(
-    f"{_WORDS} -s 7.5 --max-seqs 30", "--alignment-mode 2 --max-accept 6 --max-rejected 10 -e 0.1"
+    f"{_WORDS} -s 7.5 --max-seqs 200", 30, "--alignment-mode 2 --max-accept 5 --max-rejected 10 -e 0.1"
 )
 
 
@@ -51,26 +60,39 @@ class Block(NamedTuple):
 
 
 def search(program: Mmseqs, reach: Reach, queries: Block, targets: Block) -> Matches:
-    """The targets either hold all of the queries, or come before them."""
-    within = queries.first < targets.first + len(targets.sequences)
-    # A query is taken to match itself, which spares aligning the two.
-    both = f"--max-seq-len {limits.PROTEIN_LENGTH + 1} --add-self-matches {within:d}"
+    """The matches of each query with earlier targets."""
+    longest = f"--max-seq-len {limits.PROTEIN_LENGTH + 1}"
     with scratch_folder() as folder:
         for name, (first, sequences) in ("queries", queries), ("targets", targets):
             with (folder / f"{name}.fa").open("w") as out:
                 out.writelines(f">{number}\n{text}\n" for number, text in enumerate(sequences, first))
             program.run(folder, f"createdb {name}.fa {name} --dbtype 1 --shuffle 0 --id-offset {first}")
         try:
-            program.run(folder, f"prefilter queries targets candidates {reach.prefilter} {both}")
+            program.run(folder, f"prefilter queries targets candidates {reach.prefilter} {longest}")
         except RioError as error:
             if "No k-mer could be extracted" in str(error):  # release 14, of targets that are all too short
                 return np.empty(0, MATCH)
             raise
-        program.run(folder, f"align queries targets candidates aligned {reach.align} {both}")
+        _keep_earlier(folder / "candidates", reach.candidates)
+        program.run(folder, f"align queries targets candidates aligned {reach.align} {longest}")
         program.run(folder, "createtsv queries targets aligned matches.tsv")
         with (folder / "matches.tsv").open() as lines:
             matches = np.fromiter((_match(*line.split()) for line in lines), MATCH)
-    return np.sort(matches[matches["query"] != matches["target"]], order=["query", "target"])
+    return np.sort(matches, order=["query", "target"])
+
+
+def _keep_earlier(table: Path, most: int) -> None:
+    """Cut down a table of MMseqs2's, which has an entry for each query: a line a target, the best first."""
+    index, kept, places = table.with_suffix(".index"), bytearray(), []
+    with table.open("rb") as entries:
+        for query, start, size in (map(int, line.split()) for line in index.read_text().splitlines()):
+            lines = os.pread(entries.fileno(), size - 1, start).splitlines(keepends=True)
+            earlier = (line for line in lines if int(line.partition(b"\t")[0]) < query)
+            entry = b"".join(islice(earlier, most)) + b"\0"
+            places.append(f"{query}\t{len(kept)}\t{len(entry)}\n")
+            kept += entry
+    table.write_bytes(kept)
+    index.write_text("".join(places))
 
 
 def _match(query: str, target: str, score: str, *columns: str) -> tuple[int, ...]:

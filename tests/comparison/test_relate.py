@@ -2,6 +2,8 @@
 
 from itertools import permutations
 
+import pytest
+
 from rio_db.homology import clustering
 from rio_db.inference import gene_trees
 from tests.comparison.genomes import Evolution, fasta, rows
@@ -127,14 +129,39 @@ def test_proteomes_with_nothing_in_common(empty):
     assert [(p.proteins, p.unassigned) for p in comparison.report().proteomes] == [(1, 1), (1, 1)]
 
 
-def test_a_hundred_close_copies_in_each_proteome_are_one_group(empty):
+@pytest.mark.parametrize("apart", [0, 0.2], ids=["from one ancestor", "each from its own"])
+def test_a_hundred_close_copies_in_each_proteome_are_one_group(empty, apart):
     time = Evolution()
-    gene = time.new(300)
-    given = [fasta(name, {f"{name}{n}": time.later(gene, 0.02) for n in range(100)}) for name in "ab"]
+    ancestors = {"a": (gene := time.new(300)), "b": time.later(gene, apart)}
+    given = [
+        fasta(name, {f"{name}{n}": time.later(own, 0.02) for n in range(100)})
+        for name, own in ancestors.items()
+    ]
     assert [p.shared for p in empty.compare(given, name="ab").report().proteomes] == [100, 100]
     assert empty.sql("SELECT DISTINCT orthogroup FROM orthogroups").rows == [("OG0000000",)]
     found = empty.sql(LIKELY).rows
     assert len({protein for protein, *_ in found}) == 200 and {relation for *_, relation in found} == {"n:m"}
+
+
+def test_many_strains_of_two_species_do_not_crowd_each_other_out(empty):
+    time = Evolution()
+    ancestor, strains = [time.new() for _ in range(5)], []
+    for _ in "ab":
+        clade = [[time.later(gene, 0.12) for gene in ancestor]]
+        for _ in range(4):
+            clade = [[time.later(gene, 0.01) for gene in genome] for genome in clade for _ in range(2)]
+        strains += clade
+    empty.compare([fasta(f"s{n}", dict(enumerate(genes))) for n, genes in enumerate(strains)], name="all")
+    assert (report := empty.comparison("all").report()).orthogroups == report.single_copy == 5
+    assert len(empty.sql(LIKELY).rows) == 5 * 32 * 31
+
+
+def test_identical_copies_over_the_cap_are_all_kept_and_each_part_has_both_proteomes(empty, monkeypatch):
+    monkeypatch.setattr(clustering, "LARGEST", 10)
+    genes = dict.fromkeys(range(12), Evolution().new())
+    empty.compare([fasta(name, genes) for name in "ab"], name="ab")
+    assert empty.sql("SELECT copies FROM orthogroup_counts ORDER BY 1").rows == [(2,)] * 2 + [(5,)] * 4
+    assert empty.sql("SELECT DISTINCT is_split FROM orthogroups").rows == [(True,)]
 
 
 def test_a_proteome_and_its_copy_have_the_same_counts(empty):
@@ -219,7 +246,7 @@ def test_a_family_over_the_cap_is_split_and_says_so(empty, monkeypatch, caplog):
     for genes in genomes[:2]:
         genes["small"] = time.later(small)
     comparison = empty.compare([fasta(f"s{n}", genes) for n, genes in enumerate(genomes)], name="c")
-    assert comparison.info().split_families == 2 and "were split, into 2 parts" in caplog.text
+    assert comparison.info().split_families == 2 and "between the parts (2)" in caplog.text
     assert set(empty.sql("SELECT protein, is_split FROM orthogroups").rows) == {
         ("large", True),
         ("small", False),

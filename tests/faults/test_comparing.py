@@ -62,6 +62,7 @@ def test_a_killed_load_shows_in_the_status_and_resumes(empty, empty_url, compare
         now = empty.status()
         assert [(worker.run, worker.stage) for worker in now.workers] == [("load proteomes", stage)]
         assert now.library.is_loading and not now.library.families and not now.runs
+        assert not sql(empty_url, "SELECT 1 FROM domain_summary UNION ALL SELECT 1 FROM proteins")
         command.signal_all(signal.SIGKILL)
         command.ends(-signal.SIGKILL)
         gate.open()
@@ -83,6 +84,7 @@ def test_a_load_that_failed_goes_on_or_is_cancelled(empty, empty_url):
             rio_db.RioError, match=r"stopped in stage group \(.*broken.*the library is as it was"
         ):
             empty.load_proteomes(given, hmm=LOAD[5], bootstraps=5)
+    assert empty.retry("load proteomes") == 1
     assert empty.cancel_load() and not empty.cancel_load()
     assert not sql(
         empty_url,

@@ -60,7 +60,7 @@ def slow_cluster(matches, lengths, proteome):
     for only_needed, (a, b, bits, *ends) in product([True, False], ranked):
         sides = {a: ends[:2], b: ends[2:]}
         cover = {gene: (end - start) / lengths[gene] for gene, (start, end) in sides.items()}
-        close = bits >= 0.8 * lengths[max(a, b)] and cover[max(a, b)] >= 0.8
+        close = bits >= 0.8 * lengths[a] and cover[a] >= 0.8
         firm = bits >= 50 and min(cover.values()) >= 0.3
         few, many = sorted(({proteome[gene] for gene in family_of[own]} for own in sides), key=len)
         apart = len(few) == 1 or len(few & many) <= len(few) / 3

@@ -27,12 +27,12 @@ def test_a_match_has_its_places_and_stretches(program):
 
 
 @pytest.mark.parametrize("reach", [QUICK, SENSITIVE], ids=["quick", "sensitive"])
-def test_a_block_finds_what_the_whole_does_and_no_protein_finds_itself(program, reach):
+def test_a_block_finds_what_the_whole_does_and_a_protein_only_earlier_ones(program, reach):
     time = Evolution()
     every = Block(0, [time.later(gene) for gene in [time.new(), time.new()] * 2])
     whole = search(program, reach, every, every).tolist()
-    assert [match[:2] for match in whole] == [(0, 2), (1, 3), (2, 0), (3, 1)]
-    assert search(program, reach, Block(2, every.sequences[2:]), every).tolist() == whole[2:]
+    assert [match[:2] for match in whole] == [(2, 0), (3, 1)]
+    assert search(program, reach, Block(2, every.sequences[2:]), every).tolist() == whole
 
 
 @pytest.mark.slow

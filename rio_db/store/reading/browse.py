@@ -175,7 +175,8 @@ def members(connection: Connection, family_id: int) -> list[SpeciesMembers]:
 
 def hits(connection: Connection, family: str, each: int, window: Window) -> Page[RunHits]:
     of_family = "d.family_id IN (SELECT id FROM store.family WHERE name = :family)"
-    listed = f"SELECT run_id, count(*) AS domains FROM store.domain d WHERE {of_family} GROUP BY run_id"
+    listed = f"""SELECT run_id, count(*) AS domains FROM store.domain d JOIN store.run r ON r.id = run_id
+                 WHERE {of_family} GROUP BY run_id"""
     order = "domains DESC, run_id"
     shown = f"""
         SELECT r.name, n.code, n.name, page.domains, ARRAY(

@@ -1,6 +1,7 @@
 """Reading a comparison's results: its summary, one group, and one gene."""
 
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 from sqlalchemy import Connection
@@ -17,8 +18,9 @@ from rio_db.results import (
     Orthogroup,
 )
 from rio_db.store.reading.results import find_protein
-from rio_db.store.statements import execute, fetch, scalar
+from rio_db.store.statements import execute, fetch, scalar, stream_binary
 
+_GROUPS_AT_ONCE = 1000
 _GENES = """
     SELECT r.name, p.name, p.description, length(p.sequence), g.name, ARRAY(
         SELECT json_build_array(s.name, q.name, q.description, confidence, relation)
@@ -37,24 +39,26 @@ _GENES = """
 
 
 def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> ComparisonReport:
+    """The groups are counted a batch at a time, since each has a number for every proteome."""
+    shared, specific = np.zeros((2, len(info.runs)), int)
+    in_common, groups, core, single_copy = np.zeros((len(info.runs),) * 2), 0, 0, 0
     sql = "SELECT copies FROM store.orthogroup WHERE comparison_id = :id"
-    copies = np.array(execute(connection, sql, id=comparison_id).scalars().all(), int).reshape(
-        -1, len(info.runs)
-    )
-    present = (copies > 0).astype(float)
-    alone, in_common = present.sum(axis=1) == 1, (present.T @ present).astype(int).tolist()
+    rows = stream_binary(connection, sql, id=comparison_id)
+    while len(copies := np.array([row[0] for row in islice(rows, _GROUPS_AT_ONCE)])):
+        present = (copies > 0).astype(float)
+        alone = present.sum(axis=1) == 1
+        shared, specific = shared + copies[~alone].sum(axis=0), specific + copies[alone].sum(axis=0)
+        in_common += present.T @ present
+        groups, core = groups + len(copies), core + int(present.all(axis=1).sum())
+        single_copy += int((copies == 1).all(axis=1).sum())
     sql = """SELECT r.name, n.code, n.name,
                     (SELECT count(*) FROM store.protein WHERE run_id = r.id AND primary_position IS NULL)
              FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
              JOIN store.species_node n ON n.id = r.species_id WHERE comparison_id = :id ORDER BY c.position"""
-    proteomes = [
-        ComparedProteome(run, code, name, size, int(own[~alone].sum()), int(own[alone].sum()), groups)
-        for (run, code, name, size), own, groups in zip(
-            execute(connection, sql, id=comparison_id), copies.T, in_common, strict=True
-        )
-    ]
-    core, single_copy = int(present.all(axis=1).sum()), int((copies == 1).all(axis=1).sum())
-    return ComparisonReport(info, proteomes, len(copies), core, single_copy)
+    counts = zip(shared.tolist(), specific.tolist(), in_common.astype(int).tolist(), strict=True)
+    listed = zip(execute(connection, sql, id=comparison_id), counts, strict=True)
+    proteomes = [ComparedProteome(run, code, name, size, *own) for (run, code, name, size), own in listed]
+    return ComparisonReport(info, proteomes, groups, core, single_copy)
 
 
 def group(
