@@ -56,11 +56,9 @@ def microsporidia() -> Iterator[Figure]:
         kept_database("microsporidia-timed") as db,
     ):
         files = _bare(DATA / "microsporidia" / "proteomes", Path(folder))
-        peer, quarter, ours = (
-            _proteinortho(files[::4]),
-            compared(few, files[::4], "few"),
-            compared(db, files, "all"),
-        )
+        peer = _proteinortho(files[::4])
+        quarter = compared(few, files[::4], "few")
+        ours = compared(db, files, "all")
         yield at_most(f"{_PEERS} microsporidia", quarter.seconds, "Proteinortho", peer, 1)
         yield at_most(f"{len(files)} microsporidia", ours.seconds, f"rio-db on {_PEERS}", quarter.seconds, 6)
         scaled = peer * len(files) * (len(files) - 1) / (_PEERS * (_PEERS - 1))

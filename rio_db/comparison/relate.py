@@ -33,9 +33,8 @@ def aligned_genes(
     connect: Connect, comparison_id: int, compared: Proteomes, family: GeneFamily
 ) -> AlignedGenes:
     """A family whose alignment is not stored is aligned now."""
-    return AlignedGenes(
-        aligned(Artifacts(connect, comparison_id), family.sequences), compared.places(family.run_ids)
-    )
+    rows = aligned(Artifacts(connect, comparison_id), family.sequences)
+    return AlignedGenes(rows, compared.places(family.run_ids))
 
 
 def measure(session: Session, jobs: Sequence[Job]) -> Write:
@@ -64,10 +63,8 @@ def relate(session: Session, jobs: Sequence[Job]) -> Write:
         families = gene_families.read(connection, job.owner_id, range(job.first, job.end))
         if not (families and (compared := comparisons.proteomes(connection, job.owner_id))):
             return write_nothing
-        known, ids = (
-            lineages(connection, job.owner_id, compared),
-            [i for f in families for i in f.protein_ids],
-        )
+        known = lineages(connection, job.owner_id, compared)
+        ids = [i for f in families for i in f.protein_ids]
         domains = orthologs.single_domains(connection, ids, compared.family_ids)
     proteins: list[ComparedProtein] = []
     for family in families:

@@ -33,17 +33,15 @@ log = logging.getLogger(__name__)
 def submit(connection: Connection, name: str, given: Sequence[Source], genes: GeneFinder) -> int:
     """The id of the new comparison, or of the earlier one of this name, which may have gained proteomes."""
     check_name(name, "comparison")
-    named = [source for source in given if _names_runs(connection, source)]
+    named = [source for source in given if any(_runs_named(connection, source))]
     files = [file for source in given if source not in named for file in _files(source)]
     version, stored = mmseqs.find().version, store_files(connection, files, genes)
 
     species_tree(connection, for_update=True)  # its lock lets one submission in at a time
     if name in map(stem_of, files) or runs.find(connection, name):
         raise RioError(f"{name!r} is the name of a run, or will be. Choose another --name.")
-    run_ids, library = (
-        dict(run for source in named for run in _runs_named(connection, source)),
-        current_library(connection),
-    )
+    run_ids = dict(run for source in named for run in _runs_named(connection, source))
+    library = current_library(connection)
     run_ids |= {proteome.stem: find_or_add_run(connection, proteome, library) for proteome in stored}
     proteomes.remove_unused(connection)
     if len(run_ids) < 2:
@@ -58,11 +56,7 @@ def submit(connection: Connection, name: str, given: Sequence[Source], genes: Ge
         if not (change := _change(connection, found, name, compared, version)):
             log.warning("Comparison %r exists, and goes on from where it was.", name)
             return found
-        log.warning(
-            "Comparison %r %s. It starts over with what it can reuse, and numbers its groups anew.",
-            name,
-            change,
-        )
+        log.warning("Comparison %r %s, so it starts over, and numbers its groups anew.", name, change)
     made = comparisons.put(connection, name, compared, {package: release(package) for package in _PACKAGES})
     cascade.start(connection, made, version)
     return made
@@ -85,16 +79,10 @@ def _change(
         return "has a library to consult now"
     if earlier != asked:
         return "has another species tree now"
-    if (owner.method, owner.mmseqs) != (cascade.METHOD, version) and queue.is_unfinished(
-        connection, comparison_id
-    ):
+    is_outdated = (owner.method, owner.mmseqs) != (cascade.METHOD, version)
+    if is_outdated and queue.is_unfinished(connection, comparison_id):
         return "was begun by another method"
     return None
-
-
-def _names_runs(connection: Connection, source: Source) -> bool:
-    """A run or a comparison goes before a folder of its name."""
-    return any(_runs_named(connection, source))
 
 
 def _files(source: Source) -> list[Source]:
@@ -105,6 +93,7 @@ def _files(source: Source) -> list[Source]:
 
 
 def _runs_named(connection: Connection, source: Source) -> Iterator[tuple[str, int]]:
+    """A run or a comparison goes before a folder of its name."""
     if not isinstance(source, str) or not source.isprintable() or os.path.isfile(source):  # noqa: PTH113
         return
     if run_id := runs.find(connection, source):

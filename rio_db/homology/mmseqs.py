@@ -34,7 +34,7 @@ class Mmseqs:
         require_room(folder)
         if done.returncode:
             said = done.stderr.strip() or f"status {done.returncode}"
-            if done.returncode == -signal.SIGXFSZ or "quota" in said or "space" in said:
+            if done.returncode == -signal.SIGXFSZ or "quota" in said or "No space" in said:
                 raise OSError(said)
             raise RioError(
                 f"MMseqs2 failed ({said}). Check the free memory, and the space in {folder.parent}."
@@ -57,11 +57,10 @@ def find(version: str | None = None) -> Mmseqs:
             return Mmseqs(os.path.abspath(path), found)  # noqa: PTH100
     wanted = f"MMseqs2 {version}, which this work began with" if version else f"MMseqs2 {' or '.join(TESTED)}"
     problem = f"RIO_DB_MMSEQS is {named!r}, and that is no" if named else "This machine has no"
+    otherwise = " Or repeat the command that began the work, and it starts over." if version else ""
     raise RioError(
         f"{problem} working {wanted}. Install one that suits the processor (pip's needs AVX2), "
-        "and put it on the PATH or name it in RIO_DB_MMSEQS."
-        + " Or repeat the command that began the work, and it starts over."
-        * bool(version)
+        f"and put it on the PATH or name it in RIO_DB_MMSEQS.{otherwise}"
     )
 
 

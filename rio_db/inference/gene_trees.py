@@ -71,10 +71,8 @@ def twin_leaves(distances: Floats, proteome: Ints, columns: int) -> Ints:
 
 def all_partings(sequences: Residues, species: Ints, species_tree: Ints, leaf_of: Ints) -> Partings:
     """Of each gene from each other, (genes, genes). `species` are the genes' places in the tree."""
-    genes, leaves = (
-        np.arange(len(leaf_of), dtype=np.int32),
-        sequences[np.unique(leaf_of, return_index=True)[1]],
-    )
+    genes = np.arange(len(leaf_of), dtype=np.int32)
+    leaves = sequences[np.unique(leaf_of, return_index=True)[1]]
     index, _ = merge_genes(index_species(species_tree, species), genes, leaf_of, len(leaves))
     by_leaf = np.zeros((len(Partings._fields), len(leaves), len(leaves)), np.float32)
     if len(leaves) >= _GRADED_FROM:
@@ -83,7 +81,7 @@ def all_partings(sequences: Residues, species: Ints, species_tree: Ints, leaf_of
         for number in np.unique(neighborhoods).tolist():
             own = neighborhoods == number
             by_leaf[:, own] = _graded_partings(outline, number, own, index)
-        index, leaf_of = index._replace(held=index.held[outline.rows]), outline.tip_of[leaf_of]
+        by_leaf = by_leaf[:, outline.tip_of][:, :, outline.tip_of]
     elif len(leaves) > 1:
         by_leaf[:] = _partings(leaves, index, first=0)
     parted = Partings(*by_leaf)

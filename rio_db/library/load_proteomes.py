@@ -57,6 +57,9 @@ class _Protein:
     species_id: int
     file: str
 
+    def row(self, start: int, end: int, text: str) -> Row:
+        return Row(f"{self.name}/{start}-{end}", None, self.species_id, text, None)
+
 
 def load_proteomes(
     store: Store,
@@ -183,25 +186,14 @@ def _domain_families(
     """Each with the ids of its proteins."""
     for family_id, model in zip(load.family_ids, models, strict=True):
         if domains := loads.domains(connection, family_id):
-            ids, texts = (
-                [d.protein_id for d in domains],
-                domain_rows(Artifacts.on(connection, load.id), model.read(), domains),
-            )
+            ids = [d.protein_id for d in domains]
+            texts = domain_rows(Artifacts.on(connection, load.id), model.read(), domains)
             rows = [
-                Row(
-                    f"{proteins[i].name}/{domain.start}-{domain.end}",
-                    None,
-                    proteins[i].species_id,
-                    text,
-                    None,
-                )
-                for i, domain, text in zip(ids, domains, texts, strict=True)
+                proteins[d.protein_id].row(d.start, d.end, text)
+                for d, text in zip(domains, texts, strict=True)
             ]
-            yield (
-                ids,
-                Alignment(proteins[ids[0]].file, 1, model.name, rows, 0, model.accession, model.description),
-                model,
-            )
+            file = proteins[ids[0]].file
+            yield ids, Alignment(file, 1, model.name, rows, 0, model.accession, model.description), model
 
 
 def _whole_families(
@@ -209,24 +201,15 @@ def _whole_families(
 ) -> Iterator[tuple[Alignment, GivenProfile]]:
     """Each is named after a member, if possible a reviewed one, or else one with a description."""
     for number in range(gene_families.count(connection, load.id)):
-        [family], artifacts = (
-            gene_families.read(connection, load.id, [number]),
-            Artifacts.on(connection, load.id),
-        )
+        [family] = gene_families.read(connection, load.id, [number])
+        artifacts = Artifacts.on(connection, load.id)
         members, texts = [proteins[i] for i in family.protein_ids], aligned(artifacts, family.sequences)
         namesake = min(members, key=lambda p: (not is_reviewed(p.name), not p.description, p.name))
-        name, description = (
-            f"{entry_of(namesake.name)}-like",
-            parse_header(namesake.description).description or None,
-        )
-        rows = [
-            Row(f"{protein.name}/1-{len(text) - text.count('-')}", None, protein.species_id, text, None)
-            for protein, text in zip(members, texts, strict=True)
-        ]
+        name = f"{entry_of(namesake.name)}-like"
+        description = parse_header(namesake.description).description or None
+        rows = [p.row(1, len(text) - text.count("-"), text) for p, text in zip(members, texts, strict=True)]
         reference = "".join(".x"[is_match] for is_match in match_columns(texts).tolist())
-        yield (
-            Alignment(namesake.file, 1, name, rows, 0, description=description, reference=reference),
-            GivenProfile(
-                name, None, description, reference.count("x"), partial(profile_of, artifacts, texts)
-            ),
+        model = GivenProfile(
+            name, None, description, reference.count("x"), partial(profile_of, artifacts, texts)
         )
+        yield Alignment(namesake.file, 1, name, rows, 0, description=description, reference=reference), model

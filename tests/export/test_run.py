@@ -290,7 +290,8 @@ def test_names_survive_every_format(hostile, tmp_path):
 def test_an_export_does_not_depend_on_the_order_of_stored_rows(hostile, empty):
     before = [exported(hostile, format) for format in get_args(ExportFormat)]
     for name, column in {
-        "protein": "name",
+        "record": "name",
+        "run_protein": "position",
         "domain": "score",
         "support_page": "distances",
         "call": "term",

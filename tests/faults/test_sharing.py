@@ -99,6 +99,7 @@ def test_the_roles(shared_url, start, undisturbed):
     comparison = rio_db.connect(shared_url).compare(["plant", "joint"], name="both", wait=False)
     sql(shared_url, "UPDATE store.owner SET method = 1 WHERE kind = 'comparison'")  # so it starts over, too
     assert worker.work() == [] and comparison.report().core
+    comparison.delete()
     assert outcome(shared_url) == undisturbed
     assert analyst.sql("TABLE query_paralogy").rows
 
