@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import Connection
 
 from rio_db import choices
-from rio_db.errors import NotFoundError, RioError
+from rio_db.errors import NotFoundError
 from rio_db.listings import (
     Backlog,
     Candidate,
@@ -43,7 +43,7 @@ class Browser:
     def runs(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[RunProgress]:
         """The newest first. The search looks at names and species."""
         with self._snapshot() as connection:
-            return browse.runs(connection, storable(search), _window(offset, limit))
+            return browse.runs(connection, storable(search), Window(offset, limit))
 
     def progress(self, run: str) -> RunProgress:
         with self._snapshot() as connection:
@@ -80,14 +80,14 @@ class Browser:
         choices.check(kind, choices.ProteinKind, "kind of protein")
         choices.check(sort, choices.ProteinOrder, "order of proteins")
         with self._snapshot() as connection:
-            run_id, window = runs.require(connection, run), _window(offset, limit)
+            run_id, window = runs.require(connection, run), Window(offset, limit)
             search, family = storable(search).strip(), family and storable(family)
             return protein_list.proteins(connection, run_id, search, family, kind, sort, window)
 
     def candidates(self, run: str, below: float = 5, *, offset: int = 0, limit: int = 50) -> Page[Candidate]:
         """The run's rows of `no_orthologs`, those with the least overlap support first."""
         with self._snapshot() as connection:
-            return browse.candidates(connection, runs.require(connection, run), below, _window(offset, limit))
+            return browse.candidates(connection, runs.require(connection, run), below, Window(offset, limit))
 
     def new_subfamilies(
         self, run: str, above: float = 50, *, offset: int = 0, limit: int = 50
@@ -95,12 +95,12 @@ class Browser:
         """The run's rows of `new_subfamilies`, the most novel first."""
         with self._snapshot() as connection:
             runs.require(connection, run)
-            return browse.new_subfamilies(connection, run, above, _window(offset, limit))
+            return browse.new_subfamilies(connection, run, above, Window(offset, limit))
 
     def comparisons(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ComparisonProgress]:
         """The newest first. The search looks at their names and their runs'."""
         with self._snapshot() as connection:
-            return browse.comparisons(connection, storable(search), _window(offset, limit))
+            return browse.comparisons(connection, storable(search), Window(offset, limit))
 
     def comparison_progress(self, comparison: str) -> ComparisonProgress:
         with self._snapshot() as connection:
@@ -120,7 +120,7 @@ class Browser:
         with self._snapshot() as connection:
             found = comparisons.require(connection, comparison)
             return browse.orthogroups(
-                connection, found, storable(search).strip(), kind, _window(offset, limit)
+                connection, found, storable(search).strip(), kind, Window(offset, limit)
             )
 
     def families(self, search: str = "", *, offset: int = 0, limit: int = 50) -> Page[ListedFamily]:
@@ -129,7 +129,7 @@ class Browser:
         The search looks at names, accessions, descriptions and clans, or takes a member's or a gene's name.
         """
         with self._snapshot() as connection:
-            return browse.families(connection, storable(search).strip(), _window(offset, limit))
+            return browse.families(connection, storable(search).strip(), Window(offset, limit))
 
     def family(self, name: str) -> ListedFamily:
         with self._snapshot() as connection:
@@ -168,7 +168,7 @@ class Browser:
         """The runs with domains of any version of a family, those with the most first, and `each` of them."""
         with self._snapshot() as connection:
             _require_family(connection, family)
-            return browse.hits(connection, family, each, _window(offset, limit))
+            return browse.hits(connection, family, each, Window(offset, limit))
 
     def backlog(self) -> Backlog:
         with self._snapshot() as connection:
@@ -181,12 +181,6 @@ class Browser:
             read_one_snapshot(connection)
             browse.answer_at_once(connection)
             yield connection
-
-
-def _window(offset: int, limit: int) -> Window:
-    if offset < 0 or limit < 1:
-        raise RioError("A page needs an offset from 0 up, and a limit from 1 up.")
-    return Window(offset, limit)
 
 
 def _require_family(connection: Connection, name: str) -> int:

@@ -14,6 +14,7 @@ from rio_db.store.comparisons import comparisons
 from rio_db.store.queue.queue import Scope
 from rio_db.store.reading import compared, status
 from rio_db.store.reading.compared_exports import ComparisonReader
+from rio_db.store.reading.paging import check_window
 from rio_db.store.statements import read_one_snapshot, storable
 
 if TYPE_CHECKING:
@@ -58,8 +59,7 @@ class Comparison:
 
     def orthogroup(self, name: str, *, offset: int = 0, limit: int | None = None) -> Orthogroup:
         """A group's proteins, each with its likely orthologs: all, or `limit` of them from `offset` on."""
-        if offset < 0 or (limit is not None and limit < 1):
-            raise RioError("A page needs an offset from 0 up, and a limit from 1 up.")
+        check_window(offset, limit)
         with self._snapshot() as (connection, info):
             return compared.group(connection, self._id, info, storable(name), offset, limit)
 

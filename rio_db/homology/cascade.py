@@ -43,10 +43,8 @@ Genes = NDArray[np.void]
 
 _SHORTEST = 15  # residues, below which two proteins may be identical by chance
 _LEAST_QUERIES = 1_500_000  # residues of a search
-_QUERIES_A_TARGET = {
-    "collapse": 1 / 4,
-    "search": 1 / 12,
-}  # so that indexing the targets is a small part of it
+# A block grows with its targets, so that indexing them stays a small part of its search.
+_QUERIES_A_TARGET = {"collapse": 1 / 4, "search": 1 / 12}
 _MOST_TARGETS = 80_000_000  # residues, whose index takes under 1 GB
 _LISTED_BY = {"collapse": "sort", "search": "sift"}
 _SECONDS_A_RESIDUE, _SECONDS_A_PAIR = 4e-6, 3e-13  # a query's residue, and that with a target's

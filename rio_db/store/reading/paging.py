@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection
 
+from rio_db.errors import RioError
 from rio_db.listings import Item, Page
 from rio_db.store.statements import execute, scalar
 
@@ -13,6 +14,14 @@ from rio_db.store.statements import execute, scalar
 class Window:
     offset: int
     limit: int
+
+    def __post_init__(self) -> None:
+        check_window(self.offset, self.limit)
+
+
+def check_window(offset: int, limit: int | None) -> None:
+    if offset < 0 or (limit is not None and limit < 1):
+        raise RioError("A page needs an offset from 0 up, and a limit from 1 up.")
 
 
 def page(
