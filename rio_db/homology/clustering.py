@@ -1,8 +1,9 @@
 """Joining genes into families along their matches, the best first.
 
-A match is **needed** if the two sets that it joins may hold orthologs of each other: they are close, or one
-lacks many of the other's proteomes. Other matches only give **context**: the paralogs that root a tree. They
-come after all needed ones, and fill a family to a smaller size.
+A match is **needed** if the two sets that it joins may well hold orthologs of each other: they are close, or
+one lacks many of the other's proteomes. It is **wanted** if one lacks any, as when a fly's gene has joined
+only one of its two vertebrate co-orthologs. Other matches only give **context**: the paralogs that root a
+tree. Each kind comes after the one before, and fills a family to a smaller size.
 
 A family's members share one stretch, the family's **core**. A match that lies outside the core joins nothing,
 so neither a fusion nor a promiscuous domain chains two families together.
@@ -16,12 +17,14 @@ from rio_db.homology.search import MATCH, Matches
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, kernel, step
 
 LARGEST = 3000  # genes of a family
+_MOST_WANTED = 220  # since among many proteomes, nearly every set lacks one
 
 _CLOSE_BITS, _CLOSE_COVER = 0.8, 0.8  # for each residue of the query, and of its length
 _FAINT_BITS, _FIRM_BITS = 35, 50
 _FIRM_COVER = 0.3  # of each protein
 _CORE_OVERLAP = 0.3  # of the shortest of the two cores and the match
 _FAINT, _FIRM, _CLOSE = range(3)
+_NEEDED, _WANTED, _CONTEXT = range(3)
 
 
 class Cluster(NamedTuple):
@@ -70,8 +73,9 @@ def cluster(matches: Matches, lengths: Ints, proteome: Ints) -> list[Cluster]:
     every, proteomes = np.arange(len(lengths), dtype=np.int32), int(proteome.max()) + 1
     core = np.column_stack([np.zeros(len(lengths)), lengths])
     sets = _Sets(proteome, every, every.copy(), np.ones_like(every), core, np.zeros(len(every), np.bool_))
-    _join(sets, links, grade, min(200 + 100 * proteomes, LARGEST), True)
-    _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), False)
+    _join(sets, links, grade, min(200 + 100 * proteomes, LARGEST), _NEEDED)
+    _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED), _WANTED)
+    _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), _CONTEXT)
 
     order = np.argsort(sets.head, kind="stable")
     families = np.split(order, np.flatnonzero(np.diff(sets.head[order])) + 1)
@@ -80,7 +84,7 @@ def cluster(matches: Matches, lengths: Ints, proteome: Ints) -> list[Cluster]:
 
 
 @kernel
-def _join(sets: _Sets, links: Ints, grades: Indices, room: int, only_needed: bool) -> None:
+def _join(sets: _Sets, links: Ints, grades: Indices, room: int, kind: int) -> None:
     """Kruskal's algorithm. `links` has the columns of `MATCH`."""
     marks, scaled = np.zeros(sets.proteome.max() + 1, np.uint8), np.empty((2, 2))
     needless = {(-1, -1)}  # two heads, and their families' size: so that no two are counted twice
@@ -88,13 +92,13 @@ def _join(sets: _Sets, links: Ints, grades: Indices, room: int, only_needed: boo
         a, b = link[0], link[1]
         head_a, head_b = sets.head[a], sets.head[b]
         size = sets.size[head_a] + sets.size[head_b]
-        if head_a == head_b or not (only_needed or (grade >= _FIRM and size <= room)):
+        if head_a == head_b or (kind != _NEEDED and size > room):
             continue
         pair = min(head_a, head_b) << 32 | max(head_a, head_b), size
-        if (grade != _CLOSE and only_needed and pair in needless) or not _overlaps(sets.core, link, scaled):
+        if (grade != _CLOSE and pair in needless) or not _overlaps(sets.core, link, scaled):
             continue
         in_a, in_b, shared = _count_proteomes(sets, a, b, marks)
-        if only_needed and not _is_needed(grade, in_a, in_b, shared):
+        if not _is_of_kind(kind, grade, in_a, in_b, shared):
             if grade == _FIRM:
                 needless.add(pair)
         elif size > room:
@@ -105,8 +109,10 @@ def _join(sets: _Sets, links: Ints, grades: Indices, room: int, only_needed: boo
 
 
 @step
-def _is_needed(grade: int, in_a: int, in_b: int, shared: int) -> bool:
+def _is_of_kind(kind: int, grade: int, in_a: int, in_b: int, shared: int) -> bool:
     """By how many proteomes each set has, and how many both have."""
+    if kind != _NEEDED:
+        return shared < max(in_a, in_b) if kind == _WANTED else grade >= _FIRM
     fewer = min(in_a, in_b)
     if grade == _CLOSE or fewer == 1 or 3 * shared <= fewer:
         return True

@@ -48,6 +48,13 @@ def test_paralogs_fill_a_family_only_so_far_and_never_part_orthologs():
     assert all(family[len(family) // 2 :] == [40 + n for n in family[: len(family) // 2]] for family in found)
 
 
+def test_a_gene_with_two_co_orthologous_subfamilies_is_in_a_family_with_both():
+    """Each subfamily has seven copies in each of five proteomes, too many for mere context."""
+    within = [whole(gene, gene % 14 // 7 * 7, 400) for gene in range(70) if gene not in (0, 7)]
+    [found] = families([*[[200] * 14] * 5, [200]], *within, whole(7, 0, 140), whole(70, 0, 120))
+    assert found == list(range(71))
+
+
 def test_the_two_pieces_of_a_broken_gene_both_join_its_family():
     pieces = (2, 0, 150, 0, 100, 0, 100), (3, 0, 150, 0, 100, 100, 200)
     assert families([[200], [200], [100, 100]], whole(1, 0, 390), *pieces) == [[0, 1, 2, 3]]
@@ -57,7 +64,7 @@ def slow_cluster(matches, lengths, proteome):
     cores = {gene: (0, length) for gene, length in enumerate(lengths)}
     family_of, count = {gene: [gene] for gene in cores}, max(proteome) + 1
     ranked = sorted(matches, key=lambda m: -m[2] / (lengths[m[0]] * lengths[m[1]]) ** 0.5)
-    for only_needed, (a, b, bits, *ends) in product([True, False], ranked):
+    for kind, (a, b, bits, *ends) in product(range(3), ranked):
         sides = {a: ends[:2], b: ends[2:]}
         cover = {gene: (end - start) / lengths[gene] for gene, (start, end) in sides.items()}
         close = bits >= 0.8 * lengths[a] and cover[a] >= 0.8
@@ -66,7 +73,8 @@ def slow_cluster(matches, lengths, proteome):
         apart = len(few) == 1 or len(few & many) <= len(few) / 3
         needed = close or (bits >= 35 and apart) or (firm and 3 * len(few) <= 2 * len(few | many))
         joined = family_of[a] + family_of[b]
-        wanted = needed if only_needed else (close or firm) and len(joined) <= 40 + 3 * count
+        lacking = bits >= 35 and few != many and len(joined) <= 40 + 15 * count
+        wanted = (needed, lacking, (close or firm) and len(joined) <= 40 + 3 * count)[kind]
         along = {g: [(x - start) / (end - start) for x in cores[g]] for g, (start, end) in sides.items()}
         low, high = max(0, along[a][0], along[b][0]), min(1, along[a][1], along[b][1])
         shortest = min(1, *(end - start for start, end in along.values()))
