@@ -46,14 +46,11 @@ class Study:
         return score(listed(self._families, self._whole.issuperset), supports, least).f
 
     def _scores(self, supports: Supports, least: float = 50) -> Row:
-        judged, every = (
-            score([family.pairs for family in families], supports, least)
-            for families in (self._truth.judged, self._families)
-        )
-        return judged.precision, judged.recall, judged.f, every.f, self._whole_f(supports, least)
+        found = score([family.pairs for family in self._families], supports, least)
+        return found.precision, found.recall, found.f, self._whole_f(supports, least)
 
     def calls(self) -> Iterator[Row]:
-        yield "call", "judged: precision", "recall", "F", "all families: F", "F on whole genes"
+        yield "call", "precision", "recall", "F", "F on whole genes"
         yield NEAREST, *self._scores(self._default.supports[NEAREST])
         for column in COLUMNS:
             for least in (50, 90):
@@ -70,7 +67,6 @@ class Study:
     def families(self) -> Iterator[Row]:
         yield (
             "family",
-            "judged",
             "`overlap_ortholog`: precision",
             "recall",
             "`confidence`: precision",
@@ -80,7 +76,6 @@ class Study:
             scores = (score([family.pairs], self._default.supports[column]) for column in COLUMNS[1:])
             yield (
                 family.name,
-                family in self._truth.judged,
                 *(v for s in scores for v in (s.precision, s.recall)),
             )
 

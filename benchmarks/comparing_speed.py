@@ -34,8 +34,8 @@ def yeasts() -> Iterator[Figure]:
         for table in map(Curated, FITTED):
             calls = {pair for pair, value in confidences(db, "yeasts", table).items() if value >= 50}
             rows += [
-                *scored(table, calls, "rio-db"),
-                *scored(table, _groups(Path(folder), table), "Proteinortho"),
+                scored(table, calls, "rio-db"),
+                scored(table, _groups(Path(folder), table), "Proteinortho"),
             ]
     print_table("\nThe same two runs", rows)
 

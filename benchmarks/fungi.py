@@ -1,6 +1,5 @@
 """Orthologs of whole proteins, against the tables of PomBase and of the Yeast Gene Order Browser."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,12 +8,11 @@ from statistics import fmean
 import rio_db
 from benchmarks.setting import DATA, WORKERS, reference_database, run_names
 from benchmarks.tables import Row, print_table
-from benchmarks.truth import Pair, is_judged
+from benchmarks.truth import Pair
 from benchmarks.yeasts import truth_lines
 
 _RUNS = {
     "SCHPO": {"species": "SCHPO"},
-    "SCHPO-j": {"species": "SCHPO", "joint": True},
     "LACTC": {"species": "LACTC", "sister_to": "KLULA"},
 }
 _OF_YEAST = "FROM {} WHERE run = %s AND member_species = 'YEAST'"
@@ -38,7 +36,7 @@ class Yeast:
     run: str
     orthologs: set[Pair]
     without: set[str]  # curated as having none
-    family_of: dict[str, str]  # each analysed protein's best match, which decides whether it is judged
+    family_of: dict[str, str]  # each analysed protein's best match
 
     @cached_property
     def _listed(self) -> set[str]:
@@ -64,24 +62,13 @@ def annotated(db: rio_db.Database) -> Iterator[Yeast]:
 
 def table(db: rio_db.Database) -> Iterator[Row]:
     """Recall is over the pairs whose first protein has an analysed domain."""
-    yield "run", "call, at 50", "judged: precision", "recall", "all: precision", "recall"
+    yield "run", "call, at 50", "precision", "recall"
     for yeast in annotated(db):
-        covered = [ours for ours, _ in yeast.orthologs if ours in yeast.family_of]
+        covered = sum(ours in yeast.family_of for ours, _ in yeast.orthologs)
         for label, sql in CALLS.items():
-            calls = defaultdict(list)
-            for protein, member, value in db.sql(sql, [yeast.run]).rows:
-                if value >= 50 and (truth := yeast.truth(protein, member)) is not None:
-                    calls[is_judged(yeast.family_of[protein])].append(truth)
-            judged, every = calls[True], calls[True] + calls[False]
-            wanted = sum(is_judged(yeast.family_of[protein]) for protein in covered)
-            yield (
-                yeast.run,
-                label,
-                fmean(judged),
-                sum(judged) / wanted,
-                fmean(every),
-                sum(every) / len(covered),
-            )
+            truths = (yeast.truth(a, b) for a, b, value in db.sql(sql, [yeast.run]).rows if value >= 50)
+            calls = [truth for truth in truths if truth is not None]
+            yield yeast.run, label, fmean(calls), sum(calls) / covered
 
 
 if __name__ == "__main__":

@@ -25,14 +25,15 @@ from rio_db.store.runs import forests, runs, summaries
 
 _DOMAINS = """
     SELECT d.id, r.name AS run, p.name AS protein, f.name AS family, f.id AS family_id,
-           forest_id, analysis_id, count(*) OVER (PARTITION BY p.id, f.id) AS query_copies
+           forest_id, analysis_id, count(*) OVER (PARTITION BY p.id, f.id) AS query_copies,
+           d.score = max(d.score) OVER (PARTITION BY p.id) AS is_strongest
     FROM store.run r
     JOIN store.domain d ON d.run_id = r.id
     JOIN store.protein p ON p.id = d.protein_id
     JOIN store.family f ON f.id = d.family_id
     JOIN store.analysis a ON a.id = d.analysis_id
     WHERE r.name = ANY (%s) ORDER BY r.name, p.position, d.domain_start, f.name"""
-_MEMBERS = """SELECT name AS member, count(*) OVER (PARTITION BY entry) AS member_copies
+_MEMBERS = """SELECT name AS other, count(*) OVER (PARTITION BY entry) AS member_copies
               FROM store.member WHERE family_id = %s ORDER BY position"""
 
 
@@ -46,35 +47,41 @@ def domain_terms(
         tree = species_tree(connection)
         for family_id, own in domains.groupby("family_id"):
             reference, known = Reference(connection, family_id, METHOD), frame(db, _MEMBERS, family_id)
-            chosen, found = known.member.str.contains(members).to_numpy(), []
+            chosen, found = known.other.str.contains(members).to_numpy(), []
             batch = forests.read(connection, own.forest_id.tolist()).values()
             groves = [grove for forest in batch for grove in reference.groves(forest)]
             for trees in reference.grow_all(groves, tree, lambda: nullcontext(connection)):
                 related = relatives(reference, trees)
-                every = domain_pairs.evidence(reference, trees, related)
+                every = (verdict.terms for verdict in domain_pairs.judge(reference, trees, related))
                 for query, kin, terms in zip(trees.grove.queries, related, every, strict=True):
                     keys = {"analysis_id": trees.grove.forest.analysis_ids[query], "position": kin.members}
+                    keys["distance"] = kin.distances
                     found.append(pd.DataFrame({**keys, **terms})[chosen[kin.members]])
             yield pd.concat(found).join(known, on="position").merge(own)
 
 
-def protein_terms(db: rio_db.Database, run: str, members: str = "") -> pd.DataFrame:
-    """A run's candidate pairs of proteins, with the members whose names hold this text."""
+def protein_terms(db: rio_db.Database, run: str, species: str = "") -> pd.DataFrame:
+    """A run's candidate pairs of proteins, with the members of this species or of all."""
     with db._backend.store.begin() as connection:
         run_id = runs.require(connection, run)
         known = summaries.members(connection, run_id)
         of_domains = summaries.domain_pairs(connection, run_id, known, LEAST)
-        blocks = [pooling.candidates(block, known) for block in of_domains]
+        blocks = list(pooling.evidence(of_domains, known))
     if not blocks:
         return pd.DataFrame()
     pairs = pd.concat(
-        pd.DataFrame(
-            {**terms, "protein_id": found.protein_ids[found.query], "member_id": known.ids[found.member]}
+        pd.DataFrame({**block.terms, **block.limits}).assign(
+            protein_id=block.protein_ids[block.matches.query],
+            member_id=known.ids[block.matches.member],
+            ceiling=block.ceiling,
+            distance=block.matches.distance,
+            of_proteomes=known.of_proteome[block.matches.member],
         )
-        for found, terms in zip(blocks, pooling.evidence(blocks, known), strict=True)
+        for block in blocks
     )
-    sql = "SELECT id AS member_id, name AS member FROM store.member WHERE strpos(name, %s) > 0"
-    return pairs.merge(frame(db, sql, members)).merge(
+    sql = """SELECT m.id AS member_id, entry AS other, code AS species
+             FROM store.member m JOIN store.species_node n ON n.id = species_id WHERE %s IN ('', code)"""
+    return pairs.merge(frame(db, sql, species)).merge(
         frame(db, "SELECT id AS protein_id, name AS protein FROM store.protein WHERE run_id = %s", run_id)
     )
 
@@ -94,7 +101,7 @@ def novelty_terms(db: rio_db.Database, run_names: Collection[str]) -> dict[tuple
 def gene_terms(
     db: rio_db.Database, comparison: str, wanted: Callable[[str, str], bool], thinned: bool = False
 ) -> pd.DataFrame:
-    """Each pair, both ways round, of the gene families in which some run and protein are `wanted`.
+    """The pairs of each `wanted` run and protein, with the others of its gene family.
 
     If `thinned`, only the families with copies are taken, and each proteome loses all but one of its own.
     """
@@ -109,16 +116,25 @@ def gene_terms(
             families = gene_families.read(connection, comparison_id, numbers)
             known = lineages(connection, comparison_id, compared)
         for family in filter(None, map(_after_losses, families)) if thinned else families:
-            if np.ptp(family.run_ids) and any(wanted(*names[i]) for i in family.protein_ids):
+            asked = np.array([wanted(*names[i]) for i in family.protein_ids])
+            if np.ptp(family.run_ids) and asked.any():
                 with session.transaction():
                     domains = orthologs.single_domains(connection, family.protein_ids, compared.family_ids)
-                pairs = evidence(aligned_genes(session.transaction, comparison_id, compared, family), known)
-                verdict = ask_library(session, family, domains, compared)
-                terms = {**pairs.terms, **(pairs.with_library(verdict) if verdict else {})}
+                aligned, pieces = aligned_genes(session.transaction, comparison_id, compared, family)
+                pairs = evidence(aligned, known)
+                verdict = ask_library(session, family, pieces, domains, compared)
+                terms = {
+                    **pairs.terms,
+                    "distance": aligned.distances,
+                    **(pairs.with_library(verdict) if verdict else {}),
+                }
                 genes = np.array([names[i] for i in family.protein_ids])
-                a, b = np.nonzero(family.run_ids[:, None] != family.run_ids)
+                a, b = np.nonzero((family.run_ids[:, None] != family.run_ids) & asked[:, None])
                 keys = zip(("run", "protein", "other_run", "other"), (*genes[a].T, *genes[b].T), strict=True)
-                values = {name: term[a, b] if np.ndim(term) else term for name, term in terms.items()}
+                values = {
+                    name: term[pieces.row_of[a], pieces.row_of[b]] if np.ndim(term) else term
+                    for name, term in terms.items()
+                }
                 found.append(pd.DataFrame({**dict(keys), **values, "model": pairs.model}))
     return pd.concat(found, ignore_index=True)
 

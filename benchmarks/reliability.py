@@ -1,95 +1,139 @@
-"""How often calls of each confidence are right, as a table and as the docs' plot, and with each warning."""
+"""How often calls are right, where each family is judged by weights that were fitted without it.
 
-from collections.abc import Iterator
+    python -m benchmarks.reliability
+
+It prints the tables of docs/accuracy.md, and draws its plot.
+"""
+
+import zlib
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from scipy.special import expit
 
-from benchmarks import fungi, namesakes
-from benchmarks.setting import kept_database, reference_database
-from benchmarks.tables import Row, frame, print_table
-from benchmarks.trials import every_species
-from benchmarks.truth import SETS, is_judged, read_truth
-from rio_db.results import WARNINGS
+from benchmarks.examples import SOURCES
+from benchmarks.fit import by_model, fit
+from benchmarks.tables import Row, print_table
+from benchmarks.truth import Score
 
 PLOT = Path(__file__).parents[1] / "docs" / "reliability.png"
+TITLES = {"domain": "annotate: domains", "protein": "annotate: proteins", "genes": "compare"}
 
-_BANDS = (0, 10, 30, 50, 70, 90, 100)
-_FEWEST = 30  # pairs, for a point in the plot
-_PAIRS = """
-    SELECT DISTINCT ON (run, protein, family, split_part(member, '/', 1))
-           run, protein, family, member, confidence, warnings
-    FROM orthology JOIN domain_summary USING (run, protein, family, domain_start, domain_end)
-    WHERE run = ANY (%s) AND strpos(member, %s) > 0
-    ORDER BY run, protein, family, split_part(member, '/', 1), confidence DESC"""
-_PROTEINS = """SELECT protein, member_protein AS member, confidence FROM protein_orthologs
-               WHERE run = %s AND member_species = 'YEAST'"""
+_FOLDS, _DRAWS = 5, 500
+_BANDS = (5, 30, 50, 70, 90, 100)
+_DISTANT = 1.1  # substitutions a site
+_BY_FAMILY = ("swisstree", "orthobench", "animals")  # the sets whose scores are means over families
 
 
-def judged_pairs() -> Iterator[pd.DataFrame]:
-    """The pairs with any support in the judged families, with their `set` and, if known, their `truth`."""
-    for name in SETS:
-        truth = read_truth(name)
-        known = {pair: value for family in truth.judged for pair, value in family.pairs.items()}
-        with kept_database(name) as db:
-            found = frame(db, _PAIRS, every_species(db, truth), "")
-        yield found.assign(
-            set=name, truth=list(map(known.get, zip(found.protein, found.member, strict=True)))
+def cross_validated(source: str, examples: pd.DataFrame) -> pd.DataFrame:
+    """Each set's pairs, with their `confidence`. A family is in the same fold in every set that has it."""
+    examples = examples.reset_index(drop=True)
+    examples = examples.assign(
+        fold=[zlib.crc32(name.encode()) % _FOLDS for name in examples.family], confidence=0.0
+    )
+    for model, own in by_model(source, examples):
+        for fold, left_out in own.groupby("fold"):
+            weights = fit(model, own[own.fold != fold])
+            odds = sum(value * left_out.get(name, 1) for name, value in weights.items())
+            examples.loc[left_out.index, "confidence"] = np.minimum(
+                100 * expit(odds), left_out.get("ceiling", 99)
+            )
+    pairs = examples.dropna(subset="set").fillna({"confidence": 0}).sort_values("confidence")
+    return pairs.drop_duplicates(["set", "family", "protein", "other"], keep="last").astype({"truth": bool})
+
+
+def _counts(pairs: pd.DataFrame, least: float) -> np.ndarray:
+    """For each family: its calls, the right ones, and its orthologs."""
+    called = pairs.confidence >= least - 0.5
+    return (
+        pd.DataFrame({0: called, 1: called & pairs.truth, 2: pairs.truth})
+        .groupby(pairs.family)
+        .sum()
+        .to_numpy()
+    )
+
+
+def _score(counts: np.ndarray, by_family: bool) -> Score:
+    calls, right, orthologs = counts.T
+    if not by_family:
+        return Score(right.sum() / calls.sum(), right.sum() / orthologs.sum())
+    return Score(*((right[total > 0] / total[total > 0]).mean() for total in (calls, orthologs)))
+
+
+def scores(pairs: pd.DataFrame) -> Iterator[Row]:
+    """The spread is from resampling the families. One with no orthologs has a precision too."""
+    yield "set", "precision", "recall", "F at 50", "F: 9 draws in 10", "at 90: right", "orthologs reached"
+    for name, own in pairs[pairs.is_scored.astype(bool)].groupby("set"):
+        by_family, likely = name.endswith(_BY_FAMILY), _counts(own, 50)
+        draws = np.random.default_rng(0).integers(len(likely), size=(_DRAWS, len(likely)))
+        low, high = np.quantile([_score(likely[draw], by_family).f for draw in draws], [0.05, 0.95])
+        found, sure = _score(likely, by_family), _score(_counts(own, 90), by_family)
+        spread = f"{low:.2f} to {high:.2f}"
+        yield (
+            name,
+            found.precision,
+            found.recall,
+            found.f,
+            spread,
+            f"{sure.precision:.0%}",
+            f"{sure.recall:.0%}",
         )
-    with reference_database(on_paper_tree=False) as db:
-        for run in namesakes.annotated(db):
-            found = frame(db, _PAIRS, [run.run], "_HUMAN/")
-            truths = list(map(run.truth, found.protein, found.family, found.member))
-            yield found.assign(set="namesakes", truth=truths)[found.family.map(is_judged)]
-        for yeast in fungi.annotated(db):
-            if not yeast.run.endswith("-j"):
-                domains, proteins = frame(db, _PAIRS, [yeast.run], "_YEAST/"), frame(db, _PROTEINS, yeast.run)
-                for label, found in ("domains", domains), ("proteins", proteins):
-                    truths = list(map(yeast.truth, found.protein, found.member))
-                    families = found.family if "family" in found else found.protein.map(yeast.family_of)
-                    yield found.assign(set=f"{yeast.run} {label}", truth=truths)[families.map(is_judged)]
 
 
 def bands(pairs: pd.DataFrame) -> pd.DataFrame:
-    band = pd.cut(pairs.confidence, _BANDS, right=False)
-    groups = pairs.groupby(["set", band.rename("band")], observed=False, sort=False)
-    return groups.agg(
-        pairs=("truth", "size"), right=("truth", "mean"), said=("confidence", "mean")
-    ).sort_index()
+    """The pairs weigh as in the fit, but that a gene with no ortholog weighs no more than another."""
+    pairs = pairs.assign(
+        reach=np.where(pairs.distance < _DISTANT, "near", "distant"),
+        band=pd.cut(pairs.confidence + 0.5, [*_BANDS[:-1], 101], right=False),
+        weight=pairs.weight / pairs.emphasis,
+    )
+    sums = (
+        pairs.assign(right=100 * pairs.truth * pairs.weight, said=pairs.confidence * pairs.weight)
+        .groupby(["reach", "band"], observed=False)[["right", "said", "weight"]]
+        .sum()
+    )
+    return sums[["right", "said"]].div(sums.weight, axis=0)
 
 
-def calibration(counted: pd.DataFrame) -> Iterator[Row]:
-    yield "set", *(f"{band.left} to {band.right - 1}" for band in counted.index.unique("band"))
-    for name, own in counted.groupby("set"):
-        yield name, *(f"{row.right:.0%} of {row.pairs:,}" for row in own.itertuples())
+def calibration(counted: Mapping[str, pd.DataFrame]) -> Iterator[Row]:
+    yield "pairs", *(f"{low} to {high - 1}" for low, high in pairwise(_BANDS))
+    for source, table in counted.items():
+        for reach in "near", "distant":
+            yield f"{TITLES[source]}, {reach}", *(f"{right:.0f}%" for right in table.loc[reach].right)
 
 
-def warnings(pairs: pd.DataFrame) -> Iterator[Row]:
-    """Each set counts the same."""
-    calls = pairs[pairs.warnings.notna() & (pairs.confidence >= 50)]
-    domains = calls.groupby(["set", "run", "protein", "family"]).agg({"truth": "mean", "warnings": "first"})
-    yield "warning", "domains that have it", "their calls that are wrong", "other domains'"
-    for warning in WARNINGS:
-        has = domains.warnings.map(lambda own, warning=warning: warning in own)
-        wrong = (1 - domains.truth[chosen].groupby("set").mean().mean() for chosen in (has, ~has))
-        yield f"`{warning}`", *(f"{share:.1%}" for share in (has.groupby("set").mean().mean(), *wrong))
+def draw(counted: Mapping[str, pd.DataFrame]) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9.6, 3.6), layout="constrained")
+    for axes, (source, table) in zip(
+        figure.subplots(1, len(counted), sharey=True), counted.items(), strict=True
+    ):
+        axes.plot([0, 100], [0, 100], color="0.7", linestyle="--", linewidth=1)
+        for reach, marker, side in ("near", "o", "under"), ("distant", "s", "from"):
+            own = table.loc[reach]
+            axes.plot(
+                own.said, own.right, marker=marker, markersize=5, label=f"{reach}: {side} {_DISTANT} a site"
+            )
+        axes.set(xlabel="confidence", title=TITLES[source], aspect="equal")
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.axes[0].set(ylabel="pairs that are orthologs, %")
+    figure.axes[0].legend(frameon=False, loc="upper left")
+    figure.savefig(PLOT, dpi=100)
 
 
-def draw(counted: pd.DataFrame) -> None:
-    figure = Figure(figsize=(5.2, 5), layout="constrained")
-    axes = figure.subplots()
-    axes.plot([0, 100], [0, 100], color="0.7", linestyle="--", linewidth=1)
-    for (name, own), marker in zip(counted[counted.pairs >= _FEWEST].groupby("set"), "osD^vPX", strict=True):
-        axes.plot(own.said, 100 * own.right, marker=marker, markersize=5, linewidth=1.2, label=name)
-    axes.set(xlabel="confidence", ylabel="pairs that are orthologs, %", aspect="equal")
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, loc="upper left")
-    figure.savefig(PLOT, dpi=110)
+def main() -> None:
+    counted = {}
+    for source, title in TITLES.items():
+        pairs = cross_validated(source, pd.concat(SOURCES[source]()))
+        print_table(title, scores(pairs))
+        counted[source] = bands(pairs)
+    print_table("Pairs that are orthologs, by confidence", calibration(counted))
+    draw(counted)
 
 
 if __name__ == "__main__":
-    judged = pd.concat(judged_pairs(), ignore_index=True).dropna(subset="truth").astype({"truth": bool})
-    print_table("Pairs that are orthologs, by confidence", calibration(bands(judged)))
-    print_table("Warnings", warnings(judged))
-    draw(bands(judged))
+    main()

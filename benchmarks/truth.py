@@ -44,8 +44,12 @@ class TruthSet:
     families: list[Family]
 
     @property
+    def pairs(self) -> dict[Pair, bool]:
+        return {pair: value for family in self.families for pair, value in family.pairs.items()}
+
+    @property
     def judged(self) -> list[Family]:
-        """The 1st, 3rd... families. Settings are chosen, and models fitted, on the others alone."""
+        """The 1st, 3rd... families. The novelty is fitted to the others alone."""
         return self.families[::2]
 
 
@@ -60,7 +64,7 @@ class Score:
 
 
 def is_judged(family: str) -> bool:
-    """Whether a family of the reference library is kept from fitting: ten large ones, and half the rest."""
+    """Whether a family of the reference library is kept from the novelty's fit."""
     return family in LARGE_FAMILIES or zlib.crc32(family.encode()) % 2 == 0
 
 

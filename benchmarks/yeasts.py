@@ -14,7 +14,7 @@ from rio_db.formats.proteome import read_proteome
 
 FIVE = ("SCHPO", "YEAST", "LACTC", "CANAL", "PICST")
 NINE = (*FIVE, "KLULA", "ZYGRC", "CANGA", "YARLI")
-FITTED = ("SCHPO-YEAST", "LACTC-YEAST")  # half of each
+FITTED = ("SCHPO-YEAST", "LACTC-YEAST")
 UNFITTED = ("KLULA-YEAST", "ZYGRC-YEAST", "LACTC-CANGA", "LACTC-ZYGRC")
 
 
@@ -50,11 +50,6 @@ def truth_lines(name: str) -> list[list[str]]:
         return [line.split() for line in lines]
 
 
-def is_fitted(gene: str) -> bool:
-    """Whether a gene of a fitted table's first species is of the half that models may see."""
-    return zlib.crc32(gene.encode()) % 2 == 1
-
-
 @dataclass(frozen=True)
 class Curated:
     """One table of orthologs, by the genes' old names."""
@@ -84,15 +79,11 @@ class Curated:
     def truth(self, pair: Pair) -> bool | None:
         return pair in self.pairs if pair[0] in self.without or self.listed.issuperset(pair) else None
 
-    def score(self, calls: set[Pair], only_unfitted: bool = False) -> Score:
+    def score(self, calls: set[Pair]) -> Score:
         """A call is judged if both of its genes stand in the table. Recall is over all of its pairs."""
-        judged, wanted = (
-            {pair for pair in pairs if not (only_unfitted and is_fitted(pair[0]))}
-            for pairs in ({pair for pair in calls if self.listed.issuperset(pair)}, self.pairs)
-        )
-        return Score(len(judged & wanted) / len(judged), len(judged & wanted) / len(wanted))
+        right = len(calls & self.pairs)
+        return Score(right / sum(map(self.listed.issuperset, calls)), right / len(self.pairs))
 
-    def wrongly_given(self, calls: set[Pair], only_unfitted: bool = False) -> float:
+    def wrongly_given(self, calls: set[Pair]) -> float:
         """The share of the genes with no ortholog that are given one."""
-        without = {gene for gene in self.without if not (only_unfitted and is_fitted(gene))}
-        return len(without & {gene for gene, _ in calls}) / len(without)
+        return len(self.without & {gene for gene, _ in calls}) / len(self.without)

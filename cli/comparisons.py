@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rio_db.highlights import header_words
+from rio_db.highlights import header_words, part
 from rio_db.plurals import plural
 from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
 
@@ -90,7 +90,14 @@ def print_gene(gene: ComparedGene, least: float, limit: int) -> None:
     print(plain(f"Of {gene.run}, and in {gene.orthogroup or 'no orthogroup'}.") + "\n")
     orthologs = sorted((o for o in gene.orthologs if o.confidence >= least), key=lambda o: -o.confidence)
     rows = [
-        [o.run, o.protein, header_words(o.description), round(o.confidence), o.relation] for o in orthologs
+        [
+            o.run,
+            o.protein,
+            header_words(o.description),
+            round(o.confidence),
+            f"{o.relation} {part(o)}".strip(),
+        ]
+        for o in orthologs
     ]
     if rows:
         print_first(["Run", "Protein", "Description", "confidence", "relation"], rows, limit)

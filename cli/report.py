@@ -47,7 +47,8 @@ def report(
 
 def _print(summary: Report) -> None:
     run = summary.run
-    print(plain(f"Run {run.name!r}: {run.species}, {run.mode} mode, {run.status}"))
+    method = f"method {run.method}, " if run.method else ""
+    print(plain(f"Run {run.name!r}: {run.species}, {run.mode} mode, {method}{run.status}"))
     print()
     total = summary.overview.proteins
     has_isoforms = total < summary.totals.proteins
@@ -56,6 +57,12 @@ def _print(summary: Report) -> None:
         ([label, count, round(100 * count / total)] for label, count in summary.overview.rows()),
     )
     print("The views protein_summary and new_subfamilies() list them.")
+    if summary.without_orthologs:
+        print("\nWhy the others have no likely ortholog, as in the view without_orthologs")
+        print_table(["reason", "genes"], summary.without_orthologs.items())
+    if summary.foreign:
+        print("\nPossible contaminants or transferred genes, as in the view foreign_proteins")
+        print_table(["they sit inside", "genes"], summary.foreign.items())
     print("\nWhat could be analysed (RIO's Table 1)")
     print("A protein's copies of a domain count as one domain, and each copy has an analysis.")
     if has_isoforms:

@@ -9,10 +9,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import rio_db
-from rio_db import choices
+from rio_db import choices, highlights
 from rio_db.highlights import NO_CONFIDENCE, cautions, first_orthologs, likely_orthologs
 from rio_db.plurals import plural
-from rio_db.results import LIKELY, Domain, Orthology, ProteinResult
+from rio_db.results import LIKELY, Domain, Explanation, Orthology, ProteinResult
 
 from . import options
 from .comparisons import print_gene, print_group
@@ -30,6 +30,7 @@ _TREE_FORMATS: dict[str, choices.TreeFormat] = {
     ".tre": "newick",
 }
 _LEGEND = "confidence: the estimated chance, in %, that the two are orthologs; distance: substitutions a site"
+_WHY = "--why OTHER gives the reasons for any pair."
 _FIGURE_7_LEGEND = (
     "o: ortholog, n: subtree-neighbor, s: super-ortholog, v: overlap ortholog, u: ultra-paralog; % of trees"
 )
@@ -76,13 +77,20 @@ def show(
     min_super_ortholog: Annotated[float, _threshold("super-orthologs")] = 0,
     min_subtree_neighbor: Annotated[float, _threshold("subtree-neighbors")] = 0,
     min_ultra_paralog: Annotated[float, _threshold("ultra-paralogs, in their table")] = 0,
+    why: Annotated[
+        str | None, Option(metavar="OTHER", help="Say why this other protein is, or is not, its ortholog.")
+    ] = None,
     limit: Annotated[int, Option(min=0, help="The most rows of a table; 0 for all.")] = 25,
     tree: Annotated[Path | None, Option(help="Write the gene tree: .svg, .nhx, .xml or .nwk.")] = None,
     start: Annotated[int | None, Option(help="With --tree: the domain that starts at this residue.")] = None,
 ) -> None:
     """Show a protein's function and orthologs, and its domains'; or a comparison's protein or group."""
     with database() as db:
-        if isinstance(chosen := run_or_comparison(db, run), rio_db.Comparison):
+        chosen = run_or_comparison(db, run)
+        if why:
+            _print_explanation(chosen.explain(protein, why))
+            return
+        if isinstance(chosen, rio_db.Comparison):
             if family or start or clade or sort != "confidence":
                 raise rio_db.RioError(
                     "--family, --start, --clade and --sort are for a run, not a comparison. Leave them out."
@@ -129,6 +137,15 @@ def _show_compared(
         _write_tree(comparison.gene_tree(group), tree)
 
 
+def _print_explanation(why: Explanation) -> None:
+    print(plain(f"{why.protein} and {why.other}"))
+    print(why.verdict)
+    for reason in why.reasons:
+        print(plain(f"  {'For' if reason.raises else 'Against'}: {reason.text}"))
+    if not why.is_complete:
+        print(highlights.EARLIER_MODEL)
+
+
 def _write_tree(tree: "rio_db.GeneTree", path: Path) -> None:
     if (format := _TREE_FORMATS.get(path.suffix.lower())) is None:
         raise rio_db.RioError(
@@ -143,6 +160,8 @@ def print_protein(result: ProteinResult, layout: Layout) -> None:
     print(plain(f"{result.name} {result.description}".strip()))
     for line in rio_db.explain_calls(result.calls):
         print(plain(line))
+    if warning := highlights.foreign(result):
+        print(plain(f"Warning: {warning}"))
     if not result.domains:
         print("No domain of any loaded family was found in it. `rio-db compare` needs none.")
     analysed = any(domain.status == "done" for domain in result.domains)
@@ -158,12 +177,12 @@ def print_protein(result: ProteinResult, layout: Layout) -> None:
             (_print_supports if layout.figure_7 else _print_confidences)(members, layout.limit)
             _print_ultra_paralogs(domain, layout)
     if analysed:
-        print("\n" + (_FIGURE_7_LEGEND if layout.figure_7 else _LEGEND))
+        print("\n" + (_FIGURE_7_LEGEND if layout.figure_7 else f"{_LEGEND}\n{_WHY}"))
 
 
 def _print_whole_orthologs(result: ProteinResult, layout: Layout) -> None:
     if not (likely := likely_orthologs(result)):
-        print(plain(f"The whole protein has no likely ortholog{f' in {layout.clade}' * bool(layout.clade)}."))
+        print(plain(highlights.no_ortholog(result, layout.clade)))
         return
     shown = likely[: layout.limit or None] if layout.clade else first_orthologs(result)
     species = plural(len({found.species for found in likely}), "species", "species")
@@ -175,7 +194,7 @@ def _print_whole_orthologs(result: ProteinResult, layout: Layout) -> None:
             o.gene,
             o.protein,
             round(o.confidence),
-            o.relation,
+            f"{o.relation} {highlights.part(o)}".strip(),
             f"{o.distance:8.4f}",
         ]
         for o in shown

@@ -2,7 +2,16 @@
 
 import re
 
-from rio_db.results import LIKELY, WARNINGS, Domain, Orthology, ProteinOrtholog, ProteinResult
+from rio_db.results import (
+    LIKELY,
+    NO_ORTHOLOG,
+    WARNINGS,
+    ComparedOrtholog,
+    Domain,
+    Orthology,
+    ProteinOrtholog,
+    ProteinResult,
+)
 
 MODEL_ORGANISMS = (
     "HUMAN", "MOUSE", "DANRE", "BRARE", "DROME", "CAEEL", "YEAST", "SCHPO", "DICDI",
@@ -12,6 +21,8 @@ MODEL_ORGANISMS = (
 NO_CONFIDENCE = (
     "This run is from release 1.0.0, and has no confidence. Annotate its proteins again to get it."
 )
+
+EARLIER_MODEL = "An earlier release's model gave this value. For all the reasons, annotate or compare again."
 
 _OF_EACH = 3  # co-orthologs in one species
 _ALIGNED = 12  # rows
@@ -27,6 +38,22 @@ def first_orthologs(protein: ProteinResult) -> list[ProteinOrtholog]:
     likely = likely_orthologs(protein)
     by_species = ([found for found in likely if found.species == code][:_OF_EACH] for code in MODEL_ORGANISMS)
     return list(dict.fromkeys([*likely[:1], *(found for own in by_species for found in own)]))
+
+
+def no_ortholog(protein: ProteinResult, clade: str | None) -> str:
+    why = f": {NO_ORTHOLOG[protein.no_ortholog]}" if protein.no_ortholog else f" in {clade}" * bool(clade)
+    return f"The whole protein has no likely ortholog{why}."
+
+
+def foreign(protein: ProteinResult) -> str | None:
+    clade = protein.foreign_clade
+    return clade and f"It sits inside {clade}, so it may be a contaminant or a transferred gene."
+
+
+def part(ortholog: ProteinOrtholog | ComparedOrtholog) -> str:
+    """Which stretch the pair rests on, if either protein is a fusion."""
+    stretches = ("of residues", ortholog.part), ("by its residues", ortholog.other_part)
+    return ", ".join(f"{words} {ends[0]}-{ends[1]}" for words, ends in stretches if ends)
 
 
 def likely_members(domain: Domain) -> list[Orthology]:

@@ -23,8 +23,19 @@ WARNINGS = {
     "red_flag": "The likely orthologs are not the query's neighbors in the tree, so they may be too distant "
     "to share its function.",
     "fragment": "The query covers less than half of the family's columns, so its place is uncertain.",
+    "foreign": "The query sits inside a clade that is far from its species, so it may be a contaminant or a "
+    "transferred gene.",
 }
 """The values of `Domain.warnings`, in plain words."""
+
+NO_ORTHOLOG = {
+    "no domain": "no domain of any loaded family was found in it",
+    "not analysed": "none of its domains could be analysed",
+    "fragment": "it has only a fragment of each domain",
+    "new subfamily": "it seems to be of a subfamily that the library lacks",
+    "only paralogs": "its relatives in the library are paralogs, or share only a part of it",
+}
+"""The reasons in the view `without_orthologs`, in plain words."""
 
 
 @dataclass(frozen=True)
@@ -121,6 +132,7 @@ class RunInfo:
     file: str
     created_at: datetime
     has_confidence: bool = True
+    method: int | None = None  # which models gave its values; None while no domain is planned
 
 
 @dataclass(frozen=True)
@@ -133,6 +145,7 @@ class ComparisonInfo:
     uses_species_tree: bool
     created_at: datetime
     split_families: int = 0  # gene families that were too full for some genes that belong in them
+    method: int | None = None  # which search and models gave its values
 
     @property
     def assumptions(self) -> list[str]:
@@ -244,6 +257,35 @@ class ProteinOrtholog:
     confidence: float
     relation: Pairing
     distance: float
+    part: tuple[int, int] | None = (
+        None  # if the query is a fusion, its first and last residue that this is of
+    )
+    other_part: tuple[int, int] | None = None  # the same, if the library's protein is one
+
+
+@dataclass(frozen=True)
+class Reason:
+    text: str
+    raises: bool  # the confidence, or else lowers it
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why two proteins are, or are not, likely orthologs."""
+
+    protein: str
+    other: str
+    confidence: float | None  # 0 for a pair that has no row
+    reasons: list[Reason]
+    is_complete: bool = True  # False if an earlier release's models gave the confidence
+
+    @property
+    def verdict(self) -> str:
+        if self.confidence is None:
+            return "This run has no confidence."
+        value = f"{self.confidence:.0f}" if self.confidence else "under 5"
+        chance = "likely" if self.confidence >= LIKELY else "unlikely"
+        return f"They are {chance} to be orthologs: the confidence is {value}."
 
 
 @dataclass(frozen=True)
@@ -299,6 +341,8 @@ class ProteinResult:
     domains: list[Domain]
     calls: list[Call]
     orthologs: list[ProteinOrtholog] = field(default_factory=list)  # the best first
+    no_ortholog: str | None = None  # a key of `NO_ORTHOLOG`, if it has no likely one
+    foreign_clade: str | None = None  # the far clade that it sits inside, if any
 
     def within(self, species: Container[str]) -> "ProteinResult":
         """With only the members and orthologs of the species that have these codes."""
@@ -382,6 +426,8 @@ class Report:
     conflicts: list[Conflicts]
     ignored_clade: str
     overview: Overview
+    without_orthologs: dict[str, int] = field(default_factory=dict)  # genes, by their keys of `NO_ORTHOLOG`
+    foreign: dict[str, int] = field(default_factory=dict)  # genes, by the far clade that they sit inside
 
 
 @dataclass(frozen=True)
@@ -419,6 +465,10 @@ class ComparedOrtholog:
     description: str
     confidence: float
     relation: Pairing
+    part: tuple[int, int] | None = (
+        None  # if the first is a fusion, its first and last residue that this is of
+    )
+    other_part: tuple[int, int] | None = None  # the same, if this one is
 
 
 @dataclass(frozen=True)

@@ -39,19 +39,33 @@ CROSS JOIN LATERAL (
     FROM store.job WHERE owner_id = ANY (own.ids || c.id) AND status <> 'done'
 ) j;
 
+-- Not public: a compared protein's pairs. Those with proteins of its own run are to be passed over.
+CREATE OR REPLACE FUNCTION store.pairs_of(own store.compared_protein)
+RETURNS TABLE (other_id bigint, confidence real, relation smallint, is_fused boolean, part_start integer, part_end integer)
+LANGUAGE sql STABLE AS $$
+    SELECT pair.*, NULL::boolean, NULL::integer, NULL::integer
+    FROM store.compared_protein list, unnest(list.other_ids, list.confidences, list.relations) pair
+    WHERE list.comparison_id = own.comparison_id AND list.protein_id = coalesce(own.alike_id, own.protein_id)
+    UNION ALL
+    SELECT other_id, confidence, relation, is_fused, part_start, part_end
+    FROM store.part_pair WHERE protein_id = own.protein_id AND comparison_id = own.comparison_id
+$$;
+
 -- One row for each ordered pair of proteins of two runs that are orthologs with a confidence of 5 or more.
 CREATE OR REPLACE VIEW public.compared_orthologs AS
 SELECT c.name AS comparison, r.name AS run, p.name AS protein, s.name AS other_run, q.name AS other_protein,
        pair.confidence,
        (ARRAY['1:1', '1:n', 'n:1', 'n:m'])[pair.relation] AS relation,  -- the run's proteins to the other's
-       p.description, q.description AS other_description
+       p.description, q.description AS other_description,
+       -- If either protein is a fusion, the stretch of it that is the other's ortholog:
+       CASE WHEN is_fused THEN part_start END AS part_start, CASE WHEN is_fused THEN part_end END AS part_end,
+       CASE WHEN NOT is_fused THEN part_start END AS other_part_start,
+       CASE WHEN NOT is_fused THEN part_end END AS other_part_end
 FROM store.compared_protein own
 JOIN store.comparison c ON c.id = own.comparison_id
 JOIN store.protein p ON p.id = own.protein_id
 JOIN store.run r ON r.id = p.run_id
-JOIN store.compared_protein list
-    ON list.comparison_id = own.comparison_id AND list.protein_id = coalesce(own.alike_id, own.protein_id)
-CROSS JOIN LATERAL unnest(list.other_ids, list.confidences, list.relations) AS pair (other_id, confidence, relation)
+CROSS JOIN LATERAL store.pairs_of(own) pair
 JOIN store.protein q ON q.id = pair.other_id AND q.run_id <> p.run_id
 JOIN store.run s ON s.id = q.run_id;
 

@@ -40,13 +40,15 @@ SELECT r.name AS run, n.code AS species,
            AS excluded_species,
        r.evidence, r.excluded_evidence, r.file, r.checksum, r.versions, r.created_at,
        r.hits_file AS domains_file,  -- empty unless the user gave the domains
-       coalesce((SELECT (SELECT t.method > 1 FROM store.analysis a JOIN store.forest t ON t.id = a.forest_id
-                         WHERE a.id = d.analysis_id)
-                 FROM store.domain d WHERE run_id = r.id AND analysis_id IS NOT NULL LIMIT 1), true)
-           AS has_confidence,  -- false if release 1.0.0 planned it
-       r.gene_rule  -- by which isoforms were found; empty if none were
+       coalesce(made.method > 1, true) AS has_confidence,  -- false if release 1.0.0 planned it
+       r.gene_rule,  -- by which isoforms were found; empty if none were
+       made.method   -- it rises with any change to the models; empty if no domain is planned
 FROM store.run r
 JOIN store.species_node n ON n.id = r.species_id
+LEFT JOIN LATERAL (
+    SELECT (SELECT t.method FROM store.analysis a JOIN store.forest t ON t.id = a.forest_id WHERE a.id = d.analysis_id)
+    FROM store.domain d WHERE run_id = r.id AND analysis_id IS NOT NULL LIMIT 1
+) made ON true
 CROSS JOIN LATERAL (
     SELECT count(*) FILTER (WHERE status <> 'failed') AS unfinished,
            count(*) FILTER (WHERE worker_id = ANY (ARRAY(SELECT id FROM store.live_worker))) AS running,

@@ -8,7 +8,10 @@ SELECT r.name AS run, p.name AS protein,
        pair.confidence,
        (ARRAY['1:1', '1:n', 'n:1', 'n:m'])[pair.relation] AS relation,  -- the run's proteins to that species'
        pair.distance, n.name AS member_species_name,
-       pair.rank  -- by confidence up to 90, and then by distance
+       pair.rank,  -- the likely ones by clade, the nearest first; then by confidence up to 90, and by distance
+       -- If either protein is a fusion, the stretch of it that is the other's ortholog:
+       nullif(s.parts[4 * rank - 3], 0) AS part_start, nullif(s.parts[4 * rank - 2], 0) AS part_end,
+       nullif(s.parts[4 * rank - 1], 0) AS other_part_start, nullif(s.parts[4 * rank], 0) AS other_part_end
 FROM store.protein_pairs s
 JOIN store.protein p ON p.id = s.protein_id
 JOIN store.run r ON r.id = p.run_id
@@ -109,3 +112,38 @@ CROSS JOIN LATERAL (
           ORDER BY support DESC, term COLLATE "C") called
 ) c
 LEFT JOIN LATERAL store.best_ortholog(p.id, 'overlap_ortholog', 50) b ON true;
+
+
+-- One row for each protein of a finished run that has no likely ortholog, with the first reason that applies.
+CREATE OR REPLACE VIEW public.without_orthologs AS
+SELECT r.name AS run, p.name AS protein,
+       CASE WHEN d.found = 0 THEN 'no domain'
+            WHEN d.analysed = 0 THEN 'not analysed'
+            WHEN d.fragments = d.analysed THEN 'fragment'
+            WHEN d.novelty > 50 THEN 'new subfamily'
+            ELSE 'only paralogs'
+       END AS reason,
+       p.primary_position IS NULL AS is_primary
+FROM store.run r
+JOIN public.runs state ON state.run = r.name AND state.status = 'done' AND state.has_confidence
+JOIN store.protein p ON p.run_id = r.id
+CROSS JOIN LATERAL (
+    SELECT count(*) AS found, count(a.top_ortholog) AS analysed,
+           count(*) FILTER (WHERE 'fragment' = ANY (a.warnings)) AS fragments,
+           (array_agg(novelty ORDER BY score DESC, novelty) FILTER (WHERE novelty IS NOT NULL))[1] AS novelty
+    FROM store.domain LEFT JOIN store.analysis a ON a.id = analysis_id WHERE protein_id = p.id
+) d
+WHERE NOT EXISTS (SELECT FROM store.protein_pairs WHERE protein_id = p.id AND 50 <= ANY (confidences));
+
+
+-- One row for each protein whose best domain sits inside a far clade: a possible contaminant, or a transfer.
+CREATE OR REPLACE VIEW public.foreign_proteins AS
+SELECT r.name AS run, p.name AS protein, coalesce(n.name, n.code, 'an unnamed clade') AS clade,
+       p.primary_position IS NULL AS is_primary
+FROM store.run r
+JOIN store.protein p ON p.run_id = r.id
+CROSS JOIN LATERAL (
+    SELECT host_id FROM store.domain JOIN store.analysis a ON a.id = analysis_id
+    WHERE protein_id = p.id ORDER BY score DESC, host_id LIMIT 1
+) d
+JOIN store.species_node n ON n.id = d.host_id;

@@ -299,6 +299,7 @@ CREATE TABLE store.analysis (
     warnings              text[] NOT NULL DEFAULT '{}',
     tree_support          real CHECK (tree_support BETWEEN 0 AND 100),
     top_confidence        real CHECK (top_confidence BETWEEN 0 AND 100),  -- release 1.0.0's method gives none
+    host_id               integer REFERENCES store.species_node,  -- the far clade that the query sits in, if any
     UNIQUE (forest_id, position)
 );
 
@@ -388,6 +389,8 @@ CREATE TABLE store.protein_pairs (
     confidences  real[] NOT NULL CHECK (0 <= ALL (confidences) AND 100 >= ALL (confidences)),
     distances    real[] NOT NULL,
     relations    smallint[] NOT NULL,  -- 1:1, 1:n, n:1 or n:m, counted from 1
+    -- Only if any pair has a fused protein. For each: the ends of the query's stretch, then the other's; or 0.
+    parts        integer[] CHECK (cardinality(parts) = 4 * cardinality(member_ids)),
     CHECK (cardinality(member_ids) = ALL (ARRAY[cardinality(confidences), cardinality(distances), cardinality(relations)]))
 );
 ALTER TABLE store.protein_pairs  -- to compress them would take longer than to compute them
@@ -416,6 +419,9 @@ CREATE TABLE store.gene_family (
     number       integer NOT NULL CHECK (number >= 0),
     protein_ids  bigint[] NOT NULL CHECK (cardinality(protein_ids) > 1),
     is_split     boolean NOT NULL DEFAULT false,  -- it was too full for some genes that belong in it
+    -- Only if any is a fused protein: the residues of each that belong here, from 0; NULL for all of them.
+    stretches    int4range[] CHECK (cardinality(stretches) = cardinality(protein_ids)),
+    guests       integer NOT NULL DEFAULT 0 CHECK (guests >= 0),  -- the last so many have their home in another
     PRIMARY KEY (owner_id, number)
 );
 CREATE INDEX ON store.gene_family (owner_id) WHERE is_split;
@@ -474,6 +480,23 @@ CREATE TABLE store.compared_protein (
 );
 CREATE INDEX ON store.compared_protein (comparison_id, family);
 CREATE INDEX ON store.compared_protein (comparison_id, leader_id);
+
+-- A pair of a fused protein and one of its parts, both ways round. It is in neither one's list.
+CREATE TABLE store.part_pair (
+    comparison_id  integer NOT NULL,
+    family         integer NOT NULL,
+    protein_id     bigint NOT NULL REFERENCES store.run_protein,
+    other_id       bigint NOT NULL REFERENCES store.run_protein,
+    confidence     real NOT NULL CHECK (confidence BETWEEN 0 AND 100),
+    relation       smallint NOT NULL,
+    is_fused       boolean NOT NULL,  -- whether this protein is the fused one, or else the other
+    part_start     integer NOT NULL CHECK (part_start > 0),  -- of the fused one's stretch
+    part_end       integer NOT NULL CHECK (part_end >= part_start),
+    PRIMARY KEY (protein_id, comparison_id, other_id),
+    FOREIGN KEY (comparison_id, family) REFERENCES store.gene_family ON DELETE CASCADE
+);
+CREATE INDEX ON store.part_pair (comparison_id, family);
+CREATE INDEX ON store.part_pair (other_id);
 
 CREATE TABLE store.orthogroup (
     comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,

@@ -34,7 +34,7 @@ FROM store.family f
 LEFT JOIN store.guide g ON g.family_id = f.id;
 
 
--- One row for each query domain and family member with any support.
+-- One row for each query domain and family member with any support or confidence.
 CREATE OR REPLACE VIEW public.orthology AS
 SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.domain_end,
        s.member, s.accession AS member_accession, n.code AS member_species, e.description,
@@ -65,7 +65,7 @@ SELECT r.name AS run, p.name AS protein, f.name AS family, d.domain_start, d.dom
        coalesce(d.skip_reason, CASE WHEN j.status = 'failed' AND a.top_ortholog IS NULL THEN j.error END) AS reason,
        a.top_ortholog, a.top_overlap_ortholog,
        a.tree_support,                          -- the mean bootstrap value of the consensus tree
-       coalesce(a.warnings, '{}') AS warnings,  -- long_branch, short_branch, red_flag, fragment
+       coalesce(a.warnings, '{}') AS warnings,  -- long_branch, short_branch, red_flag, fragment, foreign
        f.accession AS family_accession, d.score, d.evalue, a.top_confidence,
        d.novelty                                -- the estimated chance that the library lacks its subfamily
 FROM store.domain d

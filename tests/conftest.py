@@ -42,6 +42,11 @@ def server_url(tmp_path_factory):
         return
     server = EmbeddedServer(tmp_path_factory.mktemp("server"))
     server.join()
+    with psycopg.connect(
+        server.url, autocommit=True
+    ) as connection:  # it need not outlive a crash of the machine
+        connection.execute("ALTER SYSTEM SET fsync = off")
+        connection.execute("SELECT pg_reload_conf()")
     yield server.url
     server.leave()
 

@@ -9,7 +9,15 @@ from sqlalchemy import Connection
 from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, RioError
-from rio_db.results import LIKELY, ComparedGene, ComparisonInfo, ComparisonReport, Failure, Orthogroup
+from rio_db.results import (
+    LIKELY,
+    ComparedGene,
+    ComparisonInfo,
+    ComparisonReport,
+    Explanation,
+    Failure,
+    Orthogroup,
+)
 from rio_db.store.comparisons import comparisons
 from rio_db.store.queue.queue import Scope
 from rio_db.store.reading import compared, status
@@ -56,6 +64,18 @@ class Comparison:
         """A protein's group and possible orthologs. Write `run:name` if several runs have the name."""
         with self._snapshot() as (connection, info):
             return compared.gene(connection, self._id, info.runs, name)
+
+    def explain(self, protein: str, other: str) -> Explanation:
+        """Why two proteins, named as for `protein`, are or are not likely orthologs."""
+        from rio_db.comparison.explain import explain
+
+        with self._snapshot() as (connection, info):
+            if info.status in ("pending", "running"):
+                raise NotFoundError(
+                    f"Comparison {self.name!r} is not finished, so it has no pairs yet. Wait for it."
+                )
+            genes = (compared.gene(connection, self._id, info.runs, name) for name in (protein, other))
+            return explain(connection, self._id, info, *genes)
 
     def orthogroup(self, name: str, *, offset: int = 0, limit: int | None = None) -> Orthogroup:
         """A group's proteins, each with its likely orthologs: all, or `limit` of them from `offset` on."""

@@ -13,6 +13,7 @@ from rio_db.results import (
     LIKELY,
     AlignedRow,
     Domain,
+    Explanation,
     Failure,
     Orthology,
     ProteinResult,
@@ -101,9 +102,27 @@ class Run:
             ]
             calls = results.calls(connection, self.name, name)
             orthologs = results.protein_orthologs(connection, self.name, name)
+            standing = results.standing(connection, self.name, name)
             wanted = species.in_clade(connection, clade) if clade else None
-        result = ProteinResult(self.name, name, description, sequence, domains, calls, orthologs)
+        result = ProteinResult(self.name, name, description, sequence, domains, calls, orthologs, *standing)
         return result if wanted is None else result.within(wanted)
+
+    def explain(self, protein: str, other: str) -> Explanation:
+        """Why a protein and any of the library's are, or are not, likely orthologs.
+
+        The other is found by its entry, accession or gene name, or as `SPECIES:name`.
+        """
+        from rio_db.orthology.explain import explain
+
+        info = self.info()
+        if info.status in ("pending", "running"):
+            raise NotFoundError(
+                f"Run {self.name!r} is not finished, so its pairs have no confidence yet. Wait for it."
+            )
+        with self._store.begin() as connection:
+            return explain(
+                connection, self._id, info, results.find_protein(connection, self.name, protein)[0], other
+            )
 
     def gene_tree(self, protein: str, *, family: str | None = None, start: int | None = None) -> "GeneTree":
         """The reconciled tree of one domain: by default, the protein's first that was analysed."""
@@ -184,6 +203,8 @@ class Run:
                 conflicts=[results.conflicts(connection, self.name, *row, clade) for row in _TABLE_5],
                 ignored_clade=clade,
                 overview=results.overview(connection, self.name),
+                without_orthologs=results.without_orthologs(connection, self.name),
+                foreign=results.foreign(connection, self.name),
             )
 
     def delete(self) -> None:

@@ -63,9 +63,12 @@ class Outgroups:
         star = np.array([-1] + [0] * (species.max() + 1), np.int32)
         sequences = comparable(np.vstack([rows, self._rows[members]]))
         leaf_of = twin_leaves(plain_distances(sequences), species, sequences.shape[1])
-        parted = all_partings(sequences, 1 + species, star, leaf_of)
+        parted = Verdict(*np.zeros((2, len(species), len(species))))
+        for own in all_partings(sequences, 1 + species, star, leaf_of):
+            parted.clean[own.genes] = own.mean(own.partings.shared == 0, of_twins=1)
+            parted.overlap[own.genes] = own.mean(own.partings.overlap, of_twins=0)
         found = Verdict(*np.full((2, len(family.protein_ids), len(family.protein_ids)), np.nan))
-        for whole, part in zip(found, (parted.clean, parted.overlap), strict=True):
+        for whole, part in zip(found, parted, strict=True):
             whole[np.ix_(genes, genes)] = part[: len(genes), : len(genes)]
         return found
 

@@ -1,24 +1,23 @@
 """The jobs that measure the proteomes' distances, find each family's orthologs, and number the groups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 from sqlalchemy import Connection
 
-from rio_db.comparison.lists import UNSET, shared_lists
+from rio_db.comparison.family_rows import FamilyRows
 from rio_db.comparison.outgroups import Outgroups, main_domains
 from rio_db.homology.aligning import aligned
 from rio_db.homology.cascade import METHOD
 from rio_db.homology.reuse import Artifacts
 from rio_db.inference.gene_pairs import AlignedGenes, Lineages, Verdict, evidence, typical_distances
-from rio_db.inference.relations import LEAST, orthogroups, relations
+from rio_db.inference.pieces import Pieces
 from rio_db.jobs import Connect, Session, Write, write_nothing
 from rio_db.phylo.compiled import Floats
-from rio_db.results import LIKELY
 from rio_db.store.comparisons import comparisons, orthologs
 from rio_db.store.comparisons.comparisons import Proteomes
-from rio_db.store.comparisons.orthologs import ComparedProtein, SingleDomain
+from rio_db.store.comparisons.orthologs import ComparedProtein, PartPair, SingleDomain
 from rio_db.store.homology import artifacts, gene_families
 from rio_db.store.homology.artifacts import Artifact
 from rio_db.store.homology.gene_families import GeneFamily
@@ -26,15 +25,16 @@ from rio_db.store.queue.queue import Job
 from rio_db.store.statements import read_one_snapshot
 
 _FAMILIES_MEASURED = 100
-_KINDS = 8  # more than there are relations, so that one number holds a pair's confidence and its relation
 
 
 def aligned_genes(
     connect: Connect, comparison_id: int, compared: Proteomes, family: GeneFamily
-) -> AlignedGenes:
+) -> tuple[AlignedGenes, Pieces]:
     """A family whose alignment is not stored is aligned now."""
-    rows = aligned(Artifacts(connect, comparison_id), family.sequences)
-    return AlignedGenes(rows, compared.places(family.run_ids))
+    pieces = Pieces(
+        aligned(Artifacts(connect, comparison_id), family.sequences), compared.places(family.run_ids)
+    )
+    return AlignedGenes(pieces.rows, pieces.proteome), pieces
 
 
 def measure(session: Session, jobs: Sequence[Job]) -> Write:
@@ -44,7 +44,7 @@ def measure(session: Session, jobs: Sequence[Job]) -> Write:
             return write_nothing
         numbers = gene_families.most_widespread(connection, comparison_id, _FAMILIES_MEASURED)
         families = gene_families.read(connection, comparison_id, numbers)
-    genes = (aligned_genes(session.transaction, comparison_id, compared, family) for family in families)
+    genes = (aligned_genes(session.transaction, comparison_id, compared, family)[0] for family in families)
     distances = typical_distances(genes, len(compared.run_ids)).astype("<f4")
     measured = Artifact("measure", str(METHOD), b"", distances.tobytes())
     return partial(artifacts.add, owner_id=comparison_id, artifacts=[measured])
@@ -67,13 +67,22 @@ def relate(session: Session, jobs: Sequence[Job]) -> Write:
         ids = [i for f in families for i in f.protein_ids]
         domains = orthologs.single_domains(connection, ids, compared.family_ids)
     proteins: list[ComparedProtein] = []
+    parts: list[PartPair] = []
     for family in families:
-        genes = aligned_genes(session.transaction, job.owner_id, compared, family)
+        genes, pieces = aligned_genes(session.transaction, job.owner_id, compared, family)
         confidence: Floats = np.zeros(genes.distances.shape)
         if np.ptp(genes.proteome):
-            confidence = evidence(genes, known).confidences(ask_library(session, family, domains, compared))
-        proteins += _proteins(family, genes, confidence)
-    return partial(orthologs.add_proteins, comparison_id=job.owner_id, proteins=proteins)
+            verdict = ask_library(session, family, pieces, domains, compared)
+            confidence = evidence(genes, known).confidences(verdict)
+        rows = FamilyRows(family, genes, pieces, confidence)
+        proteins += rows.proteins()
+        parts += rows.part_pairs
+
+    def write(connection: Connection) -> None:
+        orthologs.add_proteins(connection, job.owner_id, proteins)
+        orthologs.add_part_pairs(connection, job.owner_id, parts)
+
+    return write
 
 
 def number(session: Session, jobs: Sequence[Job]) -> Write:
@@ -85,27 +94,14 @@ def number(session: Session, jobs: Sequence[Job]) -> Write:
 
 
 def ask_library(
-    session: Session, family: GeneFamily, domains: Sequence[SingleDomain], compared: Proteomes
+    session: Session, family: GeneFamily, pieces: Pieces, domains: Sequence[SingleDomain], compared: Proteomes
 ) -> Verdict | None:
+    """For the joined rows. Of a gene in pieces, the first speaks."""
     if not (own := main_domains(family, domains)):
         return None
     key = own[0].family_id, compared.species_ids
     with session.transaction() as connection:
         outgroups = session.keep("large", key, partial(Outgroups, connection, *key))
-    return outgroups.verdict(family, own)
-
-
-def _proteins(family: GeneFamily, genes: AlignedGenes, confidence: Floats) -> Iterator[ComparedProtein]:
-    ids, proteome, likely = family.protein_ids, genes.proteome, confidence >= LIKELY
-    groups = orthogroups(likely, proteome, genes.distances)
-    leaders = {gene: ids[group[0]] for group in groups for gene in group.tolist()}
-    pairs = (_KINDS * confidence.astype(np.int16) + relations(likely, proteome)) * (confidence >= LEAST)
-    holders, lists = shared_lists(np.where(proteome[:, None] == proteome, UNSET, pairs))
-    for gene, holder in enumerate(holders.tolist()):
-        if holder != gene:
-            yield ComparedProtein(ids[gene], family.number, leaders.get(gene), ids[holder], [], [], [])
-            continue
-        others = np.flatnonzero(lists[gene] > 0)
-        values, kinds = np.divmod(lists[gene, others], _KINDS)
-        own = [ids[other] for other in others.tolist()], values.tolist(), kinds.tolist()
-        yield ComparedProtein(ids[gene], family.number, leaders.get(gene), None, *own)
+    firsts = np.unique(pieces.row_of, return_index=True)[1]
+    verdict = outgroups.verdict(family, own)
+    return verdict and Verdict(*(values[np.ix_(firsts, firsts)] for values in verdict))

@@ -32,6 +32,11 @@ class Lineages:
             (ids[code] for code in codes if code in ids), key=lambda i: -self._shared_depth(i, query)
         )
 
+    def nearest(self, species: Collection[int], query: int) -> set[int]:
+        """Those of these species that parted from the query's the latest."""
+        latest = max((self._shared_depth(one, query) for one in species), default=0)
+        return {one for one in species if self._shared_depth(one, query) == latest}
+
     def within(self, clades: Collection[int]) -> set[int]:
         """The species in any of these clades."""
         return {species for species, path in self._paths.items() if not set(path).isdisjoint(clades)}

@@ -144,8 +144,14 @@ class Transfer:
             yield _DomainTally(domain, "ec", *on_ec)
         if on_names := among(lambda member: not is_nameless(member)):
             yield _DomainTally(domain, "description", *on_names)
-        has_symbols = general and any(symbols(vote.donor) for vote in general[0].votes)
-        on_genes = general if has_symbols else among(lambda member: bool(symbols(member)))
+        namers = {m.species_id for _, m in known if whole and m.protein_key in whole and symbols(m)}
+        near = (namers & self._kingdom) or self.lineages.nearest(namers, self.species_id)
+        if near != namers:  # each kingdom names its genes in its own way
+            on_genes = among(lambda member: member.species_id in near and bool(symbols(member)))
+        elif general and any(symbols(vote.donor) for vote in general[0].votes):
+            on_genes = general
+        else:
+            on_genes = among(lambda member: bool(symbols(member)))
         if on_genes and on_genes[0].basis in ORTHOLOGY:  # a paralog is another gene
             yield _DomainTally(
                 domain, "gene", *(on_genes if whole is None else _namesakes(on_genes[0], whole))
@@ -195,6 +201,10 @@ class Transfer:
             if names := groups[0].get(species):
                 return (joined(names), 1) if len(names) <= MOST_JOINED else None
         return None
+
+    @cached_property
+    def _kingdom(self) -> set[int]:
+        return self.lineages.kingdom_of(self.species_id)
 
     @cached_property
     def _models(self) -> list[int]:

@@ -32,7 +32,7 @@ from rio_db.store.homology.gene_families import ProteomeGenes
 from rio_db.store.queue import owners, queue
 from rio_db.store.queue.queue import Job, JobKind
 
-METHOD = 2  # raise it with any change to what a comparison finds, new coefficients included
+METHOD = 3  # raise it with any change to what a comparison finds, new coefficients included
 
 _GENE = np.dtype(
     [("id", "<i8"), ("length", "<i4"), ("proteome", "<i4"), ("original", "<i4"), ("is_searched", "?")]
@@ -164,14 +164,15 @@ def group(session: Session, jobs: Sequence[Job]) -> Write:
         owner = owners.read(connection, owner_id)
         (genes, close), (_, far) = (_found(connection, owner_id, kind) for kind in _LISTED_BY)
     lengths, proteome = genes["length"].copy(), genes["proteome"].copy()
-    families = cluster(np.concatenate([_repeats(genes), close, far]), lengths, proteome)
+    is_load = bool(owner and owner.kind == "load")  # whose families each get a profile, which finds any part
+    families = cluster(np.concatenate([_repeats(genes), close, far]), lengths, proteome, not is_load)
     is_original = genes["original"] == np.arange(len(genes))
     costs = [_cost(family.genes, lengths, is_original) for family in families]
 
     def write(connection: Connection) -> None:
-        found = ((genes["id"][family.genes].tolist(), family.is_split) for family in families)
+        found = ((genes["id"][family.genes].tolist(), *family[1:]) for family in families)
         gene_families.add(connection, owner_id, found)
-        if owner and owner.kind == "load":
+        if is_load:
             queue.add(connection, _for_families(("align", "build"), owner_id, costs))
         else:
             singly = Job("measure", owner_id, 1), Job("number", owner_id, 1)

@@ -9,10 +9,13 @@ A family's members share one stretch, the family's **core**. A match that lies o
 so neither a fusion nor a promiscuous domain chains two families together.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from rio_db.homology.fusions import Guest, find_guests, home_stretch
 from rio_db.homology.search import MATCH, Matches
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, kernel, step
 
@@ -28,8 +31,10 @@ _NEEDED, _WANTED, _CONTEXT = range(3)
 
 
 class Cluster(NamedTuple):
-    genes: Indices  # ascending
+    genes: Indices  # those whose home it is, ascending, and then its guests
     is_split: bool  # whether it was too full to take a needed match
+    stretches: list[tuple[int, int] | None] | None = None  # of each gene, if any is a fusion
+    guests: int = 0
 
 
 class _Sets(NamedTuple):
@@ -55,8 +60,8 @@ def _span(matches: Matches, side: str) -> Ints:
     return span
 
 
-def cluster(matches: Matches, lengths: Ints, proteome: Ints) -> list[Cluster]:
-    """The families of two genes or more, in the order of their first genes."""
+def cluster(matches: Matches, lengths: Ints, proteome: Ints, with_guests: bool = False) -> list[Cluster]:
+    """The families of two genes or more, in the order of their first genes. See `fusions` for the guests."""
     if not len(matches):
         return []
     ones, others = lengths[matches["query"]], lengths[matches["target"]]
@@ -77,10 +82,26 @@ def cluster(matches: Matches, lengths: Ints, proteome: Ints) -> list[Cluster]:
     _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED), _WANTED)
     _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), _CONTEXT)
 
+    guests = find_guests(matches, lengths, proteome, sets.head, sets.core) if with_guests else []
+    return sorted(_families(sets, lengths, guests), key=lambda family: family.genes[0])
+
+
+def _families(sets: _Sets, lengths: Ints, guests: list[Guest]) -> Iterator[Cluster]:
+    visiting, of_gene = defaultdict(list), defaultdict(list)
+    for guest in guests:
+        visiting[guest.head].append(guest)
+        of_gene[guest.gene].append(guest)
+    homes = {gene: home_stretch(own, int(lengths[gene]), sets.core[gene]) for gene, own in of_gene.items()}
     order = np.argsort(sets.head, kind="stable")
-    families = np.split(order, np.flatnonzero(np.diff(sets.head[order])) + 1)
-    found = (Cluster(own, bool(sets.is_split[sets.head[own[0]]])) for own in families if len(own) > 1)
-    return sorted(found, key=lambda family: family.genes[0])
+    for own in np.split(order, np.flatnonzero(np.diff(sets.head[order])) + 1):
+        head = int(sets.head[own[0]])
+        visitors = visiting.get(head, [])
+        stretches = [*map(homes.get, own.tolist()), *((guest.start, guest.end) for guest in visitors)]
+        if len(stretches) > 1:
+            genes = np.append(own, np.array([guest.gene for guest in visitors], np.intp))
+            yield Cluster(
+                genes, bool(sets.is_split[head]), stretches if any(stretches) else None, len(visitors)
+            )
 
 
 @kernel

@@ -11,17 +11,19 @@ from rio_db.phylo.relations import count_relations
 from rio_db.phylo.rooting import Reconciled
 from rio_db.phylo.similarity import nearest_of_each, remoteness
 
+OVERLAP = SUPPORTS.index("overlap_ortholog")
 _SUPER_ORTHOLOG, _ULTRA_PARALOG = SUPPORTS.index("super_ortholog"), SUPPORTS.index("ultra_paralog")
 _BETWEEN_SPECIES = np.array([name.endswith("ortholog") for name in SUPPORTS])
 
 
 @dataclass(frozen=True)
 class Relatives:
-    """The members with any support in one query's trees."""
+    """The members with any support in one query's trees, and the strays beside its possible orthologs."""
 
     by_leaf: Floats  # (leaves, SUPPORTS)
     members: Indices  # their positions, ascending
     tips: Ints  # (members,)
+    is_stray: Bools  # (members,) such a one has no support, and its own distance
     supports: Floats  # (members, SUPPORTS)
     distances: Floats  # (members,)
     tip_distances: Floats  # (all tips,) infinite where it was not needed
@@ -43,13 +45,28 @@ def _resampled(trees: Reconciled) -> Reconciled:
 
 def relatives(reference: FamilyMembers, trees: Trees) -> list[Relatives]:
     """Those of each query."""
-    found = []
+    found, attendance = [], trees.grove.attendance
     for row, by_leaf in enumerate(leaf_supports(trees)):
         members, supports = _member_supports(reference, trees, by_leaf)
-        tips = trees.grove.attendance.tip_of[members]
-        distances, outsiders = _measure(reference, trees, row, tips)
-        found.append(Relatives(by_leaf, members, tips, supports, distances[tips], distances, outsiders))
+        tip_distances, outsiders = _measure(reference, trees, row, attendance.tip_of[members])
+        tips, distances = attendance.tip_of[members], tip_distances[attendance.tip_of[members]]
+        if len(strays := _strays(reference, trees, by_leaf)):
+            own = reference.estimator().plain(trees.grove.sequences[row], reference.outline.sequences[strays])
+            places = members.searchsorted(strays)
+            members, supports = np.insert(members, places, strays), np.insert(supports, places, 0, axis=0)
+            tips = np.insert(tips, places, attendance.stray_tip_of[strays])
+            distances = np.insert(distances, places, in_substitutions(own))
+        is_stray = attendance.tip_of[members] < 0
+        found.append(
+            Relatives(by_leaf, members, tips, is_stray, supports, distances, tip_distances, outsiders)
+        )
     return found
+
+
+def _strays(reference: FamilyMembers, trees: Trees, by_leaf: Floats) -> Indices:
+    tip_of = trees.grove.attendance.stray_tip_of
+    strays = np.flatnonzero((tip_of >= 0) & (reference.species_ids != trees.grove.forest.species_id))
+    return strays.compress(by_leaf[trees.leaves.of_tip[tip_of[strays]], OVERLAP] > 0)
 
 
 def _member_supports(reference: FamilyMembers, trees: Trees, by_leaf: Floats) -> tuple[Indices, Floats]:

@@ -13,7 +13,6 @@ from rio_db.inference.models import (
     FittedModel,
     Terms,
     as_percent,
-    excess,
     log_distance,
     log_odds,
     percent,
@@ -28,6 +27,8 @@ _HIDDEN_PARALOGS = 0.05  # of the families of two, where proteomes lack a third 
 _LEAST_SCORE = 10  # bits, which any two rows have by chance
 _DOUBT = 0.03  # substitutions a site, so that a rate rests on no tiny distance
 _FOURFOLD = 1.4
+_TIE = 0.1  # a score that is a tenth behind the best has 1/e of its claim to be the best
+_NEAR = 0.4  # substitutions a site, within which no two proteomes count as nearer than others
 
 
 class AlignedGenes:
@@ -124,29 +125,63 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
     """
     proteome, distances, bits, lengths = family.proteome, family.distances, family.bits(), family.lengths
     apart, longer = proteome[:, None] != proteome, np.maximum.outer(lengths, lengths)
-    strongest, best = np.where(apart, bits, 0).max(axis=1), by_proteome(np.maximum, bits, proteome)
+    best, typical = by_proteome(np.maximum, bits, proteome), lineages.distances[np.ix_(proteome, proteome)]
     terms: dict[str, Floats | float] = {
         "lengths": np.log(np.minimum.outer(lengths, lengths) / longer),
         "partner_match": np.log(np.minimum(best, best.T) / longer),
-        "strongest_match": np.log(np.minimum.outer(strongest, strongest) / longer),
-        "beyond_expected": _beyond_expected(distances, lineages.distances[np.ix_(proteome, proteome)], apart),
+        "beyond_expected": _beyond_expected(distances, typical, apart),
     }
-    present = len(np.unique(proteome))
-    if present == len(proteome):
+    if len(np.unique(proteome)) == len(proteome):
         return Evidence(proteome, "single genes", terms)
 
-    sequences = family.sequences
-    leaf_of = twin_leaves(distances, proteome, sequences.shape[1])
-    parted = all_partings(sequences, lineages.leaves[proteome], lineages.species_tree, leaf_of)
+    behind = np.log(best / bits) * apart
+    sides = _sides(family, lineages, behind)
+    speciation, copies = log_odds(_both_ways(sides.speciation)), np.maximum(sides.copies, sides.copies.T)
     terms |= {
-        "clean_parting": log_odds(_both_ways(parted.clean)),
-        "overlap": _both_ways(parted.overlap),
-        "species_beside": np.minimum(parted.log_species, parted.log_species.T),
-        "beyond_own_nearest": 2 * _both_ways(excess(distances, by_proteome(np.minimum, distances, proteome))),
-        "behind_best_score": 2 * _both_ways(np.log(best / bits)),
-        "copies": float(np.log(len(set(zip(leaf_of.tolist(), proteome.tolist(), strict=True))) / present)),
+        "speciation": speciation,
+        "lone_branches": speciation * _both_ways(sides.stem),
+        "behind_best_score": _both_ways(behind),
+        "side_behind": _both_ways(sides.behind),
+        "side_best_behind": _both_ways(sides.best_behind),
+        "side_holds_best": _both_ways(sides.holds_best),
+        "copies": copies,
+        "recent_copies": copies * -np.log(np.clip(typical, _NEAR, 1)),
     }
     return Evidence(proteome, "genes", terms)
+
+
+class _Sides(NamedTuple):
+    """For each two genes: where the one parts from the other, and what lies on the other's side there."""
+
+    speciation: Floats
+    stem: Floats
+    copies: Floats  # the log of the side's leaves a proteome
+    behind: Floats  # the mean over its genes
+    best_behind: (
+        Floats  # the mean over those that are the best in their proteome, or else the nearest to that
+    )
+    holds_best: Floats  # the share of its proteomes whose best gene is among them
+
+
+def _sides(family: AlignedGenes, lineages: Lineages, behind: Floats) -> _Sides:
+    """`behind` is the log of how many times better a gene's best match in the other's proteome scores."""
+    proteome, sequences = family.proteome, family.sequences
+    apart = (proteome[:, None] != proteome).astype(np.float32)
+    is_best = np.exp(-behind / _TIE)
+    is_best *= apart / by_proteome(np.add, is_best, proteome)
+    best_behind, found = is_best * behind, _Sides(*np.zeros((len(_Sides._fields), *behind.shape), np.float32))
+    leaf_of = twin_leaves(family.distances, proteome, sequences.shape[1])
+    for own in all_partings(sequences, lineages.leaves[proteome], lineages.species_tree, leaf_of):
+        at, bests = own.partings, own.beyond(is_best)
+        found.speciation[own.genes] = own.mean(at.is_speciation, of_twins=1)
+        found.stem[own.genes] = own.mean(at.far_stem, of_twins=0)
+        found.copies[own.genes] = own.mean(
+            np.log(np.maximum(at.far_leaves.sum(axis=1) / at.far_species, 1)), 0
+        )
+        found.behind[own.genes] = own.mean(own.beyond(behind) / np.maximum(own.beyond(apart), 1), 0)
+        found.best_behind[own.genes] = own.mean(own.beyond(best_behind) / np.maximum(bests, 1e-9), 0)
+        found.holds_best[own.genes] = own.mean(np.minimum(bests / at.far_species, 1), of_twins=1)
+    return found
 
 
 def _beyond_expected(distances: Floats, typical: Floats, apart: Bools) -> Floats:

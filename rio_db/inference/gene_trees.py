@@ -1,15 +1,18 @@
 """The resampled trees of genes from several proteomes, and where each two of them part."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from rio_db.phylo.bootstrap import draw_positions
-from rio_db.phylo.compiled import Bools, Floats, Ints, Residues
+from rio_db.phylo.compiled import Bools, Floats, Indices, Ints, Residues
 from rio_db.phylo.distances import UNIT, Estimator
 from rio_db.phylo.graphs import components
 from rio_db.phylo.joining import neighbor_join
+from rio_db.phylo.mending import REPLICATES, Nodes, mend
 from rio_db.phylo.outline import Outline
-from rio_db.phylo.partings import Partings, partings
-from rio_db.phylo.rooting import rootings
+from rio_db.phylo.partings import Partings
 from rio_db.phylo.similarity import nearest
 from rio_db.phylo.species import SpeciesIndex, index_species, merge_genes
 from rio_db.phylo.substitution import GAP
@@ -17,7 +20,6 @@ from rio_db.phylo.substitution import GAP
 TREE_SIZE = 128  # the leaves of a graded tree
 _GRADED_FROM = 256  # leaves, below which one whole tree is the quicker
 _TWINS = 0.1  # substitutions a site
-_REPLICATES = 32  # a mean over roots varies less from tree to tree than a support does
 _MODEL, _SEED = "blosum62", 1
 
 
@@ -69,40 +71,61 @@ def twin_leaves(distances: Floats, proteome: Ints, columns: int) -> Ints:
     return leaf_of
 
 
-def all_partings(sequences: Residues, species: Ints, species_tree: Ints, leaf_of: Ints) -> Partings:
-    """Of each gene from each other, (genes, genes). `species` are the genes' places in the tree."""
+class GenePartings(NamedTuple):
+    """Where some genes part from the others of their family."""
+
+    genes: Indices
+    leaf_of: Ints  # of all the family's genes
+    partings: Partings
+
+    def mean(self, values: Floats | Bools, of_twins: float) -> Floats:
+        """As in `Partings`, but (genes, all genes). Two genes that share a leaf part nowhere."""
+        means = self.partings.mean(values)
+        means[np.arange(len(means)), self.leaf_of[self.genes]] = of_twins
+        return means[:, self.leaf_of]
+
+    def beyond(self, values: Floats) -> Floats:
+        """As in `Partings`, from a table of all the family's genes."""
+        return self.partings.beyond(
+            values[self.genes] @ np.eye(self.leaf_of.max() + 1, dtype=np.float32)[self.leaf_of]
+        )
+
+
+def all_partings(
+    sequences: Residues, species: Ints, species_tree: Ints, leaf_of: Ints
+) -> Iterator[GenePartings]:
+    """Each gene is in just one of these. `species` are the genes' places in the tree."""
     genes = np.arange(len(leaf_of), dtype=np.int32)
     leaves = sequences[np.unique(leaf_of, return_index=True)[1]]
-    index, _ = merge_genes(index_species(species_tree, species), genes, leaf_of, len(leaves))
-    by_leaf = np.zeros((len(Partings._fields), len(leaves), len(leaves)), np.float32)
-    if len(leaves) >= _GRADED_FROM:
-        outline = Outline.of(leaves, range(len(leaves)), np.ones(len(leaves), np.bool_), TREE_SIZE)
-        neighborhoods = np.array([outline.neighborhood_of(tip) for tip in range(len(leaves))])
-        for number in np.unique(neighborhoods).tolist():
-            own = neighborhoods == number
-            by_leaf[:, own] = _graded_partings(outline, number, own, index)
-        by_leaf = by_leaf[:, outline.tip_of][:, :, outline.tip_of]
-    elif len(leaves) > 1:
-        by_leaf[:] = _partings(leaves, index, first=0)
-    parted = Partings(*by_leaf)
-    np.fill_diagonal(parted.clean, 1)
-    np.fill_diagonal(parted.log_species, np.log(np.bitwise_count(index.held).sum(axis=1)))
-    return Partings(*(values[np.ix_(leaf_of, leaf_of)] for values in parted))
+    index = index_species(species_tree, species)
+    for own, standing, merged in _graded(leaves) if len(leaves) >= _GRADED_FROM else [_whole(leaves)]:
+        asked, leaf = np.flatnonzero(own[leaf_of]), merged[leaf_of]
+        nodes = _mended(standing, merge_genes(index, genes, leaf, len(standing))[0])
+        yield GenePartings(asked, leaf, Partings(nodes, leaf[asked]))
 
 
-def _graded_partings(outline: Outline, neighborhood: int, own: Bools, index: SpeciesIndex) -> Floats:
-    """A neighborhood's tips each get a leaf. The rest of the family stands in ever larger clades."""
-    others = outline.without(outline.everyone, np.flatnonzero(own[outline.tip_of]))
-    far, _ = outline.attending(outline.leaves(neighborhood), others)
-    tips, leaf_of = np.append(far.tips, np.flatnonzero(own)).astype(np.int32), far.of_tip.copy()
-    leaf_of[own] = range(len(far.tips), len(tips))
-    merged, _ = merge_genes(index, outline.rows, leaf_of, len(tips))
-    return np.array(_partings(outline.tips[tips], merged, first=len(far.tips)))[:, :, leaf_of]
+def _whole(leaves: Residues) -> tuple[Bools, Residues, Ints]:
+    return np.ones(len(leaves), np.bool_), leaves, np.arange(len(leaves), dtype=np.int32)
 
 
-def _partings(sequences: Residues, index: SpeciesIndex, first: int) -> Partings:
-    """Of the leaves from `first` on."""
-    children, lengths = grow(sequences, _REPLICATES)
-    return partings(
-        rootings(children[1:], lengths[1:], index), np.arange(first, len(sequences), dtype=np.int32)
-    )
+def _graded(leaves: Residues) -> Iterator[tuple[Bools, Residues, Ints]]:
+    """For each neighborhood: which leaves are in it, the rows of its tree, and each leaf's place among those.
+
+    A neighborhood's leaves stand for themselves. The rest of the family stands in ever larger clades.
+    """
+    outline = Outline.of(leaves, range(len(leaves)), np.ones(len(leaves), np.bool_), TREE_SIZE)
+    neighborhoods = np.array([outline.neighborhood_of(tip) for tip in range(len(leaves))])
+    for number in np.unique(neighborhoods).tolist():
+        own = neighborhoods == number
+        others = outline.without(outline.everyone, np.flatnonzero(own[outline.tip_of]))
+        far, _ = outline.attending(outline.leaves(number), others)
+        tips, merged = np.append(far.tips, np.flatnonzero(own)).astype(np.int32), far.of_tip.copy()
+        merged[own] = range(len(far.tips), len(tips))
+        yield own[outline.tip_of], outline.tips[tips], merged[outline.tip_of]
+
+
+def _mended(sequences: Residues, index: SpeciesIndex) -> Nodes:
+    if len(sequences) == 1:
+        return Nodes.of_one_leaf()
+    children, lengths = grow(sequences, REPLICATES)
+    return mend(children[1:], lengths[1:], index)

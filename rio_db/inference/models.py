@@ -15,7 +15,6 @@ FittedModel = Literal[
     "protein",
     "novelty",
     "lone novelty",
-    "no ortholog",
     "genes",
     "single genes",
     "genes with library",
@@ -51,6 +50,11 @@ def score(model: FittedModel, terms: Terms) -> Floats:
 
 def log_odds(share: ArrayLike) -> Floats:
     return np.log(np.add(share, _EDGE) / np.subtract(1 + _EDGE, share))
+
+
+def as_share(odds: float) -> float:
+    """What `log_odds` was given."""
+    return float(np.clip((1 + 2 * _EDGE) / (1 + np.exp(-odds)) - _EDGE, 0, 1))
 
 
 def log_distance(distance: ArrayLike) -> Floats:

@@ -19,9 +19,8 @@ from rio_db.phylo.similarity import nearest_of_each, remoteness
 from rio_db.store.runs.findings import Divergence
 from rio_db.store.runs.summaries import DivergedDomain
 
-STORED_TERMS = "super_ortholog", "beside_family", "beyond_outgroup", "forks", "age", "no_ortholog"
+STORED_TERMS = "super_ortholog", "beside_family", "beyond_outgroup", "forks", "age"
 
-_NO_ORTHOLOG = 5  # percent, as in the paper
 _NO_OUTGROUP = -0.5  # about what `beyond_outgroup` is for an ordinary query that has one
 _ROUNDS = 3
 
@@ -42,14 +41,12 @@ def divergence(
     inner_away = _log_distances(reference, reference.outline.tips[anchor])
     inner = _nearest_by_fork(inner_forks, inner_away, supposed & (species != species[anchor]))
     outgroup = inner_away[others & (inner_forks <= youngest)]
-    tops = dict(zip(SUPPORTS, found.supports.max(axis=0, initial=0), strict=True))
     terms = {
-        "super_ortholog": log_odds(tops["super_ortholog"] / 100),
+        "super_ortholog": log_odds(found.supports[:, SUPPORTS.index("super_ortholog")].max(initial=0) / 100),
         "beside_family": away[nearest].min() - np.median(away[others]),
         "beyond_outgroup": away[anchor] - outgroup.min() if len(outgroup) else _NO_OUTGROUP,
         "forks": np.log(len(nearest)),
         "age": tree.ages[youngest],
-        "no_ortholog": tops["ortholog"] < _NO_ORTHOLOG,
     }
     return Divergence(
         [float(terms[name]) for name in STORED_TERMS],
@@ -63,7 +60,7 @@ def divergence(
 def _supposed_orthologs(found: Relatives, confidence: Floats, others: Bools) -> Bools:
     """The tips with at least half of the best confidence. If none has any, all of them."""
     chosen = np.zeros(len(others), np.bool_)
-    chosen[found.tips[confidence >= max(confidence.max(initial=0) / 2, 1)]] = True
+    chosen[found.tips[(confidence >= max(confidence.max(initial=0) / 2, 1)) & ~found.is_stray]] = True
     return chosen & others if (chosen & others).any() else others
 
 
@@ -122,11 +119,7 @@ def _others_mean(fork: Indices, family: Indices, values: Floats) -> Floats:
 
 
 def novelty(terms: Terms) -> float:
-    """A tree that does show the duplication is evidence enough, however ordinary the distances are."""
-    by_distance = percent("novelty" if "beyond_expected" in terms else "lone novelty", terms)
-    return float(
-        np.maximum(by_distance, percent("no ortholog", terms)) if terms["no_ortholog"] else by_distance
-    )
+    return float(percent("novelty" if "beyond_expected" in terms else "lone novelty", terms))
 
 
 def novelties(domains: Sequence[DivergedDomain]) -> dict[int, float]:

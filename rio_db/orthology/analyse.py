@@ -8,11 +8,12 @@ from sqlalchemy import Connection
 
 from rio_db.choices import SUPPORTS
 from rio_db.inference.counting import relatives
-from rio_db.inference.domain_pairs import confidences
+from rio_db.inference.domain_pairs import judge
 from rio_db.inference.novelty import divergence
 from rio_db.inference.query_trees import Trees
+from rio_db.inference.relations import LEAST
 from rio_db.jobs import Session, Write, write_nothing
-from rio_db.orthology.reference import Reference
+from rio_db.orthology.reference import Reference, is_outdated
 from rio_db.phylo.compiled import Floats
 from rio_db.phylo.consensus import tree_support
 from rio_db.phylo.outline import is_fragment
@@ -30,7 +31,9 @@ _ORTHOLOG, _, _ULTRA_PARALOG, _NEIGHBOR, _ = range(len(SUPPORTS))
 def analyse(session: Session, jobs: Sequence[Job]) -> Write:
     with session.transaction() as connection:
         batch = forests.read(connection, [job.forest_id for job in jobs]).values()
-        if not (waiting := [forest for forest in batch if not forest.finished]):
+        if not (
+            waiting := [forest for forest in batch if not (forest.finished or is_outdated(forest.method))]
+        ):
             return write_nothing
         tree = session.keep("species tree", jobs[0].owner_id, lambda: species_tree(connection))
         key = waiting[0].family_id, waiting[0].method
@@ -52,17 +55,19 @@ def findings(reference: Reference, trees: Trees) -> Iterator[Finding]:
     agreement = round(tree_support(trees.paper.children[1:]), 2)
     plain = RootedTree(trees.paper.children[0], trees.paper.lengths[0])
     related = relatives(reference, trees)
-    estimates = confidences(reference, trees, related) if reference.estimates_confidence else iter(())
+    verdicts = judge(reference, trees, related) if reference.estimates_confidence else iter(())
     for row, found in enumerate(related):
-        confidence = next(estimates, None)
+        verdict = next(verdicts, None)
+        confidence, host = (verdict.confidences, verdict.host_id) if verdict else (None, None)
+        kept = ~found.is_stray | (confidence is not None and confidence >= LEAST)
         among = np.column_stack([found.by_leaf[:, [_ULTRA_PARALOG, _NEIGHBOR]], trees.distance[row]])
         yield Finding(
             grove.forest.id,
             analysis_ids[row],
-            found.members,
-            found.supports,
-            found.distances,
-            confidence,
+            found.members[kept],
+            found.supports[kept],
+            found.distances[kept],
+            None if confidence is None else confidence[kept],
             None if confidence is None else divergence(reference, trees, row, found, confidence),
             reference.member_ids[reference.outline.rows[found.outsiders]],
             found.tip_distances[found.outsiders],
@@ -73,8 +78,9 @@ def findings(reference: Reference, trees: Trees) -> Iterator[Finding]:
                 )
                 if paralog or neighbor
             ],
-            _warnings(trees, plain, row, found.by_leaf),
+            _warnings(trees, plain, row, found.by_leaf) + ["foreign"] * bool(host),
             agreement,
+            host,
         )
 
 

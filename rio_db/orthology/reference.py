@@ -24,9 +24,14 @@ from rio_db.store.library import families
 from rio_db.store.library.matrices import Matrix
 from rio_db.store.runs.forests import Forest
 
-METHOD = 3  # raise it with any change to what an analysis finds, so that no run reuses the old rows
+METHOD = 4  # raise it with any change to what an analysis finds, so that no run reuses the old rows
 _EVERY_MEMBER_A_LEAF = 1  # the method of release 1.0.0, whose runs must still resume and be drawn
 STRAYS = 1 / 6  # in a graded tree: see `reconcile`. A third makes LDH an ortholog of cytosolic MDH.
+
+
+def is_outdated(method: int) -> bool:
+    """Whether its trees can still be grown, but its confidence is a model's that is no longer here."""
+    return method not in (_EVERY_MEMBER_A_LEAF, METHOD)
 
 
 class Reference(FamilyMembers):

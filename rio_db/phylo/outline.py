@@ -20,7 +20,8 @@ EVERY_MEMBER = 0
 """The one neighborhood of release 1.0.0, in which each member is a leaf. The others count from 1."""
 
 _NEIGHBORHOODS_A_TREE = 3  # so that two thirds of the leaves are left for the rest of the family
-_REACH = 0.5  # a fragment that differs more from every tip is likely of a subfamily that has none
+_REACH = 0.5  # a fragment that differs more from every tip may be of a subfamily that has none
+_FARTHEST = 0.8  # about what unrelated rows differ by
 _PROBES = 4  # the tips of a neighborhood that its distances are measured from
 
 
@@ -42,6 +43,9 @@ class Attendance:
 
     tip_of: Ints  # (members,) -1 for one that is left out
     present: Bools  # (tips,) whether any of its whole rows is left
+    stray_tip_of: (
+        Ints  # (members,) only for a **stray**, a fragment that is too far to follow: its nearest tip
+    )
 
 
 @dataclass(frozen=True)
@@ -135,22 +139,29 @@ class Outline:
 
     @cached_property
     def everyone(self) -> Attendance:
-        return Attendance(self.tip_of, np.ones(len(self.rows), np.bool_))
+        nobody = np.full(len(self.tip_of), -1, np.int32)
+        present = np.ones(len(self.rows), np.bool_)
+        return self._adopt(Attendance(self.tip_of.copy(), present, nobody), np.flatnonzero(self.tip_of < 0))
 
     def without(self, attendance: Attendance, members: Indices) -> Attendance:
         """A fragment whose tip has left follows the nearest that stays."""
         if not len(members):
             return attendance
-        tip_of = attendance.tip_of.copy()
-        tip_of[members] = -1
+        tip_of, stray_tip_of = attendance.tip_of.copy(), attendance.stray_tip_of.copy()
+        tip_of[members] = stray_tip_of[members] = -1
         present = np.zeros(len(self.rows) + 1, np.bool_)
         present[tip_of[self.whole]] = True
         present[-1] = True
-        if len(orphans := np.flatnonzero(~present[tip_of])):
-            staying = np.flatnonzero(present[:-1])
-            followed = nearest(self.tips[staying], self.sequences[orphans], _REACH)
-            tip_of[orphans] = np.append(staying, -1)[followed]
-        return Attendance(tip_of, present[:-1])
+        orphans = np.flatnonzero(~present[np.maximum(tip_of, stray_tip_of)])
+        return self._adopt(Attendance(tip_of, present[:-1], stray_tip_of), orphans)
+
+    def _adopt(self, attendance: Attendance, orphans: Indices) -> Attendance:
+        if len(orphans):
+            staying = np.append(np.flatnonzero(attendance.present), -1)
+            tips, rows = self.tips[staying[:-1]], self.sequences[orphans]
+            near, far = (staying[nearest(tips, rows, reach)] for reach in (_REACH, _FARTHEST))
+            attendance.tip_of[orphans], attendance.stray_tip_of[orphans] = near, np.where(near < 0, far, -1)
+        return attendance
 
     def attending(self, leaves: Leaves, attendance: Attendance) -> tuple[Leaves, int]:
         """The leaves that have a tip left, and how many of them, the first, still have their own.

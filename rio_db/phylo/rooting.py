@@ -43,14 +43,12 @@ class Reconciled(NamedTuple):
 
 
 class Rootings(NamedTuple):
-    """Every side of some trees, as in `_Sides`, with the overlap reading's costs. Each is (trees, sides)."""
+    """Every side of some trees, as in `_Sides`. Each is (trees, sides)."""
 
     parts: Ints  # (trees, sides, 2)
     branch: Floats
     mean_depth: Floats
     spread: Floats
-    species_count: Ints
-    cost: Ints
 
 
 class _Sides(NamedTuple):
@@ -92,15 +90,10 @@ def balance(children: Ints, lengths: Floats) -> Ints:
     return reconcile(children, lengths, index)[1].children
 
 
-def rootings(children: Ints, lengths: Floats, index: SpeciesIndex) -> Rootings:
-    sides = _leaf_sides(index)
-    parts, species_count, cost = (
-        np.empty((len(children), *like.shape), np.int32)
-        for like in (sides.parts, sides.species_count, sides.cost[1])
-    )
-    branch, mean_depth, spread = np.empty((3, *cost.shape))
-    found = Rootings(parts, branch, mean_depth, spread, species_count, cost)
-    _keep_all(children, lengths, index, sides, found)
+def rootings(children: Ints, lengths: Floats) -> Rootings:
+    shape = len(children), 6 * children.shape[1] - 3
+    found = Rootings(np.zeros((*shape, 2), np.int32), *np.zeros((3, *shape)))
+    _keep_all(children, lengths, found)
     return found
 
 
@@ -123,17 +116,23 @@ def _leaf_sides(index: SpeciesIndex) -> _Sides:
 
 
 @kernel
-def _keep_all(children: Ints, lengths: Floats, index: SpeciesIndex, sides: _Sides, out: Rootings) -> None:
-    scratch = np.empty(lengths.shape[1], np.int32)
+def is_duplication(index: SpeciesIndex, mapping: Ints, species: Bits, splits: Ints) -> Bools:
+    """In the paper's reading. Each split is a clade and its two parts, as rows of the other two arrays."""
+    found = np.empty(len(splits), np.bool_)
+    for split in range(len(splits)):
+        found[split] = _is_duplication(
+            mapping, species, splits[split, 0], splits[split, 1], splits[split, 2], index
+        )
+    return found
+
+
+@kernel
+def _keep_all(children: Ints, lengths: Floats, out: Rootings) -> None:
+    scratch, size = np.empty(lengths.shape[1], np.int32), np.ones(out.parts.shape[1])
     for tree in range(len(children)):
-        _list_sides(children[tree], lengths[tree], sides.parts, sides.branch, scratch)
-        _measure_spread(sides, len(index.of_gene))
-        _label(sides, index, 0.0)
-        for side in range(len(sides.parts)):
-            out.parts[tree, side, 0], out.parts[tree, side, 1] = sides.parts[side, 0], sides.parts[side, 1]
-            out.branch[tree, side], out.mean_depth[tree, side] = sides.branch[side], sides.mean_depth[side]
-            out.spread[tree, side], out.cost[tree, side] = sides.spread[side], sides.cost[1, side]
-            out.species_count[tree, side] = sides.species_count[side]
+        parts, branch = out.parts[tree], out.branch[tree]
+        _list_sides(children[tree], lengths[tree], parts, branch, scratch)
+        _measure_spread(parts, branch, size, out.mean_depth[tree], out.spread[tree])
 
 
 @kernel
@@ -153,7 +152,7 @@ def _reconcile_all(
     for tree in range(len(children)):
         _list_sides(children[tree], lengths[tree], sides.parts, sides.branch, scratch)
         _measure(sides.parts, sides.branch, sides.height, leaves)
-        _measure_spread(sides, leaves)
+        _measure_spread(sides.parts, sides.branch, sides.size, sides.mean_depth, sides.spread)
         _label(sides, index, strays)
         best = first_root
         if root != Root.NONE:
@@ -197,12 +196,12 @@ def _measure(parts: Ints, branch: Floats, height: Floats, leaves: int) -> None:
 
 
 @step
-def _measure_spread(sides: _Sides, leaves: int) -> None:
+def _measure_spread(parts: Ints, branch: Floats, size: Floats, mean: Floats, spread: Floats) -> None:
     """A root's spread is the least that sliding it along its branch can give."""
-    branch, size, mean, spread = sides.branch, sides.size, sides.mean_depth, sides.spread
+    leaves = (len(size) + 9) // 6
     first_root = 4 * leaves - 6
     for side in range(leaves, len(size)):
-        a, b = np.uint32(sides.parts[side, 0]), np.uint32(sides.parts[side, 1])
+        a, b = np.uint32(parts[side, 0]), np.uint32(parts[side, 1])
         size[side] = size[a] + size[b]
         share = size[b] / size[side]
         if side < first_root:
@@ -227,9 +226,7 @@ def _label(sides: _Sides, index: SpeciesIndex, strays: float) -> None:
             shares_query |= species[a, word] & species[b, word] & query[word] != 0
         count[side] = count[a] + count[b] - shared
         node = mapping[side] = index.ancestor[mapping[a], mapping[b]]
-        duplication = (node == mapping[a]) | (node == mapping[b])
-        if index.degree[node] > 2 and duplication and not shared:
-            duplication = _meet_in_a_child(species[a], species[b], node, index)
+        duplication = shared > 0 or _is_duplication(mapping, species, side, int(a), int(b), index)
         losses = depth[mapping[a]] + depth[mapping[b]] - 2 * depth[node]
         sides.duplication[0, side] = duplication
         fewer = min(count[a], count[b])
@@ -237,6 +234,15 @@ def _label(sides: _Sides, index: SpeciesIndex, strays: float) -> None:
         sides.duplication[1, side] = shares_query | (not forgiven)
         cost[0, side] = cost[0, a] + cost[0, b] + duplication
         cost[1, side] = cost[1, a] + cost[1, b] + (shared > 0) * (1 + losses)
+
+
+@step
+def _is_duplication(mapping: Ints, species: Bits, clade: int, a: int, b: int, index: SpeciesIndex) -> bool:
+    node = mapping[clade]
+    duplication = (node == mapping[a]) | (node == mapping[b])
+    if index.degree[node] > 2 and duplication:
+        return _meet_in_a_child(species[a], species[b], node, index)
+    return bool(duplication)
 
 
 @step

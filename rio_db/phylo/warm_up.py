@@ -15,7 +15,7 @@ from rio_db.phylo import (
     joining,
     joining_small,
     local_scores,
-    partings,
+    mending,
     progressive,
     relations,
     rooting,
@@ -36,7 +36,7 @@ def _root() -> None:
     index, _ = species.merge_genes(index, _LEAVES, _LEAVES, len(_LEAVES))
     paper, _ = rooting.reconcile(*_TREES, index)
     relations.count_relations(paper, _LEAVES[-1:], k=2)
-    partings.partings(rooting.rootings(*_TREES, index), _LEAVES[-1:])
+    mending.mend(*_TREES, index)
 
 
 def _estimate() -> None:
@@ -53,7 +53,7 @@ def _join(leaves: int) -> Ints:
 
 PARTS: dict[str, tuple[Callable[[], object], list[ModuleType]]] = {  # dealt in turn, they make even shares
     "distances": (_estimate, [distances]),
-    "rooting": (_root, [species, rooting, relations, partings]),
+    "rooting": (_root, [species, rooting, relations, mending]),
     "small trees": (lambda: consensus.tree_support(_join(5)), [joining_small, consensus]),
     "large trees": (lambda: _join(joining.SMALL + 1), [joining]),
     "alignment": (

@@ -173,10 +173,15 @@ class SpeciesTree:
         ]
         return f" Did you mean {' or '.join(names)}?" if names else ""
 
+    def named_ancestor(self, species_ids: Iterable[int]) -> SpeciesNode:
+        """The narrowest named clade with these species, short of the whole tree; or else the narrowest."""
+        narrowest = self.common_ancestor(species_ids)
+        above = (self.nodes[node] for node in reversed(self.lineage(narrowest.id)[1:]))
+        return next((node for node in above if node.name), narrowest)
+
     def clade_name(self, species_ids: Iterable[int]) -> str | None:
-        """Of the narrowest named clade that holds these species, short of the whole tree."""
-        above = reversed(self.lineage(self.common_ancestor(species_ids).id)[1:])
-        return next(filter(None, (self.nodes[node].name for node in above)), None)
+        named = self.named_ancestor(species_ids)
+        return named.name if named.parent_id else None
 
     def species_in(self, clade: SpeciesNode) -> list[int]:
         return [leaf.id for leaf in self.leaves if clade.id in self.lineage(leaf.id)]

@@ -24,7 +24,9 @@ def test_graded_trees_call_what_whole_trees_do(monkeypatch):
     monkeypatch.setattr(gene_trees, "TREE_SIZE", 24)
     for size in 256, 24:
         monkeypatch.setattr(gene_trees, "_GRADED_FROM", size)
-        clean = gene_trees.all_partings(sequences, species, star, np.arange(48, dtype=np.int32)).clean
+        clean = np.zeros((48, 48))
+        for own in gene_trees.all_partings(sequences, species, star, np.arange(48, dtype=np.int32)):
+            clean[own.genes] += own.mean(own.partings.shared == 0, of_twins=1)
         assert ((clean + clean.T > 1) == expected).all()
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from operator import attrgetter
+from typing import NamedTuple
 
 from sqlalchemy import Connection
 
@@ -32,6 +33,19 @@ class ComparedProtein:
     relations: list[int]
 
 
+class PartPair(NamedTuple):
+    """A row of the table `part_pair`."""
+
+    family: int
+    protein_id: int
+    other_id: int
+    confidence: float
+    relation: int
+    is_fused: bool
+    part_start: int
+    part_end: int
+
+
 def single_domains(
     connection: Connection, protein_ids: list[int], family_ids: list[int]
 ) -> list[SingleDomain]:
@@ -51,6 +65,11 @@ def add_proteins(connection: Connection, comparison_id: int, proteins: Iterable[
     rows = ((comparison_id, *values) for values in map(attrgetter(*columns), proteins))
     types = "int4 int8 int4 int8 int8 int8[] float4[] int2[]"
     copy_rows(connection, f"store.compared_protein (comparison_id, {', '.join(columns)})", rows, types)
+
+
+def add_part_pairs(connection: Connection, comparison_id: int, pairs: Iterable[PartPair]) -> None:
+    rows = ((comparison_id, *pair) for pair in pairs)
+    copy_rows(connection, "store.part_pair", rows, types="int4 int4 int8 int8 float4 int2 bool int4 int4")
 
 
 def number_groups(connection: Connection, comparison_id: int) -> None:

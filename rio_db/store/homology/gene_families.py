@@ -1,14 +1,17 @@
 """The genes of a comparison or a load, and the families that they form."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from psycopg.types.range import Range
 from sqlalchemy import Connection
 
 from rio_db.store.statements import copy_rows, execute, execute_binary, scalar, stream_binary
+
+Stretches = list[tuple[int, int] | None]
 
 
 class ProteomeGenes(NamedTuple):
@@ -23,8 +26,10 @@ class ProteomeGenes(NamedTuple):
 class GeneFamily:
     number: int
     protein_ids: list[int]
-    sequences: list[str]
+    sequences: list[str]  # of a fused protein, only the stretch that belongs here
     run_ids: NDArray[np.int32]  # of each gene
+    offsets: Mapping[int, int] = field(default_factory=dict)  # by a fused one's place: where that starts
+    guests: int = 0  # the last so many have their home in another family
 
 
 def genes(connection: Connection, owner_id: int) -> Iterator[ProteomeGenes]:
@@ -46,10 +51,19 @@ def sequences(connection: Connection, protein_ids: list[int]) -> list[str]:
     return [row[0] for row in execute_binary(connection, sql, ids=protein_ids)]
 
 
-def add(connection: Connection, owner_id: int, families: Iterable[tuple[list[int], bool]]) -> None:
-    """Each one's proteins, and whether it is split. They are numbered from 0."""
-    rows = ((owner_id, number, *family) for number, family in enumerate(families))
-    copy_rows(connection, "store.gene_family", rows, types="int4 int4 int8[] bool")
+def add(
+    connection: Connection, owner_id: int, families: Iterable[tuple[list[int], bool, Stretches | None, int]]
+) -> None:
+    """As the table has them. They are numbered from 0."""
+    rows = (
+        (owner_id, number, ids, is_split, _ranges(stretches), guests)
+        for number, (ids, is_split, stretches, guests) in enumerate(families)
+    )
+    copy_rows(connection, "store.gene_family", rows, types="int4 int4 int8[] bool int4range[] int4")
+
+
+def _ranges(stretches: Stretches | None) -> list[Range[int] | None] | None:
+    return [Range(*own) if own else None for own in stretches] if stretches else None
 
 
 def count(connection: Connection, owner_id: int) -> int:
@@ -58,14 +72,29 @@ def count(connection: Connection, owner_id: int) -> int:
 
 def read(connection: Connection, owner_id: int, numbers: Sequence[int]) -> list[GeneFamily]:
     sql = """
-        SELECT f.number, f.protein_ids, genes.*
+        SELECT f.number, f.protein_ids, genes.*, f.stretches, f.guests
         FROM store.gene_family f CROSS JOIN LATERAL (
             SELECT array_agg(replace(p.sequence, '-', '') ORDER BY place), array_agg(p.run_id ORDER BY place)
             FROM unnest(f.protein_ids) WITH ORDINALITY AS own (id, place) JOIN store.protein p USING (id)
         ) genes
         WHERE f.owner_id = :id AND f.number = ANY (CAST(:numbers AS integer[])) ORDER BY f.number"""
     rows = execute_binary(connection, sql, id=owner_id, numbers=list(numbers))
-    return [GeneFamily(number, ids, texts, np.array(runs, np.int32)) for number, ids, texts, runs in rows]
+    return [_cut(*row) for row in rows]
+
+
+def _cut(
+    number: int,
+    ids: list[int],
+    texts: list[str],
+    runs: list[int],
+    stretches: list[Range[int] | None] | None,
+    guests: int,
+) -> GeneFamily:
+    offsets = {}
+    for place, own in enumerate(stretches or ()):
+        if own:
+            texts[place], offsets[place] = texts[place][own.lower : own.upper], own.lower or 0
+    return GeneFamily(number, ids, texts, np.array(runs, np.int32), offsets, guests)
 
 
 def most_widespread(connection: Connection, comparison_id: int, most: int) -> list[int]:

@@ -23,12 +23,10 @@ from rio_db.store.statements import execute, fetch, scalar, stream_binary
 _GROUPS_AT_ONCE = 1000
 _GENES = """
     SELECT r.name, p.name, p.description, length(p.sequence), g.name, ARRAY(
-        SELECT json_build_array(s.name, q.name, q.description, confidence, relation)
-        FROM store.compared_protein list,
-             unnest(other_ids, confidences, relations) pair (id, confidence, relation)
-        JOIN store.protein q USING (id) JOIN store.run s ON s.id = q.run_id
-        WHERE (list.protein_id, list.comparison_id) = (coalesce(own.alike_id, p.id), :id)
-          AND confidence >= :least AND s.id <> r.id
+        SELECT json_build_array(s.name, q.name, q.description, confidence, relation,
+                                is_fused, part_start, part_end)
+        FROM store.pairs_of(own) JOIN store.protein q ON q.id = other_id JOIN store.run s ON s.id = q.run_id
+        WHERE confidence >= :least AND s.id <> r.id
         ORDER BY s.name COLLATE "C", confidence DESC, q.position)
     FROM store.compared_run c
     JOIN store.run r ON r.id = c.run_id
@@ -121,13 +119,34 @@ def _gene(
     description: str,
     length: int,
     group: str | None,
-    pairs: list[tuple[str, str, str, int, int]],
+    pairs: list[tuple[str, str, str, int, int, bool | None, int, int]],
 ) -> ComparedGene:
     orthologs = [
-        ComparedOrtholog(other_run, other, text, float(confidence), PAIRINGS[kind - 1])
-        for other_run, other, text, confidence, kind in pairs
+        ComparedOrtholog(
+            other_run,
+            other,
+            text,
+            float(confidence),
+            PAIRINGS[kind - 1],
+            part=(start, end) if is_fused else None,
+            other_part=(start, end) if is_fused is False else None,
+        )
+        for other_run, other, text, confidence, kind, is_fused, start, end in pairs
     ]
     return ComparedGene(run, name, description, length, group, orthologs)
+
+
+def common_family(
+    connection: Connection, comparison_id: int, one: ComparedGene, other: ComparedGene
+) -> tuple[list[int], int | None]:
+    """Their proteins' ids, and the home of either in which the other is too."""
+    sql = """SELECT p.id FROM store.run r JOIN store.protein p ON p.run_id = r.id
+             WHERE r.name = :run AND p.name = :name"""
+    ids = [scalar(connection, sql, run=gene.run, name=gene.protein) for gene in (one, other)]
+    sql = """SELECT min(number) FROM store.compared_protein JOIN store.gene_family
+               ON (owner_id, number) = (comparison_id, family) AND protein_ids @> CAST(:ids AS bigint[])
+             WHERE comparison_id = :id AND protein_id = ANY (CAST(:ids AS bigint[]))"""
+    return ids, scalar(connection, sql, id=comparison_id, ids=ids)
 
 
 def family_of(connection: Connection, comparison_id: int, group: str) -> int:

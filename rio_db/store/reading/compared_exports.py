@@ -80,16 +80,27 @@ class ComparisonReader:
         return dict(zip(protein_ids, gene_families.sequences(self._connection, protein_ids), strict=True))
 
     def related(self, by_family: bool = False) -> Iterator[RelatedGene]:
-        """In the order of the genes, or family by family."""
-        sql = f"""SELECT p.id, own.family, g.name, list.other_ids, list.confidences, list.relations
+        """In the order of the genes, or family by family, and then without the pairs between two families."""
+        sql = f"""SELECT p.id, own.family, g.name, list.other_ids || part.ids,
+                         list.confidences || part.confidences, list.relations || part.relations
                   FROM store.compared_protein own
                   JOIN store.run_protein p ON p.id = own.protein_id
                   JOIN store.compared_run c USING (comparison_id, run_id)
                   LEFT JOIN store.orthogroup g USING (comparison_id, leader_id)
-                  JOIN LATERAL (SELECT * FROM store.compared_protein
-                                WHERE (protein_id, comparison_id) = (coalesce(own.alike_id, p.id), :id)) list
-                    ON :least <= ANY (list.confidences)
-                  WHERE own.comparison_id = :id ORDER BY {"own.family, " * by_family}c.position, p.position"""
+                  CROSS JOIN LATERAL (
+                      SELECT * FROM store.compared_protein
+                      WHERE (protein_id, comparison_id) = (coalesce(own.alike_id, p.id), :id)) list
+                  CROSS JOIN LATERAL (
+                      SELECT array_agg(other_id ORDER BY home.family, other_id) AS ids,
+                             array_agg(confidence ORDER BY home.family, other_id) AS confidences,
+                             array_agg(relation ORDER BY home.family, other_id) AS relations
+                      FROM store.part_pair pair
+                      JOIN store.compared_protein home
+                        ON (home.protein_id, home.comparison_id) = (other_id, :id)
+                      WHERE (pair.protein_id, pair.comparison_id) = (p.id, :id)
+                        AND (home.family = own.family OR NOT :by_family)) part
+                  WHERE own.comparison_id = :id AND :least <= ANY (list.confidences || part.confidences)
+                  ORDER BY {"own.family, " * by_family}c.position, p.position"""
         genes = self.genes
 
         def record(
@@ -108,5 +119,5 @@ class ComparisonReader:
             ]
             return RelatedGene(genes[protein_id], family, group, partners)
 
-        found = stream(self._connection, record, sql, id=self._id, least=self._least)
+        found = stream(self._connection, record, sql, id=self._id, least=self._least, by_family=by_family)
         return (own for own in found if own.partners)

@@ -87,9 +87,15 @@ def orthology(connection: Connection, run: str, protein: str, domain: Domain) ->
 
 def protein_orthologs(connection: Connection, run: str, protein: str) -> list[ProteinOrtholog]:
     sql = f"""SELECT member_protein, member_accession, member_species, member_species_name, gene, description,
-                     confidence, relation, distance
+                     confidence, relation, distance, part_start, part_end, other_part_start, other_part_end
               FROM public.protein_orthologs WHERE {_PROTEIN} ORDER BY rank"""
-    return fetch(connection, ProteinOrtholog, sql, run=run, protein=protein)
+    return fetch(connection, _protein_ortholog, sql, run=run, protein=protein)
+
+
+def _protein_ortholog(*columns: Any) -> ProteinOrtholog:
+    *rest, start, end, other_start, other_end = columns
+    part, other_part = start and (start, end), other_start and (other_start, other_end)
+    return replace(ProteinOrtholog(*rest), part=part, other_part=other_part)
 
 
 def query_paralogy(connection: Connection, run: str, protein: str, domain: Domain) -> list[QueryParalogy]:
@@ -145,6 +151,28 @@ def totals(connection: Connection, run: str) -> Totals:
 def skip_reasons(connection: Connection, run: str) -> dict[str, int]:
     sql = """SELECT reason, count(*) FROM public.domain_summary WHERE run = :run AND reason IS NOT NULL
              GROUP BY reason ORDER BY count(*) DESC, reason"""
+    return {row[0]: row[1] for row in execute(connection, sql, run=run)}
+
+
+def standing(connection: Connection, run: str, protein: str) -> tuple[str | None, str | None]:
+    """Why it has no ortholog, and the far clade that it sits inside; each if that is so."""
+    sql = f"""SELECT (SELECT reason FROM public.without_orthologs WHERE {_PROTEIN}),
+                     (SELECT clade FROM public.foreign_proteins WHERE {_PROTEIN})"""
+    reason, clade = execute(connection, sql, run=run, protein=protein).one()
+    return reason, clade
+
+
+def without_orthologs(connection: Connection, run: str) -> dict[str, int]:
+    return _count_genes(connection, run, "without_orthologs", "reason")
+
+
+def foreign(connection: Connection, run: str) -> dict[str, int]:
+    return _count_genes(connection, run, "foreign_proteins", "clade")
+
+
+def _count_genes(connection: Connection, run: str, view: str, column: str) -> dict[str, int]:
+    sql = f"""SELECT {column}, count(*) FROM public.{view} WHERE run = :run AND is_primary
+              GROUP BY 1 ORDER BY 2 DESC, 1"""
     return {row[0]: row[1] for row in execute(connection, sql, run=run)}
 
 

@@ -9,7 +9,7 @@ from rio_db.store.statements import fetch
 
 
 def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
-    sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at, has_confidence
+    sql = """SELECT run, species, status, mode, k, excluded_species, file, created_at, has_confidence, method
              FROM public.runs WHERE CAST(:name AS text) IS NULL OR run = :name ORDER BY created_at, run"""
     return fetch(connection, RunInfo, sql, name=name)
 
@@ -17,7 +17,7 @@ def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
 def comparisons(connection: Connection, name: str | None = None) -> list[ComparisonInfo]:
     sql = """
         SELECT comparison, runs, own.species, coalesce(own.unplaced, '{}'), status, uses_species_tree,
-               created_at, split_families
+               created_at, split_families, method
         FROM public.comparisons CROSS JOIN LATERAL (
             SELECT array_agg(n.code ORDER BY place) AS species,
                    array_agg(DISTINCT n.code) FILTER (WHERE n.placement = :unplaced) AS unplaced

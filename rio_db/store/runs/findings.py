@@ -43,6 +43,7 @@ class Finding:
     queries: list[tuple[int, float, float, float]]  # analysis, ultra-paralog, subtree-neighbor, distance
     warnings: list[str]
     tree_support: float
+    host_id: int | None  # the far clade that the query sits in
 
 
 def write(connection: Connection, family_id: int, findings: Sequence[Finding]) -> None:
@@ -73,10 +74,11 @@ def write(connection: Connection, family_id: int, findings: Sequence[Finding]) -
         connection,
         """UPDATE store.analysis a
            SET top_ortholog = f.paper, top_overlap_ortholog = f.overlap, tree_support = f.tree,
-               warnings = string_to_array(f.warnings, ' '), top_confidence = f.confidence
+               warnings = string_to_array(f.warnings, ' '), top_confidence = f.confidence, host_id = f.host
            FROM unnest(CAST(:ids AS bigint[]), CAST(:paper AS float8[]), CAST(:overlap AS float8[]),
-                       CAST(:tree AS float8[]), CAST(:warnings AS text[]), CAST(:confidence AS float8[]))
-                AS f (id, paper, overlap, tree, warnings, confidence)
+                       CAST(:tree AS float8[]), CAST(:warnings AS text[]), CAST(:confidence AS float8[]),
+                       CAST(:hosts AS integer[]))
+                AS f (id, paper, overlap, tree, warnings, confidence, host)
            WHERE a.id = f.id""",
         ids=[found.analysis_id for found in findings],
         paper=tops[:, SUPPORTS.index("ortholog")].tolist(),
@@ -84,6 +86,7 @@ def write(connection: Connection, family_id: int, findings: Sequence[Finding]) -
         tree=[found.tree_support for found in findings],
         warnings=[" ".join(found.warnings) for found in findings],
         confidence=[None if f.confidences is None else float(f.confidences.max(initial=0)) for f in findings],
+        hosts=[found.host_id for found in findings],
     )
 
 

@@ -32,6 +32,12 @@ def read(connection: Connection, ids: Collection[int | None]) -> dict[int, Fores
     return {forest.id: forest for forest in fetch(connection, Forest, sql, ids=list(ids))}
 
 
+def methods(connection: Connection, run_id: int) -> list[int]:
+    sql = """SELECT DISTINCT t.method FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
+             JOIN store.forest t ON t.id = a.forest_id WHERE d.run_id = :run"""
+    return list(execute(connection, sql, run=run_id).scalars())
+
+
 def finish(connection: Connection, ids: Collection[int]) -> set[int]:
     """Mark forests finished. Returns those that no other run has finished in the meantime."""
     sql = """UPDATE store.forest SET finished = true

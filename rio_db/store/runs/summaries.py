@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from rio_db.store.runs.findings import Divergence
 from rio_db.store.statements import copy_rows, execute, execute_binary
 
 _GENES_AT_ONCE = 1000
+_CHOSEN = "d.run_id = :run AND coalesce(d.protein_id = ANY (CAST(:proteins AS bigint[])), true)"
+_MEMBER_COLUMNS = "family_id position id species_id number gene part start size protein_size of_proteomes"
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,16 @@ class DivergedDomain:
     divergence: Divergence
 
 
-@dataclass(frozen=True)
-class DomainPairs:
-    """Some genes' analysed domains, and their pairs with members."""
+class DomainPairs(NamedTuple):
+    """Some genes' analysed domains, each protein's from its start, and their pairs with members."""
 
     protein_ids: NDArray[np.int64]  # (domains,)
     genes: NDArray[np.int64]  # a number that a gene's isoforms share
+    starts: NDArray[np.int64]
+    ends: NDArray[np.int64]
+    protein_lengths: NDArray[np.int64]
+    family_ids: NDArray[np.int64]
+    is_foreign: NDArray[np.int64]  # 1 if it sits inside a far clade
     strengths: NDArray[np.float64]
     domain: NDArray[np.intp]  # (pairs,) a place in the above
     member: NDArray[np.intp]  # a place in `Members`
@@ -45,7 +52,11 @@ class Members:
     species_ids: NDArray[np.int32]
     protein: NDArray[np.int32]  # numbered from 0, in the order of their names
     gene: NDArray[np.int32]  # numbered from 0
-    share: NDArray[np.float32]  # of the residues that the run's families have of its protein
+    part: NDArray[np.int32]  # numbered from 0: all that its gene has of its clan or, with none, of its family
+    start: NDArray[np.int32]
+    size: NDArray[np.int32]
+    protein_size: NDArray[np.int32]  # the residues that the run's families have of its protein
+    of_proteome: NDArray[np.int32]  # 1 if the library has all of its species' genes
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,7 @@ class ProteinPairs:
     confidences: NDArray[np.float32]
     distances: NDArray[np.float32]
     relations: NDArray[np.int8]
+    parts: NDArray[np.int32]  # (pairs, 4): the ends of a fused query's stretch, and a fused member's; or 0
 
 
 def diverged_domains(connection: Connection, run_id: int) -> list[DivergedDomain]:
@@ -69,71 +81,88 @@ def diverged_domains(connection: Connection, run_id: int) -> list[DivergedDomain
     return [DivergedDomain(row[0], row[1], Divergence(*row[2:])) for row in rows]
 
 
-def members(connection: Connection, run_id: int) -> Members:
-    sql = """
+def members(connection: Connection, run_id: int, protein_ids: list[int] | None = None) -> Members:
+    """Of the whole run, or of these proteins.
+
+    A stretch that is in two families counts once. But if all of a protein's rows start at 1, their names may
+    not say where they are, and only those of one clan are taken to overlap.
+    """
+    sql = rf"""
         WITH paged AS MATERIALIZED (
-            SELECT m.id, m.family_id, m.position, m.species_id, m.protein_key,
-                   octet_length(m.residues) AS size
+            SELECT m.id, m.protein_key
             FROM (SELECT DISTINCT s.family_id, s.page
-                  FROM store.domain d JOIN store.support_page s USING (analysis_id)
-                  WHERE d.run_id = :run) s
+                  FROM store.domain d JOIN store.support_page s USING (analysis_id) WHERE {_CHOSEN}) s
             JOIN store.member m ON m.family_id = s.family_id AND m.position / 128 = s.page
-        ), whole AS MATERIALIZED (
-            SELECT protein_key,
-                   coalesce(sum(octet_length(residues)) FILTER (WHERE NOT is_isoform OR accession IS NULL),
-                            sum(octet_length(residues))) AS size,  -- UniProt's isoforms share their accession
-                   row_number() OVER (ORDER BY protein_key COLLATE "C") - 1 AS number,
-                   dense_rank() OVER (ORDER BY coalesce(min(gene_key), protein_key) COLLATE "C") - 1 AS gene
-            FROM store.member
+        ), own AS (
+            SELECT m.id, m.family_id, m.position, m.species_id, m.protein_key COLLATE "C", f.of_proteomes,
+                   m.gene_key COLLATE "C", coalesce(f.clan, f.id::text) COLLATE "C" AS clan,
+                   coalesce(substring(m.name FROM '/([0-9]{{1,8}})-[0-9]+$')::integer, 1) AS start,
+                   octet_length(m.residues) AS size, m.id IN (SELECT id FROM paged) AS is_paged
+            FROM store.member m JOIN store.family f ON f.id = m.family_id
             WHERE protein_key IN (SELECT protein_key FROM paged)
               AND family_id IN (SELECT unnest(family_ids) FROM store.run WHERE id = :run)
-            GROUP BY protein_key
+        ), placed AS (
+            SELECT *, greatest(0, start + size - greatest(start, max(start + size) OVER earlier)) AS further
+            FROM (SELECT *, max(start) OVER (PARTITION BY protein_key) AS last_start FROM own) own
+            WINDOW earlier AS (PARTITION BY protein_key, CASE last_start WHEN 1 THEN clan END
+                               ORDER BY start ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+        ), whole AS (
+            SELECT *, sum(further) OVER protein AS protein_size,
+                   coalesce(min(gene_key) OVER protein, protein_key) AS of_gene
+            FROM placed WINDOW protein AS (PARTITION BY protein_key)
         )
-        SELECT array_send(array_agg(family_id)), array_send(array_agg(position)), array_send(array_agg(id)),
-               array_send(array_agg(species_id)), array_send(array_agg(number::integer)),
-               array_send(array_agg(gene::integer)), array_send(array_agg((paged.size::real /
-               whole.size)::real))
-        FROM paged JOIN whole USING (protein_key) GROUP BY family_id"""
-    rows = execute_binary(connection, sql, run=run_id).fetchall()
-    kinds = "int4", "int4", "int4", "int4", "int4", "int4", "float4"
-    family, position, *rest = (from_arrays([row[i] for row in rows], kind) for i, kind in enumerate(kinds))
+        SELECT {", ".join(f"array_send(array_agg({column}::integer))" for column in _MEMBER_COLUMNS.split())}
+        FROM (SELECT *, dense_rank() OVER (ORDER BY protein_key) - 1 AS number,
+                     dense_rank() OVER (ORDER BY of_gene) - 1 AS gene,
+                     dense_rank() OVER (ORDER BY of_gene, clan) - 1 AS part
+              FROM whole WHERE is_paged) listed
+        GROUP BY family_id"""
+    rows = execute_binary(connection, sql, run=run_id, proteins=protein_ids).fetchall()
+    columns = range(len(_MEMBER_COLUMNS.split()))
+    family, position, *rest = (from_arrays([row[i] for row in rows], "int4") for i in columns)
     places = family.astype(np.int64) << 32 | position
     order = places.argsort()
     return Members(places[order], *(column[order] for column in rest))
 
 
-def domain_pairs(connection: Connection, run_id: int, known: Members, least: float) -> Iterator[DomainPairs]:
+def domain_pairs(
+    connection: Connection, run_id: int, known: Members, least: float, protein_ids: list[int] | None = None
+) -> Iterator[DomainPairs]:
     """The pairs with at least this confidence, a block of genes at a time."""
-    sql = f"""SELECT d.protein_id, {STRENGTH}, d.analysis_id, coalesce(p.primary_position, p.position) AS gene
+    sql = f"""SELECT d.protein_id, coalesce(p.primary_position, p.position) AS gene, d.domain_start,
+                     d.domain_end, length(p.sequence), f.id, a.host_id IS NOT NULL,
+                     {STRENGTH} AS strength, d.analysis_id
               FROM store.domain d JOIN store.analysis a ON a.id = d.analysis_id
               JOIN store.family f ON f.id = d.family_id JOIN store.protein p ON p.id = d.protein_id
-              WHERE d.run_id = :run AND a.top_confidence IS NOT NULL
+              WHERE {_CHOSEN} AND a.top_confidence IS NOT NULL
               ORDER BY gene, d.protein_id, d.domain_start, d.domain_end, f.name COLLATE "C" """
-    domains = execute(connection, sql, run=run_id).all()
-    protein_ids, genes = (np.array([row[column] for row in domains], np.int64) for column in (0, 3))
-    firsts = np.unique(genes, return_index=True)[1][::_GENES_AT_ONCE]
+    domains = execute(connection, sql, run=run_id, proteins=protein_ids).all()
+    firsts = np.unique([row.gene for row in domains], return_index=True)[1][::_GENES_AT_ONCE]
     sql = """SELECT domain - 1, (family_id::bigint << 32) + first_position, cardinality(places),
                     array_send(confidences), array_send(distances)
              FROM unnest(CAST(:ids AS bigint[])) WITH ORDINALITY AS asked (analysis_id, domain)
              JOIN store.support_page USING (analysis_id) WHERE :least <= ANY (confidences)"""
     for start, end in pairwise([*firsts.tolist(), len(domains)]):
         block = domains[start:end]
-        pages = execute_binary(connection, sql, ids=[row[2] for row in block], least=least).fetchall()
+        pages = execute_binary(
+            connection, sql, ids=[row.analysis_id for row in block], least=least
+        ).fetchall()
         domain, first, lines = np.array([page[:3] for page in pages], np.int64).reshape(-1, 3).T
         confidence, distance = (from_arrays([page[i] for page in pages], "float4") for i in (3, 4))
         member = np.arange(len(confidence)) + (
             known.places.searchsorted(first) - lines.cumsum() + lines
         ).repeat(lines)
         kept = confidence >= least
-        strengths = np.array([row[1] for row in block])
-        yield DomainPairs(
-            protein_ids[start:end],
-            genes[start:end],
-            strengths,
-            domain.repeat(lines)[kept],
-            member[kept],
-            confidence[kept],
-            distance[kept],
+        own = np.array([row[:-2] for row in block], np.int64).T
+        yield DomainPairs._make(
+            (
+                *own,
+                np.array([row.strength for row in block]),
+                domain.repeat(lines)[kept],
+                member[kept],
+                confidence[kept],
+                distance[kept],
+            )
         )
 
 
@@ -144,14 +173,14 @@ def replace(
     sql = "DELETE FROM store.protein_pairs USING store.protein p WHERE p.id = protein_id AND run_id = :run"
     execute(connection, sql, run=run_id)
     rows = (row for block in pairs for row in _rows(block))
-    copy_rows(connection, "store.protein_pairs", rows, types="int8 bytea bytea bytea bytea")
+    copy_rows(connection, "store.protein_pairs", rows, types="int8" + " bytea" * 5)
     sql = """UPDATE store.domain d SET novelty = new.novelty
              FROM unnest(CAST(:ids AS bigint[]), CAST(:novelties AS float8[])) AS new (id, novelty)
              WHERE d.id = new.id"""
     execute_binary(connection, sql, ids=list(novelty), novelties=list(novelty.values()))
 
 
-def _rows(pairs: ProteinPairs) -> Iterator[tuple[int | bytes, ...]]:
+def _rows(pairs: ProteinPairs) -> Iterator[tuple[int | bytes | None, ...]]:
     for number, protein_id in enumerate(pairs.protein_ids.tolist()):
         own = slice(*pairs.starts[number : number + 2])
         yield (
@@ -160,4 +189,5 @@ def _rows(pairs: ProteinPairs) -> Iterator[tuple[int | bytes, ...]]:
             to_array(pairs.confidences[own], "float4"),
             to_array(pairs.distances[own], "float4"),
             to_array(pairs.relations[own], "int2"),
+            to_array(pairs.parts[own].ravel(), "int4") if pairs.parts[own].any() else None,
         )
