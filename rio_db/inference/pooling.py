@@ -59,7 +59,7 @@ def evidence(blocks: Iterable[DomainPairs], members: Members) -> Iterator[Eviden
         np.minimum.at(nearest, members.gene[found.member], found.distance)
         np.add.at(partners, members.gene[found.member[_one_of_each(found.genes, found.best >= LIKELY)]], 1)
         matched.append((np.unique(block.protein_ids), found))
-    run = _Run(claims.bits, nearest, partners, np.minimum(np.bincount(members.protein, claims.taken), 1))
+    run = _Run(claims.bits, nearest, partners, claims.shared_out(members))
     while matched:
         yield _weigh(*matched.pop(), run, members)
 

@@ -46,10 +46,18 @@ class Claims(NamedTuple):
 
     bits: Singles  # by `Members.part`: the best score of any query with it
     taken: Singles  # by member: its share of its protein, if it is a likely ortholog of some whole query
+    takers: (
+        Floats  # (proteins, 2): of the genes that take some of it, the highest number, and minus the lowest
+    )
 
     @classmethod
     def none(cls, members: Members) -> "Claims":
-        return cls(*np.zeros((2, len(members.ids)), np.float32))
+        return cls(*np.zeros((2, len(members.ids)), np.float32), np.full((len(members.ids), 2), -np.inf))
+
+    def shared_out(self, members: Members) -> Floats:
+        """By protein: the share that whole queries of several genes match between them."""
+        taken = np.bincount(members.protein, self.taken, len(members.ids))
+        return np.where(self.takers.sum(axis=1) > 0, np.minimum(taken, 1), 0)
 
 
 def match(pairs: DomainPairs, members: Members, claims: Claims) -> Matches:
@@ -79,8 +87,10 @@ def match(pairs: DomainPairs, members: Members, claims: Claims) -> Matches:
     is_part = is_likely & (member_share >= WHOLE)[pair]
     parts = np.bincount(species[np.unique(place, return_index=True)[1]], _most(place, of_query * is_part))
     np.maximum.at(claims.bits, members.part[member], bits[pair].astype(np.float32))
+    takes = is_likely & (query_share >= WHOLE)[pair]
+    np.maximum.at(claims.taken, member[takes], of_member[takes].astype(np.float32))
     np.maximum.at(
-        claims.taken, member, (of_member * is_likely * (query_share >= WHOLE)[pair]).astype(np.float32)
+        claims.takers, members.protein[member[takes]], np.outer(pairs.genes[domain[takes]], [1.0, -1])
     )
 
     kinds = numbered(protein, pairs.family_ids)

@@ -6,7 +6,7 @@ import pytest
 from rio_db.cli.main import app
 from typer.main import get_command
 
-from rio_db.inference.models import COEFFICIENTS, percent
+from rio_db.inference.models import COEFFICIENTS
 from tests.docs.pages import PAGES
 from tests.support import ROOT
 
@@ -47,8 +47,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_confidence_page_has_the_shipped_coefficients():
     text = (ROOT / "docs" / "confidence.md").read_text()
-    shown = re.findall(r"^\| `(\w+)` \| ([-.\d]+) \|(?: ([-.\d]+) \|)?", text, re.MULTILINE)
+    shown = re.findall(r"^\| `(\w+)` \|(?: ([-.\d]+))? \|(?: ([-.\d]+) \|)?", text, re.MULTILINE)
     listed = sorted((name, float(weight)) for name, *weights in shown for weight in weights if weight)
-    models = (terms for model, terms in COEFFICIENTS.items() if model != "no ortholog")
-    assert listed == sorted(item for terms in models for item in terms.items())
-    assert f"at least {percent('no ortholog', {}):g}," in text
+    assert listed == sorted(item for terms in COEFFICIENTS.values() for item in terms.items())

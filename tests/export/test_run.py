@@ -109,12 +109,8 @@ def test_table_json_and_gff3_say_what_show_says(demo):
         supported = {
             m.member.partition("/")[0] for d in protein.domains for m in d.members if m.overlap_ortholog >= 50
         }
-        sure = [
-            (o.distance, o.protein)
-            for o in protein.orthologs
-            if o.confidence >= 90 and o.protein in supported
-        ]
-        assert not sure or row["best_ortholog"].startswith(min(sure)[1])
+        likely = [o.protein for o in protein.orthologs if o.confidence >= 50 and o.protein in supported]
+        assert row["best_ortholog"].partition("/")[0] == next(iter(likely), "")
         assert (
             not row["best_ortholog"]
             or min(float(row[f"best_ortholog_{v}"]) for v in ("support", "confidence")) >= 50

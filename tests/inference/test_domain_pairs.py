@@ -1,6 +1,8 @@
+import random
+
 import pytest
 
-from tests.orthology.subfamilies import HUMANS, ROWS, SPECIES, fasta
+from tests.orthology.subfamilies import HUMANS, ROWS, SPECIES, fasta, mutated
 from tests.support import file
 
 ORTHOLOGS = {(query, query.replace("HUMAN", other)) for query in HUMANS for other in SPECIES[1:]}
@@ -23,7 +25,8 @@ def test_orthologs_are_likely_and_paralogs_are_not(empty, tree_size, joint):
 def test_a_fragment_is_less_sure_than_the_member_that_it_follows(empty):
     rows = {name: row for name, row in ROWS.items() if name.startswith("S0_")}
     empty.load_families(fasta(rows | {"PIECE_RAT": ROWS["S0_ARATH"][:30].ljust(150, "-")}))
-    run = empty.annotate(file(ROWS["S0_HUMAN"]), name="r", species="HUMAN")
+    query = mutated(random.Random(1), ROWS["S0_HUMAN"], 0.45)  # too far for both to be certain
+    run = empty.annotate(file(query), name="r", species="HUMAN")
     found = {row.member: row for row in run.protein("query").domains[0].members}
     assert found["PIECE_RAT"].overlap_ortholog == found["S0_ARATH"].overlap_ortholog
     assert found["PIECE_RAT"].confidence < found["S0_ARATH"].confidence

@@ -73,3 +73,31 @@ def test_the_relation_counts_both_sides(db):
 def test_a_run_without_domains_or_orthologs_ends(db):
     run = annotate(db, plain=["MKWWWWWWWPPPPPHHHH"])
     assert (run.info().status, run.protein("plain").orthologs) == ("done", [])
+    assert db.sql("SELECT protein, reason FROM without_orthologs").rows == [("plain", "no domain")]
+
+
+def test_a_fused_protein_is_an_ortholog_of_each_part_and_says_which_stretch(db):
+    run = annotate(db, fused=[ENZYME["S0_HUMAN"], SMALL["S0_HUMAN"], OTHER["S0_HUMAN"]])
+    found = likely(run, "fused")
+    assert found["ENZ_MOUSE"].part == pytest.approx((1, 250), abs=8)
+    assert found["ADAPT_MOUSE"].part == pytest.approx((261, 570), abs=8)
+
+
+def test_a_library_s_protein_is_fused_if_two_genes_have_its_parts(empty):
+    for name, rows, start in ("Enzyme", ENZYME, 1), ("Other", OTHER, 301):
+        empty.load_families(
+            fasta({f"BOTH_{g[3:]}/{start}-{start + 249}": row for g, row in rows.items()}, name)
+        )
+    run = annotate(empty, one=[ENZYME["S0_HUMAN"]], other=[OTHER["S0_HUMAN"]])
+    assert [likely(run, name)["BOTH_MOUSE"].other_part for name in ("one", "other")] == [(1, 250), (301, 550)]
+
+
+def test_domains_in_another_order_give_less(empty):
+    for name, rows, start in ("Enzyme", ENZYME, 1), ("Other", OTHER, 301):
+        empty.load_families(
+            fasta({f"BOTH_{g[3:]}/{start}-{start + 249}": row for g, row in rows.items()}, name)
+        )
+    parts = [ENZYME["S0_HUMAN"], OTHER["S0_HUMAN"]]
+    same, turned = (annotate(empty, name, p=parts[::step]) for name, step in (("same", 1), ("turned", -1)))
+    assert likely(same, "p")["BOTH_MOUSE"].confidence >= 90 > turned.explain("p", "BOTH_MOUSE").confidence
+    assert "not in the same order" in str(turned.explain("p", "BOTH_MOUSE").reasons)

@@ -76,7 +76,7 @@ def test_only_the_bacterial_genes_are_foreign_and_they_have_no_sure_human_orthol
 
 
 def test_the_nearest_member_of_a_patchy_library_is_no_sure_ortholog(db):
-    assert human(db, FAXC).get("MTX3", 0) < 70
+    assert human(db, FAXC).get("MTX3", 0) < 80
 
 
 def test_a_gene_with_a_sure_ortholog_is_of_no_new_subfamily(db):

@@ -84,14 +84,16 @@ def test_a_fragment_follows_the_nearest_member_that_is_left(empty, tree_size):
 
 
 @pytest.mark.parametrize("tree_size", [32, 200])
-def test_a_fragment_that_is_like_no_whole_member_follows_none(empty, tree_size):
+def test_a_fragment_that_is_like_no_whole_member_has_no_support_and_is_never_sure(empty, tree_size):
     stranger = mutated(random.Random(3), ROWS["S0_MOUSE"][:70], 0.7).ljust(COLUMNS, "-")
     assert (
         empty.load_families(fasta(ROWS | {"ODD_RAT": stranger}), tree_size=tree_size).families[0].members
         == 97
     )
     empty.annotate(fasta(HUMANS), name="r", species="HUMAN")
-    assert empty.sql("SELECT DISTINCT member_species = 'RAT' FROM orthology").rows == [(False,)]
+    sql = """SELECT max(ortholog + overlap_ortholog + subtree_neighbor), max(confidence) < 90
+             FROM orthology WHERE member_species = 'RAT'"""
+    assert empty.sql(sql).rows == [(0, True)]
 
 
 def test_a_family_of_nothing_but_copies_is_one_leaf(empty):

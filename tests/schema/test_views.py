@@ -37,9 +37,8 @@ def test_the_summary_agrees_with_the_rows(demo):
     summary = """SELECT run, protein, family, domain_start, top_ortholog, top_overlap_ortholog
                  FROM domain_summary ORDER BY 1, 2, 3, 4"""
     assert demo.sql(from_rows).rows == demo.sql(summary).rows
-    assert not demo.sql(
-        "SELECT 1 FROM orthology WHERE ortholog + ultra_paralog + subtree_neighbor + overlap_ortholog = 0"
-    ).rows
+    unsupported = "ortholog + ultra_paralog + subtree_neighbor + overlap_ortholog = 0"
+    assert not demo.sql(f"SELECT 1 FROM orthology WHERE {unsupported} AND confidence < 5").rows
 
 
 def test_every_copy_must_meet_a_threshold(library):

@@ -99,10 +99,12 @@ def test_malformed_json_is_the_client_s_error(client, body):
 
 def with_real_names(case):
     """Random names would only ever reach the 404."""
-    names = {"run": RUN, "protein": PROTEIN, "family": "Ldh_1_N", "clade": "Metazoa"}
+    names = {"run": RUN, "protein": PROTEIN, "family": "Ldh_1_N", "clade": "Metazoa", "other": "MDHM_HUMAN"}
     for name, value in (names | {"comparison": "demo", "orthogroup": "OG0000000"}).items():
         if isinstance(case.query, dict) and name in case.query and case.method == "GET":
             case.query[name] = value
+    if isinstance(case.query, dict) and "other" in case.query:
+        case.query.pop("comparison", None)
     if isinstance(case.body, dict):
         case.body |= {"fasta": PASTED, "species": "ARATH"}
 
