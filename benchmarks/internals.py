@@ -9,7 +9,8 @@ import pandas as pd
 
 import rio_db
 from benchmarks.tables import frame
-from rio_db.comparison.relate import aligned_genes, ask_library, lineages
+from rio_db.comparison.measure import aligned_genes, lineages
+from rio_db.comparison.relate import ask_library
 from rio_db.inference import domain_pairs, novelty, pooling
 from rio_db.inference.counting import relatives
 from rio_db.inference.gene_pairs import evidence

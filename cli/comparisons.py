@@ -1,12 +1,15 @@
 """The compare command, and what other commands print of a comparison."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+from rio_db import history_notes
 from rio_db.highlights import header_words, part
 from rio_db.plurals import plural
-from rio_db.results import ComparedGene, ComparisonReport, Orthogroup
+from rio_db.results import Clade, ComparedGene, ComparisonReport, Orthogroup
 
 from . import options
 from .printing import plain, print_first, print_table
@@ -22,6 +25,12 @@ def compare(
         Argument(metavar="FASTA_OR_FOLDER_OR_RUN...", help="A file becomes a run that is named by its stem."),
     ],
     name: Annotated[str, Option(metavar="COMPARISON", help="What to call this comparison.")],
+    species_tree: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own, with leaves named as the runs or their species.")
+    ] = None,
+    outgroup: Annotated[
+        list[str] | None, Option(metavar="RUN", help="Root the species tree by this. Repeat it for a clade.")
+    ] = None,
     gene_map: options.GeneMap = None,
     isoforms: options.Isoforms = True,
     wait: options.Wait = True,
@@ -33,11 +42,18 @@ def compare(
     walltime: options.Walltime = None,
     queue: options.Queue = None,
 ) -> None:
-    """Find the orthologs among your own proteomes. Needs no library. The same command again resumes."""
+    """Find the orthologs among your proteomes, and their history. The same command again resumes."""
     chosen = options.chosen_workers(workers, dask, cluster, max_jobs, memory, walltime, queue)
     with database() as db:
         comparison = db.compare(
-            proteomes, name=name, wait=wait, workers=chosen, gene_map=gene_map, isoforms=isoforms
+            proteomes,
+            name=name,
+            wait=wait,
+            workers=chosen,
+            gene_map=gene_map,
+            isoforms=isoforms,
+            species_tree=species_tree,
+            outgroup=outgroup or (),
         )
         if not wait:
             print(
@@ -45,8 +61,10 @@ def compare(
             )
             return
         fail_if_any(comparison.failures())
-        print_overview(comparison.report())
-    print("The views compared_orthologs and orthogroups have the results, and `rio-db export` writes them.")
+        print_overview(report := comparison.report())
+        print()
+        print_history(report)
+    print("See the views compared_orthologs, orthogroups and gene_events. `rio-db export` writes them.")
 
 
 def print_overview(report: ComparisonReport) -> None:
@@ -65,8 +83,39 @@ def print_overview(report: ComparisonReport) -> None:
     )
 
 
+def print_history(report: ComparisonReport) -> None:
+    if report.clades:
+        rows = (
+            [
+                branch + history_notes.label(own),
+                own.genes,
+                *((own.origins, own.duplications, own.losses) if own.parent else (None,) * 3),
+                *(share and round(share) for share in (own.support, own.concordance, own.completeness)),
+            ]
+            for own, branch in zip(report.clades, _branches(report.clades), strict=True)
+        )
+        print_table(
+            ["clade", "genes", "origins", "duplications", "losses", "support", "agree", "complete"], rows
+        )
+    for note in history_notes.notes(report):
+        print(plain(note))
+    print()
+
+
+def _branches(clades: list[Clade]) -> Iterator[str]:
+    """The lines that lead to each clade's name."""
+    last, below = {own.parent: own.name for own in clades}, {clades[0].name: ""}
+    yield ""
+    for own in clades[1:]:
+        before, is_last = below[own.parent or ""], last[own.parent] == own.name
+        below[own.name] = before + ("  " if is_last else "| ")
+        yield before + ("`-" if is_last else "|-")
+
+
 def print_report(report: ComparisonReport) -> None:
+    print_history(report)
     print_overview(report)
+    print(history_notes.pangenome(report))
     if len(report.proteomes) <= _WIDEST_MATRIX:
         print("\nThe orthogroups that each two proteomes share")
         print_table(["", *map(plain, report.comparison.runs)], ([p.run, *p.groups] for p in report.proteomes))

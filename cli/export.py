@@ -46,7 +46,7 @@ def export(
         Option(
             "--output",
             "-o",
-            help="A file (.xlsx for a workbook); for `orthologues` and `alignments`, a new folder.",
+            help="A file (.xlsx for a workbook); for the last three formats, a new folder.",
         ),
     ] = None,
     min_support: Annotated[
@@ -70,10 +70,11 @@ def export(
                 chosen.export(out, of_run, min_support=min_support, relation=relation or "overlap_ortholog")
         elif relation not in (None, "confidence"):
             raise rio_db.RioError("A comparison's orthologs have only a confidence. Leave out --relation.")
-        elif format == "orthologues" or format == "alignments":
+        elif format in get_args(choices.ComparisonFolder):
             if output is None or str(output) == "-":
                 raise rio_db.RioError(f"The format {format!r} has many files. Name a new folder with -o.")
-            count = write_folder(output, chosen.export_files(format, min_support=min_support))
+            files = chosen.export_files(cast(choices.ComparisonFolder, format), min_support=min_support)
+            count = write_folder(output, files)
             say(f"Wrote {plural(count, 'file')} into {output}.")
         else:
             with writing(output) as out:

@@ -15,7 +15,21 @@ from typer import Exit, Option, Typer
 
 from rio_db import RioError
 
-from . import comparisons, demo, export, library, query, report, runs, serve, server, show, status, trees
+from . import (
+    comparisons,
+    demo,
+    enrich,
+    export,
+    library,
+    query,
+    report,
+    runs,
+    serve,
+    server,
+    show,
+    status,
+    trees,
+)
 from .printing import say
 
 _ECHO_SECONDS = 1
@@ -41,6 +55,7 @@ for command in (
     runs.delete,
     show.show,
     report.report,
+    enrich.enrich,
     query.sql,
     export.call,
     export.export,

@@ -24,7 +24,7 @@ def report(
     ] = None,
     output: Annotated[Path | None, Option("--output", "-o", help="Write it as one HTML page.")] = None,
 ) -> None:
-    """Count a run's proteins with an ortholog, a name or a function; or what compared proteomes share."""
+    """Count a run's proteins with an ortholog, a name or a function; or draw a comparison's history."""
     with database() as db:
         chosen = run_or_comparison(db, run)
         if ignore_clade and isinstance(chosen, rio_db.Comparison):

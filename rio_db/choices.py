@@ -11,9 +11,14 @@ SortKey = Literal[
 Relation = Literal["overlap_ortholog", "ortholog", "super_ortholog", "confidence"]
 TreeFormat = Literal["svg", "nhx", "phyloxml", "newick"]
 ExportFormat = Literal["annotations", "pairs", "jsonl", "orthoxml", "gaf", "gff3", "eggnog", "emapper"]
-ComparisonFile = Literal["orthogroups", "gene-counts", "pairs", "qfo", "orthoxml"]
-ComparisonFolder = Literal["orthologues", "alignments"]
+Figure = Literal["species-tree-svg", "sharing-svg"]
+ComparisonFile = Literal[
+    "orthogroups", "gene-counts", "pairs", "qfo", "orthoxml", "species-tree", "clade-groups", "events", Figure
+]
+ComparisonFolder = Literal["orthologues", "alignments", "gene-trees"]
 ComparisonFormat = Literal[ComparisonFile, ComparisonFolder]
+Event = Literal["origin", "duplication", "loss"]
+RootedBy = Literal["outgroup", "given tree", "stored tree", "duplications", "branch lengths", "nothing"]
 GroupKind = Literal["all", "core", "single-copy", "specific"]
 ProteinKind = Literal[
     "all", "annotated", "domain", "ortholog", "name", "ec", "go", "new_subfamily", "no_ortholog", "no_domain"

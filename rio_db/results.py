@@ -6,9 +6,10 @@ Confidence and novelty are estimated chances, in percent. They are None in runs 
 from collections.abc import Container
 from dataclasses import astuple, dataclass, field, replace
 from datetime import datetime
+from shlex import quote
 from typing import Any, Literal
 
-from rio_db.choices import Pairing
+from rio_db.choices import Event, Pairing, RootedBy
 from rio_db.plurals import listed
 
 LIKELY = 50
@@ -146,6 +147,22 @@ class ComparisonInfo:
     created_at: datetime
     split_families: int = 0  # gene families that were too full for some genes that belong in them
     method: int | None = None  # which search and models gave its values
+    rooted_by: RootedBy | None = None  # None until it has a species tree, or if an earlier release made it
+
+    @property
+    def no_history(self) -> str | None:
+        """Why it has no species tree, clades' groups and events, and what to do about that."""
+        if self.status in ("pending", "running"):
+            return f"Comparison {self.name!r} is not finished, so it has no species tree yet. Wait for it."
+        if self.rooted_by:
+            return None
+        name, new = quote(self.name), quote(f"{self.name}-2")
+        if self.status == "failed":
+            return f"Comparison {self.name!r} failed before it had a species tree. Try `rio-db retry {name}`."
+        return (
+            f"An earlier release made comparison {self.name!r}, so it has no species tree, clades' groups or "
+            f"events. `rio-db compare {name} --name {new}` makes them, and leaves this one as it is."
+        )
 
     @property
     def assumptions(self) -> list[str]:
@@ -448,12 +465,87 @@ class ComparedProteome:
 
 
 @dataclass(frozen=True)
+class Clade:
+    """A row of the view `clades`. The events are those of the branch that leads to it, from 50 up."""
+
+    name: str  # a leaf's is its run's
+    parent: str | None
+    runs: list[str]
+    taxon: str | None
+    length: float | None
+    support: float | None  # the root's is the chance that it is in its place
+    concordance: float | None  # the share of the genes with a say that agree
+    dissent: float | None  # the chance that the genes are for another clade in its place
+    genes: int
+    origins: int
+    duplications: int
+    losses: int
+    completeness: float | None  # of a proteome
+    loss_trust: float  # the share of its losses, in percent, that no poor assembly explains
+
+
+@dataclass(frozen=True)
+class GeneEvent:
+    """A row of the view `gene_events`."""
+
+    clade: str
+    orthogroup: str | None
+    event: Event
+    confidence: float
+    run: str
+    protein: str  # one that descends from the new gene or, for a loss, from its sister
+    description: str
+
+
+@dataclass(frozen=True)
+class Sharing:
+    """How many orthogroups just these proteomes have."""
+
+    runs: list[str]
+    groups: int
+
+
+@dataclass(frozen=True)
+class Pangenome:
+    """Orthogroups, by the share of the proteomes that have them."""
+
+    core: int = 0  # 95% or more
+    shell: int = 0
+    cloud: int = 0  # under 15%, or one alone
+
+
+@dataclass(frozen=True)
+class EnrichedTerm:
+    term: str
+    name: str | None
+    aspect: str | None
+    found: int  # of the chosen, those with the term
+    chosen: int  # genes or groups with any GO term
+    with_term: int  # the same two, of all that could have been chosen
+    background: int
+    p: float  # by Fisher's exact test, one-sided
+    corrected_p: float  # by Benjamini and Hochberg's method
+
+    @property
+    def is_significant(self) -> bool:
+        return self.corrected_p <= 0.05
+
+    @property
+    def fold(self) -> float:
+        return self.found * self.background / (self.chosen * self.with_term)
+
+
+@dataclass(frozen=True)
 class ComparisonReport:
     comparison: ComparisonInfo
     proteomes: list[ComparedProteome]
     orthogroups: int
     core: int  # the groups that every proteome is in
     single_copy: int  # those of them with one protein of each
+    clades: list[Clade] = field(default_factory=list)  # in preorder; none while `no_history` says why
+    pangenome: Pangenome = Pangenome()
+    sharing: list[Sharing] = field(default_factory=list)  # the sets with the most groups
+    patchy: int = 0  # groups that one transfer explains far better than losses
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,13 @@ SELECT c.name AS comparison, own.runs,
             WHEN j.unfinished > 0 THEN 'pending'
             ELSE 'done'
        END AS status,
-       c.is_rooted AS uses_species_tree,  -- false if the place of one of its species is unknown
+       c.is_rooted OR o.method >= 3 AS uses_species_tree,  -- false if an earlier release knew no place for one of its species
        c.versions, c.created_at,
        o.method,  -- it rises with any change to what a comparison finds
        o.mmseqs,  -- the version that searched; method 1 has it among the versions
        cardinality(c.family_ids) AS library_families,  -- those that it consults
-       (SELECT count(*) FROM store.gene_family WHERE owner_id = c.id AND is_split) AS split_families
+       (SELECT count(*) FROM store.gene_family WHERE owner_id = c.id AND is_split) AS split_families,
+       (SELECT rooted_by FROM store.clade WHERE comparison_id = c.id AND number = 0)  -- null if it has no species tree
 FROM store.comparison c
 JOIN store.owner o USING (id)
 CROSS JOIN LATERAL (
@@ -69,11 +70,13 @@ CROSS JOIN LATERAL store.pairs_of(own) pair
 JOIN store.protein q ON q.id = pair.other_id AND q.run_id <> p.run_id
 JOIN store.run s ON s.id = q.run_id;
 
--- One row for each protein in a group. Two proteins of a group need not be orthologs of each other.
+-- One row for each protein in a group of the root. Two proteins of a group need not be orthologs of each other.
 CREATE OR REPLACE VIEW public.orthogroups AS
 SELECT c.name AS comparison, g.name AS orthogroup, r.name AS run, p.name AS protein, p.description,
        (SELECT is_split FROM store.gene_family WHERE owner_id = c.id AND number = own.family)
-           AS is_split  -- its family was too large for one, so another group may hold some of its genes
+           AS is_split,  -- its family was too large for one, so another group may hold some of its genes
+       g.is_patchy,  -- one transfer explains it far better than losses
+       own.memberships[1]::real AS confidence
 FROM store.orthogroup g
 JOIN store.comparison c ON c.id = g.comparison_id
 JOIN store.compared_protein own USING (comparison_id, leader_id)
@@ -87,3 +90,47 @@ FROM store.orthogroup g
 JOIN store.comparison c ON c.id = g.comparison_id
 JOIN store.compared_run own USING (comparison_id)
 JOIN store.run r ON r.id = own.run_id;
+
+-- One row for each node of a comparison's species tree. The events that it counts are those from 50 up.
+CREATE OR REPLACE VIEW public.clades AS
+SELECT c.name AS comparison, n.name AS clade, above.name AS parent, n.support, n.concordance, n.length, n.genes,
+       n.origins, n.duplications, n.losses, n.completeness, n.taxon,
+       ARRAY(SELECT name FROM store.clade WHERE comparison_id = c.id AND run_id IS NOT NULL
+             AND n.number = ANY (path || number) ORDER BY number) AS runs,
+       n.dissent
+FROM store.clade n
+JOIN store.comparison c ON c.id = n.comparison_id
+LEFT JOIN store.clade above ON (above.comparison_id, above.number) = (c.id, n.path[cardinality(n.path)]);
+
+-- One row for each protein of an orthogroup, and each inner clade above it.
+CREATE OR REPLACE VIEW public.clade_groups AS
+SELECT c.name AS comparison, n.name AS clade,
+       CASE n.number WHEN 0 THEN g.name ELSE concat_ws('.', g.name, n.name, abs(own.clade_groups[level])) END AS clade_group,
+       g.name AS orthogroup, leaf.name AS run, p.name AS protein, own.memberships[level]::real AS confidence
+FROM store.clade n
+JOIN store.comparison c ON c.id = n.comparison_id
+CROSS JOIN LATERAL (SELECT cardinality(n.path) + 1 AS level) own_level
+JOIN store.clade leaf ON leaf.comparison_id = c.id AND leaf.path[level] = n.number
+JOIN store.protein p ON p.run_id = leaf.run_id
+JOIN store.compared_protein own ON (own.protein_id, own.comparison_id) = (p.id, c.id)
+JOIN store.orthogroup g ON (g.comparison_id, g.leader_id) = (c.id, own.leader_id);
+
+-- Not public: the events, with their groups and their discounted confidence.
+CREATE OR REPLACE VIEW store.discounted_event AS
+SELECT e.comparison_id, e.clade, e.protein_id, e.event, g.name AS orthogroup,
+       floor(e.confidence * CASE e.event WHEN 'loss' THEN n.loss_trust ELSE 1 END)::real AS confidence
+FROM store.gene_event e
+JOIN store.clade n ON (n.comparison_id, n.number) = (e.comparison_id, e.clade)
+LEFT JOIN store.compared_protein own ON (own.protein_id, own.comparison_id) = (e.protein_id, e.comparison_id)
+LEFT JOIN store.orthogroup g ON (g.comparison_id, g.leader_id) = (e.comparison_id, own.leader_id);
+
+-- One row for each event on the branch that leads to a clade. A gene that is in no group has an origin too.
+CREATE OR REPLACE VIEW public.gene_events AS
+SELECT c.name AS comparison, n.name AS clade, e.orthogroup, e.event, e.confidence,
+       r.name AS run, p.name AS protein,  -- one that descends from the new gene or, for a loss, from its sister
+       p.description
+FROM store.discounted_event e
+JOIN store.comparison c ON c.id = e.comparison_id
+JOIN store.clade n ON (n.comparison_id, n.number) = (c.id, e.clade)
+JOIN store.protein p ON p.id = e.protein_id
+JOIN store.run r ON r.id = p.run_id;

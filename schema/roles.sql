@@ -37,6 +37,8 @@ GRANT INSERT, DELETE ON store.call TO rio_worker;                               
 GRANT INSERT, UPDATE, DELETE ON store.artifact TO rio_worker;                      -- from sort to number
 GRANT INSERT ON store.gene_family, store.compared_protein TO rio_worker;           -- group, relate
 GRANT INSERT ON store.part_pair TO rio_worker;                                     -- relate
+GRANT INSERT, UPDATE, DELETE ON store.clade TO rio_worker;                         -- measure, number
+GRANT INSERT, DELETE ON store.gene_event TO rio_worker;                            -- relate, number
 GRANT INSERT, DELETE ON store.orthogroup TO rio_worker;                            -- number
 GRANT DELETE ON store.job, store.gene_family TO rio_worker;                        -- starting a comparison over,
 GRANT UPDATE (method, mmseqs) ON store.owner TO rio_worker;                        -- if another method began it

@@ -446,18 +446,20 @@ CREATE INDEX ON store.artifact (inputs);
 CREATE TABLE store.comparison (
     id            integer PRIMARY KEY REFERENCES store.owner ON DELETE CASCADE,
     name          text NOT NULL UNIQUE CHECK (name <> ''),  -- no run has the same
-    species_tree  integer[] NOT NULL,  -- of its proteomes: each node's parent, in preorder from 0
-    is_rooted     boolean NOT NULL,    -- false if a species' place is unknown, so that the tree is a star
+    species_tree  integer[] NOT NULL,  -- as far as it was given: each node's parent, in preorder from 0
+    is_rooted     boolean NOT NULL,    -- false if an earlier release read the gene trees by a star
     family_ids    integer[] NOT NULL,  -- those of the library that it consults: all of its runs have them
     versions      jsonb NOT NULL,
-    created_at    timestamptz NOT NULL DEFAULT now()
+    created_at    timestamptz NOT NULL DEFAULT now(),
+    sides_from    text CHECK (sides_from IN ('outgroup', 'given tree', 'stored tree'))  -- of `compared_run.side`
 );
 
 CREATE TABLE store.compared_run (
     comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,
     run_id         integer NOT NULL REFERENCES store.run,
     position       integer NOT NULL CHECK (position >= 0),  -- in the order of the runs' names
-    leaf           integer NOT NULL,                        -- of the comparison's species tree
+    leaf           integer NOT NULL,                        -- of the given species tree
+    side           integer,                                 -- of the root, if that is known
     PRIMARY KEY (comparison_id, run_id),
     UNIQUE (comparison_id, position)
 );
@@ -474,6 +476,9 @@ CREATE TABLE store.compared_protein (
     other_ids      bigint[] NOT NULL,
     confidences    real[] NOT NULL CHECK (0 <= ALL (confidences) AND 100 >= ALL (confidences)),
     relations      smallint[] NOT NULL,  -- 1:1, 1:n, n:1 or n:m, counted from 1
+    -- For each clade above it: which of its orthogroup's groups there it is in, from 1; negative before its origin.
+    clade_groups   smallint[],
+    memberships    smallint[] CHECK (cardinality(memberships) = cardinality(clade_groups)),  -- their confidences
     PRIMARY KEY (protein_id, comparison_id),
     FOREIGN KEY (comparison_id, family) REFERENCES store.gene_family ON DELETE CASCADE,
     CHECK (cardinality(other_ids) = ALL (ARRAY[cardinality(confidences), cardinality(relations)]))
@@ -503,9 +508,47 @@ CREATE TABLE store.orthogroup (
     name           text NOT NULL,  -- OG0000000 is the largest
     leader_id      bigint NOT NULL,
     copies         integer[] NOT NULL,  -- how many proteins each run has in it
+    is_patchy      boolean,  -- one transfer explains it far better than losses
     PRIMARY KEY (comparison_id, name),
     UNIQUE (comparison_id, leader_id)
 );
+
+-- A node of a comparison's species tree.
+CREATE TABLE store.clade (
+    comparison_id  integer NOT NULL REFERENCES store.comparison ON DELETE CASCADE,
+    number         integer NOT NULL,    -- in preorder, from 0
+    path           integer[] NOT NULL,  -- the clades above it, from the root
+    name           text NOT NULL,
+    run_id         integer REFERENCES store.run,  -- of a leaf
+    taxon          text,
+    length         real,
+    support        real CHECK (support BETWEEN 0 AND 100),
+    concordance    real CHECK (concordance BETWEEN 0 AND 100),
+    dissent        real CHECK (dissent BETWEEN 0 AND 100),  -- the chance that the genes are for another clade
+    rooted_by      text CHECK ((rooted_by IS NULL) = (number > 0)),
+    -- The rest is known once the groups are numbered.
+    genes          integer,
+    origins        integer,
+    duplications   integer,
+    losses         integer,
+    completeness   real CHECK (completeness BETWEEN 0 AND 100),
+    loss_trust     real NOT NULL DEFAULT 1 CHECK (loss_trust BETWEEN 0 AND 1),  -- the share that no poor assembly explains
+    PRIMARY KEY (comparison_id, number),
+    UNIQUE (comparison_id, name)
+);
+
+-- On the branch that leads to a clade.
+CREATE TABLE store.gene_event (
+    comparison_id  integer NOT NULL,
+    clade          integer NOT NULL,
+    protein_id     bigint NOT NULL,  -- one that descends from the new gene or, for a loss, from its sister
+    event          text NOT NULL CHECK (event IN ('origin', 'duplication', 'loss')),
+    confidence     real NOT NULL CHECK (confidence BETWEEN 0 AND 100),  -- before a loss is discounted
+    is_transfer    boolean NOT NULL,  -- an origin that stands in place of many losses
+    FOREIGN KEY (comparison_id, clade) REFERENCES store.clade ON DELETE CASCADE
+);
+CREATE INDEX ON store.gene_event (comparison_id, clade, event);
+CREATE INDEX ON store.gene_event (protein_id);
 
 -- The queue ----------------------------------------------------------------------------------------------
 

@@ -1,6 +1,6 @@
 """The orthologs among several proteomes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO, get_args
 
@@ -9,20 +9,25 @@ from sqlalchemy import Connection
 from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, RioError
+from rio_db.formats.text import Source
+from rio_db.listings import Page
 from rio_db.results import (
     LIKELY,
+    Clade,
     ComparedGene,
     ComparisonInfo,
     ComparisonReport,
+    EnrichedTerm,
     Explanation,
     Failure,
+    GeneEvent,
     Orthogroup,
 )
 from rio_db.store.comparisons import comparisons
 from rio_db.store.queue.queue import Scope
-from rio_db.store.reading import compared, status
+from rio_db.store.reading import clades, compared, gene_terms, status
 from rio_db.store.reading.compared_exports import ComparisonReader
-from rio_db.store.reading.paging import check_window
+from rio_db.store.reading.paging import Window, check_window
 from rio_db.store.statements import read_one_snapshot, storable
 
 if TYPE_CHECKING:
@@ -88,12 +93,56 @@ class Comparison:
         from rio_db.comparison.group_tree import group_tree
 
         with self._snapshot() as (connection, _):
-            proteomes = comparisons.proteomes(connection, self._id)
-            assert proteomes
-            return group_tree(connection, self._id, proteomes, storable(orthogroup))
+            return group_tree(connection, self._id, storable(orthogroup))
+
+    def clade(self, name: str) -> Clade:
+        """By its name or its taxon, or as the last that has some runs, such as `HUMAN,MOUSE`."""
+        with self._history() as (_, _, tree):
+            return clades.find(tree, name)
+
+    def events(
+        self, clade: str, event: choices.Event, *, offset: int = 0, limit: int = 50
+    ) -> Page[GeneEvent]:
+        """Those on the branch that leads to a clade, the surest first."""
+        choices.check(event, choices.Event, "event")
+        with self._history() as (connection, _, tree):
+            number = tree.index(clades.find(tree, clade))
+            return clades.events(connection, self._id, number, event, Window(offset, limit))
+
+    def enrich(
+        self, *, genes: Source | None = None, clade: str | None = None, event: choices.Event | None = None
+    ) -> list[EnrichedTerm]:
+        """The GO terms that are over-represented in a file's genes, or among a branch's events.
+
+        Origins stand beside all the groups that the clade had, and the other events beside its parent's.
+        """
+        from rio_db.function.enrichment import Terms
+
+        if genes is not None and clade is None and event is None:
+            with self._snapshot() as (connection, info):
+                return Terms(connection, info.runs).among_listed(genes)
+        if genes is not None or clade is None or event is None:
+            raise RioError("Give either --genes, or both --clade and --event.")
+        choices.check(event, choices.Event, "event")
+        with self._history() as (connection, info, tree):
+            own = clades.find(tree, clade)
+            if own.parent is None:
+                raise RioError(f"{own.name} is the root, and no branch leads to it. Choose a clade below it.")
+            before = own if event == "origin" else clades.find(tree, own.parent)
+            chosen = gene_terms.befallen(connection, self._id, tree.index(own), event)
+            return Terms(connection, info.runs).among(
+                chosen, gene_terms.groups_of(connection, self._id, tree.index(before))
+            )
+
+    def draw_species_tree(self, out: TextIO, link: Callable[[str], str] | None = None) -> None:
+        """As the export `species-tree-svg`. Each clade may lead to the address that `link` gives its name."""
+        from rio_db.formats.trees.species_svg import write_species_svg
+
+        with self._history() as (_, _, tree):
+            write_species_svg(out, self.name, tree, link)
 
     def export(self, out: TextIO, format: choices.ComparisonFile, *, min_support: float = LIKELY) -> None:
-        """Stream the groups, or the pairs with a confidence of at least `min_support`."""
+        """Stream one file. Of the pairs, it has those with a confidence of at least `min_support`."""
         from rio_db.export.comparison import export
 
         if format in get_args(choices.ComparisonFolder):
@@ -126,6 +175,15 @@ class Comparison:
                     f"Comparison {self.name!r} has been deleted. `rio-db compare` makes it anew."
                 )
             yield connection, status.comparisons(connection, self.name)[0]
+
+    @contextmanager
+    def _history(self) -> Iterator[tuple[Connection, ComparisonInfo, list[Clade]]]:
+        with self._snapshot() as (connection, info):
+            if not (tree := clades.tree(connection, self._id)) or info.no_history:
+                raise NotFoundError(
+                    info.no_history or f"Comparison {self.name!r} has failed. See `rio-db status`."
+                )
+            yield connection, info, tree
 
     @contextmanager
     def _reader(self, least: float) -> Iterator[tuple[ComparisonReader, ComparisonInfo]]:

@@ -348,6 +348,8 @@ class Database:
         workers: Workers = 0,
         gene_map: Source | None = None,
         isoforms: bool = True,
+        species_tree: Source | None = None,
+        outgroup: str | Iterable[str] = (),
     ) -> Comparison:
         """Find the orthologs among proteomes, or resume doing so. A library is used if there is one.
 
@@ -355,15 +357,19 @@ class Database:
             proteomes: FASTA files, folders of them, and names of runs or of comparisons. A file becomes a run
                 that is named by its stem.
             name: if a comparison of some of these proteomes has it, that one gains the rest. It also starts
-                over if a species has been placed since, or its runs have gained a library.
+                over if its species tree or root is another now, or its runs have gained a library.
             gene_map, isoforms: as for `annotate`. Each gene is compared by its primary isoform.
+            species_tree: a file, with leaves named as the runs or their species. By default it is inferred.
+            outgroup: the run, or the runs, on one side of the root.
         """
         from rio_db.comparison.submit import submit
 
         self._backend.check(workers)
         genes = GeneFinder(gene_map, isoforms)
         with self._made_store().begin() as connection:
-            comparison = Comparison(self._backend, submit(connection, name, _several(proteomes), genes), name)
+            outside = [outgroup] if isinstance(outgroup, str) else list(outgroup)
+            made = submit(connection, name, _several(proteomes), genes, species_tree, outside)
+        comparison = Comparison(self._backend, made, name)
         for assumption in (known := comparison.info().assumptions):
             log.warning("%s", assumption)
         for assumption in comparison.wait(workers=workers).assumptions[len(known) :] if wait else ():

@@ -9,10 +9,12 @@ from sqlalchemy import Connection
 from rio_db import choices
 from rio_db.api.server import Backend, Workers
 from rio_db.errors import NotFoundError, deleted_run
+from rio_db.formats.text import Source
 from rio_db.results import (
     LIKELY,
     AlignedRow,
     Domain,
+    EnrichedTerm,
     Explanation,
     Failure,
     Orthology,
@@ -184,6 +186,14 @@ class Run:
         info = self.info()
         with self._store.begin() as connection:
             export(connection, self._id, info, out, format, min_support, relation)
+
+    def enrich(self, *, genes: Source) -> list[EnrichedTerm]:
+        """The GO terms that are over-represented among the genes that a file names, one a line."""
+        from rio_db.function.enrichment import Terms
+
+        self.info()
+        with self._store.begin() as connection:
+            return Terms(connection, [self.name]).among_listed(genes)
 
     def totals(self) -> Totals:
         """The paper's Table 1."""

@@ -4,7 +4,7 @@ from contextlib import nullcontext
 
 from sqlalchemy import Connection
 
-from rio_db.comparison.relate import aligned_genes, lineages
+from rio_db.comparison.measure import aligned_genes, lineages
 from rio_db.homology.cascade import METHOD
 from rio_db.inference import reasons
 from rio_db.inference.gene_pairs import evidence

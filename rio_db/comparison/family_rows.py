@@ -1,15 +1,16 @@
-"""What is stored of one gene family: each protein's group and list, and the pairs of fused proteins."""
+"""What is stored of one gene family: its proteins' groups and lists, its fused pairs, and its events."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from rio_db.comparison.lists import UNSET, shared_lists
-from rio_db.inference.gene_pairs import AlignedGenes
+from rio_db.evolution.history import History
 from rio_db.inference.pieces import Pieces
-from rio_db.inference.relations import LEAST, orthogroups, relations
+from rio_db.inference.relations import LEAST, relations
 from rio_db.phylo.compiled import Floats
 from rio_db.results import LIKELY
+from rio_db.store.comparisons.clades import StoredEvent
 from rio_db.store.comparisons.orthologs import ComparedProtein, PartPair
 from rio_db.store.homology.gene_families import GeneFamily
 
@@ -18,13 +19,14 @@ _AS_LONG = 1.5  # times a fused protein's stretch, beyond which the other may we
 
 
 class FamilyRows:
-    """`genes` and `confidence` are of the joined rows of `pieces`."""
+    """`confidence` and `history` are of the joined rows of `pieces`."""
 
-    def __init__(self, family: GeneFamily, genes: AlignedGenes, pieces: Pieces, confidence: Floats) -> None:
+    def __init__(self, family: GeneFamily, pieces: Pieces, confidence: Floats, history: History) -> None:
         self._family, self._pieces, self._at_home = family, pieces, len(family.protein_ids) - family.guests
         likely = confidence >= LIKELY
-        self._groups = orthogroups(likely, genes.proteome, genes.distances)
-        pairs = (_KINDS * confidence.astype(np.int16) + relations(likely, genes.proteome)) * (
+        self._history = history
+        self._id_of_row = [family.protein_ids[i] for i in np.unique(pieces.row_of, return_index=True)[1]]
+        pairs = (_KINDS * confidence.astype(np.int16) + relations(likely, pieces.proteome)) * (
             confidence >= LEAST
         )
         self._pairs = pairs[np.ix_(pieces.row_of, pieces.row_of)]
@@ -68,25 +70,25 @@ class FamilyRows:
             self._family.protein_ids,
             self._family.run_ids[: self._at_home],
         )
-        group_of = np.full(len(self._pieces.rows), -1)
-        for place, group in enumerate(self._groups):
-            group_of[group] = place
-        group_of = group_of[self._pieces.row_of[: self._at_home]]
-        _, firsts, own, sizes = np.unique(
-            group_of, return_index=True, return_inverse=True, return_counts=True
-        )
-        leaders = [
-            ids[firsts[i]] if group >= 0 and sizes[i] > 1 else None
-            for group, i in zip(group_of, own, strict=True)
-        ]
         holders, lists = shared_lists(
             np.where(runs[:, None] == runs, UNSET, self._pairs[: len(runs), : len(runs)])
         )
-        for gene, (holder, leader) in enumerate(zip(holders.tolist(), leaders, strict=True)):
-            if holder != gene:
-                yield ComparedProtein(ids[gene], number, leader, ids[holder], [], [], [])
-                continue
-            others = np.flatnonzero(lists[gene] > 0)
+        for gene, holder in enumerate(holders.tolist()):
+            own = self._history.memberships.get(int(self._pieces.row_of[gene]))
+            others = np.flatnonzero((lists[gene] > 0) & (holder == gene))
             values, kinds = np.divmod(lists[gene, others], _KINDS)
-            listed = [ids[other] for other in others.tolist()], values.tolist(), kinds.tolist()
-            yield ComparedProtein(ids[gene], number, leader, None, *listed)
+            yield ComparedProtein(
+                ids[gene],
+                number,
+                self._id_of_row[own.first] if own else None,
+                own.groups if own else None,
+                own.confidences if own else None,
+                ids[holder] if holder != gene else None,
+                [ids[other] for other in others.tolist()],
+                values.tolist(),
+                kinds.tolist(),
+            )
+
+    def events(self) -> Iterator[StoredEvent]:
+        for clade, row, *rest in self._history.events:
+            yield StoredEvent._make((clade, self._id_of_row[row], *rest))

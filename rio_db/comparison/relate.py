@@ -1,4 +1,4 @@
-"""The jobs that measure the proteomes' distances, find each family's orthologs, and number the groups."""
+"""The jobs that find each family's orthologs and history, and then number the groups and count the events."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,53 +7,22 @@ import numpy as np
 from sqlalchemy import Connection
 
 from rio_db.comparison.family_rows import FamilyRows
+from rio_db.comparison.measure import aligned_genes, lineages, species_trees
 from rio_db.comparison.outgroups import Outgroups, main_domains
-from rio_db.homology.aligning import aligned
-from rio_db.homology.cascade import METHOD
-from rio_db.homology.reuse import Artifacts
-from rio_db.inference.gene_pairs import AlignedGenes, Lineages, Verdict, evidence, typical_distances
+from rio_db.evolution.history import History
+from rio_db.evolution.tallies import completeness, tallies
+from rio_db.inference.dates import Dates
+from rio_db.inference.gene_pairs import Verdict, evidence
 from rio_db.inference.pieces import Pieces
-from rio_db.jobs import Connect, Session, Write, write_nothing
-from rio_db.phylo.compiled import Floats
-from rio_db.store.comparisons import comparisons, orthologs
+from rio_db.jobs import Session, Write, write_nothing
+from rio_db.store.comparisons import clades, comparisons, orthologs
+from rio_db.store.comparisons.clades import StoredEvent
 from rio_db.store.comparisons.comparisons import Proteomes
 from rio_db.store.comparisons.orthologs import ComparedProtein, PartPair, SingleDomain
 from rio_db.store.homology import artifacts, gene_families
-from rio_db.store.homology.artifacts import Artifact
 from rio_db.store.homology.gene_families import GeneFamily
 from rio_db.store.queue.queue import Job
 from rio_db.store.statements import read_one_snapshot
-
-_FAMILIES_MEASURED = 100
-
-
-def aligned_genes(
-    connect: Connect, comparison_id: int, compared: Proteomes, family: GeneFamily
-) -> tuple[AlignedGenes, Pieces]:
-    """A family whose alignment is not stored is aligned now."""
-    pieces = Pieces(
-        aligned(Artifacts(connect, comparison_id), family.sequences), compared.places(family.run_ids)
-    )
-    return AlignedGenes(pieces.rows, pieces.proteome), pieces
-
-
-def measure(session: Session, jobs: Sequence[Job]) -> Write:
-    comparison_id = jobs[0].owner_id
-    with session.transaction() as connection:
-        if not (compared := comparisons.proteomes(connection, comparison_id)):
-            return write_nothing
-        numbers = gene_families.most_widespread(connection, comparison_id, _FAMILIES_MEASURED)
-        families = gene_families.read(connection, comparison_id, numbers)
-    genes = (aligned_genes(session.transaction, comparison_id, compared, family)[0] for family in families)
-    distances = typical_distances(genes, len(compared.run_ids)).astype("<f4")
-    measured = Artifact("measure", str(METHOD), b"", distances.tobytes())
-    return partial(artifacts.add, owner_id=comparison_id, artifacts=[measured])
-
-
-def lineages(connection: Connection, comparison_id: int, compared: Proteomes) -> Lineages:
-    distances = np.frombuffer(b"".join(artifacts.of_stage(connection, comparison_id, "measure")), "<f4")
-    leaves, tree = np.array(compared.leaves, np.int32), np.array(compared.species_tree, np.int32)
-    return Lineages(leaves, tree, distances.reshape(len(leaves), -1))
 
 
 def relate(session: Session, jobs: Sequence[Job]) -> Write:
@@ -68,27 +37,45 @@ def relate(session: Session, jobs: Sequence[Job]) -> Write:
         domains = orthologs.single_domains(connection, ids, compared.family_ids)
     proteins: list[ComparedProtein] = []
     parts: list[PartPair] = []
+    events: list[StoredEvent] = []
     for family in families:
         genes, pieces = aligned_genes(session.transaction, job.owner_id, compared, family)
-        confidence: Floats = np.zeros(genes.distances.shape)
         if np.ptp(genes.proteome):
-            verdict = ask_library(session, family, pieces, domains, compared)
-            confidence = evidence(genes, known).confidences(verdict)
-        rows = FamilyRows(family, genes, pieces, confidence)
+            found = evidence(genes, known)
+            dates, confidence = (
+                found.dates,
+                found.confidences(ask_library(session, family, pieces, domains, compared)),
+            )
+        else:
+            dates, confidence = Dates.latest(genes.proteome, known.clades), np.zeros(genes.distances.shape)
+        at_home = np.unique(pieces.row_of[: len(family.protein_ids) - family.guests])
+        history = History(known.clades, at_home, genes.proteome, confidence, dates, genes.distances)
+        rows = FamilyRows(family, pieces, confidence, history)
+        events += rows.events()
         proteins += rows.proteins()
         parts += rows.part_pairs
 
     def write(connection: Connection) -> None:
         orthologs.add_proteins(connection, job.owner_id, proteins)
         orthologs.add_part_pairs(connection, job.owner_id, parts)
+        clades.add_events(connection, job.owner_id, events)
 
     return write
 
 
 def number(session: Session, jobs: Sequence[Job]) -> Write:
+    comparison_id = jobs[0].owner_id
+
     def write(connection: Connection) -> None:
-        orthologs.number_groups(connection, jobs[0].owner_id)
-        artifacts.remove_stale(connection, jobs[0].owner_id)
+        if not (compared := comparisons.proteomes(connection, comparison_id)):
+            return
+        clades.add_lone_origins(connection, comparison_id)
+        orthologs.number_groups(connection, comparison_id)
+        tree, _ = species_trees(connection, comparison_id, compared)
+        complete = completeness(orthologs.copies(connection, comparison_id), len(compared.run_ids))
+        events = clades.count_events(connection, comparison_id)
+        clades.put_tallies(connection, comparison_id, tallies(tree, events, complete))
+        artifacts.remove_stale(connection, comparison_id)
 
     return write
 

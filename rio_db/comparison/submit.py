@@ -5,23 +5,21 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version as release
 
-import numpy as np
 from sqlalchemy import Connection
 
+from rio_db.comparison.given import what_is_given
 from rio_db.errors import InputError, RioError
 from rio_db.formats.isoforms import GeneFinder
 from rio_db.formats.proteome import proteome_files
 from rio_db.formats.text import Source, name_of, stem_of
 from rio_db.homology import cascade, mmseqs
 from rio_db.orthology.submit import adopt, check_name, current_library, find_or_add_run
-from rio_db.phylo.species import restrict
 from rio_db.plurals import plural
 from rio_db.proteomes.storing import store_files
-from rio_db.species.tree import SpeciesTree, species_tree
+from rio_db.species.tree import species_tree
 from rio_db.store import proteomes
 from rio_db.store.comparisons import comparisons
 from rio_db.store.comparisons.comparisons import Proteomes
-from rio_db.store.library.species import UNPLACED
 from rio_db.store.queue import owners, queue
 from rio_db.store.runs import runs
 
@@ -30,7 +28,14 @@ _PACKAGES = "rio-db", "numba", "numpy"
 log = logging.getLogger(__name__)
 
 
-def submit(connection: Connection, name: str, given: Sequence[Source], genes: GeneFinder) -> int:
+def submit(
+    connection: Connection,
+    name: str,
+    given: Sequence[Source],
+    genes: GeneFinder,
+    tree: Source | None,
+    outgroup: Sequence[str],
+) -> int:
     """The id of the new comparison, or of the earlier one of this name, which may have gained proteomes."""
     check_name(name, "comparison")
     named = [source for source in given if any(_runs_named(connection, source))]
@@ -51,9 +56,9 @@ def submit(connection: Connection, name: str, given: Sequence[Source], genes: Ge
     for run_id in run_ids.values():
         adopt(connection, run_id, library)
 
-    compared = _arrange(connection, dict(sorted(run_ids.items())))
+    compared = _arrange(connection, dict(sorted(run_ids.items())), tree, outgroup)
     if found := comparisons.find(connection, name):
-        if not (change := _change(connection, found, name, compared, version)):
+        if not (change := _change(connection, found, name, compared, version, bool(tree or outgroup))):
             log.warning("Comparison %r exists, and goes on from where it was.", name)
             return found
         log.warning("Comparison %r %s, so it starts over, and numbers its groups anew.", name, change)
@@ -63,9 +68,11 @@ def submit(connection: Connection, name: str, given: Sequence[Source], genes: Ge
 
 
 def _change(
-    connection: Connection, comparison_id: int, name: str, asked: Proteomes, version: str
+    connection: Connection, comparison_id: int, name: str, asked: Proteomes, version: str, is_told: bool
 ) -> str | None:
-    """Why it must start over, if it must. One that is done keeps its rows, whichever method gave them."""
+    """Why it must start over, if it must. One that is done keeps its rows, whichever method gave them,
+    unless it `is_told` of a tree or an outgroup.
+    """
     earlier, owner = comparisons.proteomes(connection, comparison_id), owners.read(connection, comparison_id)
     assert earlier and owner
     if missing := [run for run in earlier.names if run not in asked.names]:
@@ -77,11 +84,11 @@ def _change(
         return "gains proteomes"
     if earlier.family_ids != asked.family_ids:
         return "has a library to consult now"
-    if earlier != asked:
-        return "has another species tree now"
     is_outdated = (owner.method, owner.mmseqs) != (cascade.METHOD, version)
     if is_outdated and queue.is_unfinished(connection, comparison_id):
         return "was begun by another method"
+    if earlier != asked and (owner.method == cascade.METHOD or is_told):
+        return "has another species tree or root now"
     return None
 
 
@@ -102,15 +109,13 @@ def _runs_named(connection: Connection, source: Source) -> Iterator[tuple[str, i
         yield from zip(compared.names, compared.run_ids, strict=True)
 
 
-def _arrange(connection: Connection, run_ids: dict[str, int]) -> Proteomes:
-    tree = species_tree(connection)
-    species_ids = [runs.settings(connection, run_id).species_id for run_id in run_ids.values()]
-    is_rooted = all(tree.nodes[species].placement != UNPLACED for species in species_ids)
-    parents, leaves = _own_tree(tree, species_ids, is_rooted)
+def _arrange(
+    connection: Connection, run_ids: dict[str, int], tree: Source | None, outgroup: Sequence[str]
+) -> Proteomes:
+    species = {name: runs.settings(connection, run_id).species_id for name, run_id in run_ids.items()}
+    given = what_is_given(species_tree(connection), species, tree, outgroup)
     family_ids = _common_families(connection, run_ids.values())
-    return Proteomes(
-        list(run_ids.values()), list(run_ids), species_ids, leaves, parents, is_rooted, family_ids
-    )
+    return Proteomes(list(run_ids.values()), list(run_ids), list(species.values()), *given, family_ids)
 
 
 def _common_families(connection: Connection, run_ids: Iterable[int]) -> list[int]:
@@ -126,23 +131,3 @@ def _common_families(connection: Connection, run_ids: Iterable[int]) -> list[int
             plural(len(common), "family", "families"),
         )
     return sorted(common)
-
-
-def _own_tree(tree: SpeciesTree, species_ids: Sequence[int], is_rooted: bool) -> tuple[list[int], list[int]]:
-    """A tree with a leaf for each proteome, under its species: each node's parent, and those leaves."""
-    places = tree.places(species_ids)
-    if is_rooted:
-        above, renumbered = restrict(tree.parents, places)
-        nodes = renumbered[places]
-    else:
-        nodes = 1 + np.unique(places, return_inverse=True)[1].astype(np.int32)
-        above = np.array([-1] + [0] * nodes.max(), np.int32)
-    parents: list[int] = []
-    moved, leaves = {-1: -1}, [0] * len(nodes)
-    for node, parent in enumerate(above.tolist()):
-        moved[node] = len(parents)
-        parents.append(moved[parent])
-        for proteome in np.flatnonzero(nodes == node).tolist():
-            leaves[proteome] = len(parents)
-            parents.append(moved[node])
-    return parents, leaves

@@ -8,12 +8,17 @@ from typing import TextIO, assert_never
 
 from rio_db import choices, limits
 from rio_db.errors import RioError
+from rio_db.export import history
+from rio_db.export.clade_groups import write_clade_groups
 from rio_db.export.nested_groups import write_nested_groups
 from rio_db.export.orthofinder import orthologue_files, write_gene_counts, write_orthogroups
 from rio_db.export.parts import percent_encode
+from rio_db.formats.sharing_svg import write_sharing_svg
 from rio_db.formats.table import write_tsv
+from rio_db.formats.trees.species_svg import write_species_svg
 from rio_db.homology.aligning import aligned
-from rio_db.results import ComparisonInfo
+from rio_db.results import LIKELY, ComparisonInfo
+from rio_db.store.reading import compared
 from rio_db.store.reading.compared_exports import ComparisonReader
 
 _PAIR_COLUMNS = "run", "protein", "other_run", "other_protein", "confidence", "relation"
@@ -49,6 +54,18 @@ def export(
                 out.writelines(
                     f"{own.gene.accession or own.gene.name}\t{g.accession or g.name}\n" for g in later
                 )
+        case "species-tree":
+            history.write_species_tree(out, history.required_tree(reader, info))
+        case "species-tree-svg":
+            write_species_svg(out, info.name, history.required_tree(reader, info))
+        case "sharing-svg":
+            write_sharing_svg(out, compared.report(reader.connection, reader.id, info))
+        case "clade-groups":
+            history.write_groups(out, reader, info)
+        case "events":
+            history.write_events(out, reader, info)
+        case "orthoxml" if reader.least == LIKELY and not info.no_history and reader.has_nested_group():
+            write_clade_groups(out, reader, info, history.required_tree(reader, info))
         case "orthoxml":
             related = reader.related(by_family=True)
             if not (first := next(related, None)):
@@ -67,11 +84,13 @@ def export(
 def files(
     reader: ComparisonReader, info: ComparisonInfo, format: choices.ComparisonFolder
 ) -> Iterator[tuple[str, str]]:
-    return (
-        orthologue_files(info.runs, reader.related())
-        if format == "orthologues"
-        else _alignments(reader, info)
-    )
+    match format:
+        case "orthologues":
+            return orthologue_files(info.runs, reader.related())
+        case "alignments":
+            return _alignments(reader, info)
+        case "gene-trees":
+            return history.gene_tree_files(reader, info)
 
 
 def _alignments(reader: ComparisonReader, info: ComparisonInfo) -> Iterator[tuple[str, str]]:

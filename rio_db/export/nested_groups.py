@@ -1,4 +1,4 @@
-"""A comparison in OrthoXML 0.5, as nested groups.
+"""A comparison's pairs in OrthoXML 0.5, as nested groups.
 
 Two genes are orthologs if the innermost group that holds both is an `orthologGroup`. Pairs that were called
 one by one do not always fit such a tree. Then the gene with the fewest orthologs is set apart, and its pairs
@@ -32,17 +32,27 @@ def write_nested_groups(
     related: Iterable[RelatedGene],
 ) -> None:
     """`related` come family by family. The schema asks for at least one pair."""
-
-    def species() -> Iterator[SpeciesGenes]:
-        for run, own in groupby(genes, lambda gene: gene.run):
-            organism, listed = organisms[run], ((gene.number, gene.name) for gene in own)
-            name = organism.name if organisms.count(organism) == 1 else f"{organism.name} {info.runs[run]}"
-            yield SpeciesGenes(name, organism.taxid, info.runs[run], info.created_at.date(), listed)
-
     names: Counter[str] = Counter()
     families = (list(family) for _, family in groupby(related, lambda own: own.family))
     groups = (text for family in families for text in _groups(family, names))
-    out.writelines(document(version, species(), {"confidence": _SCORE}, groups))
+    out.writelines(document(version, listed_genes(info, organisms, genes), {"confidence": _SCORE}, groups))
+
+
+def species_names(info: ComparisonInfo, organisms: Sequence[ExportedSpecies]) -> list[str]:
+    """Those of strains have their runs' added."""
+    shared = Counter(own.name for own in organisms)
+    return [
+        own.name + f" {run}" * (shared[own.name] > 1) for own, run in zip(organisms, info.runs, strict=True)
+    ]
+
+
+def listed_genes(
+    info: ComparisonInfo, organisms: Sequence[ExportedSpecies], genes: Iterable[ComparedName]
+) -> Iterator[SpeciesGenes]:
+    names = species_names(info, organisms)
+    for run, own in groupby(genes, lambda gene: gene.run):
+        listed = ((gene.number, gene.name) for gene in own)
+        yield SpeciesGenes(names[run], organisms[run].taxid, info.runs[run], info.created_at.date(), listed)
 
 
 def _groups(family: list[RelatedGene], names: Counter[str]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rio_db.inference.dates import Dates
 from rio_db.inference.gene_trees import all_partings, comparable, plain_distances, twin_leaves
 from rio_db.inference.models import (
     FittedModel,
@@ -19,6 +20,7 @@ from rio_db.inference.models import (
     score,
 )
 from rio_db.inference.relations import by_proteome
+from rio_db.phylo.clades import Clades
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
 from rio_db.phylo.local_scores import local_scores
 from rio_db.phylo.substitution import GAP, encode
@@ -52,8 +54,8 @@ class AlignedGenes:
 class Lineages(NamedTuple):
     """How a comparison's proteomes are related."""
 
-    leaves: Ints  # each one's place in the tree
-    species_tree: Ints  # each node's parent
+    clades: Clades
+    firm: Clades  # those that most genes have, by which their trees are read
     distances: Floats  # (proteomes, proteomes) between typical orthologs
 
 
@@ -89,6 +91,7 @@ class Evidence:
     proteome: Ints
     model: FittedModel
     terms: Terms
+    dates: Dates
 
     @cached_property
     def _log_odds(self) -> Floats:
@@ -131,11 +134,12 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
         "partner_match": np.log(np.minimum(best, best.T) / longer),
         "beyond_expected": _beyond_expected(distances, typical, apart),
     }
+    dates = Dates.latest(proteome, lineages.clades)
     if len(np.unique(proteome)) == len(proteome):
-        return Evidence(proteome, "single genes", terms)
+        return Evidence(proteome, "single genes", terms, dates)
 
     behind = np.log(best / bits) * apart
-    sides = _sides(family, lineages, behind)
+    sides = _sides(family, lineages, behind, dates)
     speciation, copies = log_odds(_both_ways(sides.speciation)), np.maximum(sides.copies, sides.copies.T)
     terms |= {
         "speciation": speciation,
@@ -147,7 +151,7 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
         "copies": copies,
         "recent_copies": copies * -np.log(np.clip(typical, _NEAR, 1)),
     }
-    return Evidence(proteome, "genes", terms)
+    return Evidence(proteome, "genes", terms, dates)
 
 
 class _Sides(NamedTuple):
@@ -163,15 +167,19 @@ class _Sides(NamedTuple):
     holds_best: Floats  # the share of its proteomes whose best gene is among them
 
 
-def _sides(family: AlignedGenes, lineages: Lineages, behind: Floats) -> _Sides:
-    """`behind` is the log of how many times better a gene's best match in the other's proteome scores."""
+def _sides(family: AlignedGenes, lineages: Lineages, behind: Floats, dates: Dates) -> _Sides:
+    """`behind` is the log of how many times better a gene's best match in the other's proteome scores.
+
+    The `dates` are noted on the way.
+    """
     proteome, sequences = family.proteome, family.sequences
     apart = (proteome[:, None] != proteome).astype(np.float32)
     is_best = np.exp(-behind / _TIE)
     is_best *= apart / by_proteome(np.add, is_best, proteome)
     best_behind, found = is_best * behind, _Sides(*np.zeros((len(_Sides._fields), *behind.shape), np.float32))
     leaf_of = twin_leaves(family.distances, proteome, sequences.shape[1])
-    for own in all_partings(sequences, lineages.leaves[proteome], lineages.species_tree, leaf_of):
+    for own in all_partings(sequences, lineages.firm.leaves[proteome], lineages.firm.parents, leaf_of):
+        dates.note(own, proteome, lineages.clades)
         at, bests = own.partings, own.beyond(is_best)
         found.speciation[own.genes] = own.mean(at.is_speciation, of_twins=1)
         found.stem[own.genes] = own.mean(at.far_stem, of_twins=0)

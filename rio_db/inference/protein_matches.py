@@ -52,7 +52,8 @@ class Claims(NamedTuple):
 
     @classmethod
     def none(cls, members: Members) -> "Claims":
-        return cls(*np.zeros((2, len(members.ids)), np.float32), np.full((len(members.ids), 2), -np.inf))
+        bits, taken = np.zeros((2, len(members.ids)), np.float32)
+        return cls(bits, taken, np.full((len(members.ids), 2), -np.inf))
 
     def shared_out(self, members: Members) -> Floats:
         """By protein: the share that whole queries of several genes match between them."""

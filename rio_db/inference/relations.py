@@ -1,12 +1,11 @@
-"""From confidences to calls: which pairs count, how each is related, and which genes form a group."""
+"""From confidences to calls: which pairs count, and how each is related."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
-from rio_db.phylo.graphs import components
+from rio_db.phylo.compiled import Bools, Ints
 
 LEAST = 5  # the confidence from which a pair, of domains or of proteins, counts at all
 
@@ -30,18 +29,3 @@ def by_proteome(reduce: np.ufunc, values: NDArray[Any], proteome: Ints) -> NDArr
     _, own, sizes = np.unique(proteome, return_inverse=True, return_counts=True)
     side_by_side = values[:, np.argsort(own, kind="stable")]
     return reduce.reduceat(side_by_side, sizes.cumsum() - sizes, axis=1, dtype=values.dtype)[:, own]
-
-
-def orthogroups(likely: Bools, proteome: Ints, distances: Floats) -> list[Indices]:
-    """Genes that likely orthologs link, with their recent copies.
-
-    A gene with no ortholog follows its nearest, if that is of its own proteome, and either has no ortholog or
-    has one that is farther off. So no two groups are ever joined by it.
-    """
-    genes, has_ortholog = np.arange(len(proteome)), likely.any(axis=1)
-    nearest = np.where(genes[:, None] == genes, np.inf, distances).argmin(axis=1)
-    reach = np.where(has_ortholog, (distances * likely).max(axis=1), np.inf)
-    follows = ~has_ortholog & (proteome[nearest] == proteome) & (distances[genes, nearest] <= reach[nearest])
-    linked = likely.copy()
-    linked[genes[follows], nearest[follows]] = linked[nearest[follows], genes[follows]] = True
-    return [group for group in components(linked) if len(group) > 1]

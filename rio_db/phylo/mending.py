@@ -11,6 +11,7 @@ and a weak one moves to where it needs fewer events. One pass from the leaves an
 node's chance, exactly, although the trees are far too many to list.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -60,8 +61,50 @@ class _Splits(NamedTuple):
     sums: Floats  # (splits, 2): how often it is seen, and the sum of its spreads
 
 
+class Fork(NamedTuple):
+    """An inner node of one tree. The leaves keep their numbers, and the root has the next."""
+
+    node: int
+    children: list[int]
+    lengths: list[float]  # of their branches
+    chance: float  # of its clade, among all the mended trees
+
+
 def mend(children: Ints, lengths: Floats, index: SpeciesIndex) -> Nodes:
     """From replicates of two leaves or more, as `neighbor_join` gives them."""
+    clades, splits, shared, duplication, chance = _weigh(children, lengths, index)
+    kept = np.flatnonzero(chance > _NEGLIGIBLE)
+    sides = splits[kept, 1:]
+    times, branch, mean_depth = np.moveaxis(clades.sums[sides], -1, 0)
+    bits = clades.leaves[sides].astype("<u8", copy=False).view(np.uint8)
+    return Nodes(
+        chance[kept],
+        shared[kept],
+        duplication[kept],
+        np.bitwise_count(clades.species[sides]).sum(axis=-1, dtype=np.int32),
+        branch / (branch + mean_depth + _SHALLOW * times),
+        np.unpackbits(bits, axis=-1, count=len(index.of_gene), bitorder="little").view(np.bool_),
+    )
+
+
+def likeliest(children: Ints, lengths: Floats, index: SpeciesIndex) -> Iterator[Fork]:
+    """One mended tree, from its root down: each clade is split in its likeliest way."""
+    clades, splits, _, _, chance = _weigh(children, lengths, index)
+    order, root = np.argsort(chance, kind="stable"), len(index.of_gene)
+    parts, of_clade = (
+        dict(zip(splits[order, 0].tolist(), splits[order, 1:].tolist(), strict=True)),
+        np.bincount(splits[:, 0], chance),
+    )
+    waiting = [root]
+    while waiting:
+        own = parts[node := waiting.pop()]
+        branches = clades.sums[own, 1] / clades.sums[own, 0] / (1 + (node == root))
+        yield Fork(node, own, branches.tolist(), float(of_clade[node]))
+        waiting += [child for child in own if child > root]
+
+
+def _weigh(children: Ints, lengths: Floats, index: SpeciesIndex) -> tuple[_Clades, Ints, Ints, Bools, Floats]:
+    """The clades; and of each split: its three clades, its shared species, its event and its chance."""
     count = len(index.of_gene)
     clades, splits = _collect(rootings(children, lengths), index, np.random.PCG64(0).random_raw(count))
     whole, parts = splits.clades[:, 0], splits.clades[:, 1:]
@@ -76,18 +119,7 @@ def mend(children: Ints, lengths: Floats, index: SpeciesIndex) -> Nodes:
 
     sizes = np.bitwise_count(clades.leaves).sum(axis=1, dtype=np.int16)
     chance = _chances(splits.clades, weight, np.argsort(sizes[whole], kind="stable"), len(sizes), count)
-    kept = np.flatnonzero(chance > _NEGLIGIBLE)
-    sides = parts[kept]
-    times, branch, mean_depth = np.moveaxis(clades.sums[sides], -1, 0)
-    bits = clades.leaves[sides].astype("<u8", copy=False).view(np.uint8)
-    return Nodes(
-        chance[kept],
-        shared[kept],
-        duplication[kept],
-        species[sides],
-        branch / (branch + mean_depth + _SHALLOW * times),
-        np.unpackbits(bits, axis=-1, count=count, bitorder="little").view(np.bool_),
-    )
+    return clades, splits.clades, shared, duplication, chance
 
 
 def cost(shared: Ints, duplication: Bools, levels: Ints) -> Floats:

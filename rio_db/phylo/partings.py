@@ -18,6 +18,7 @@ class Partings:
         self.chance: Floats = nodes.chance[node].astype(np.float32) * nodes.leaves[node, near][:, queries].T
         """(queries, partings): 0 where the query is not on the near side."""
         self.far_leaves: Floats = nodes.leaves[node, far].astype(np.float32)
+        self.leaves: Bools = nodes.leaves[node, 0] | nodes.leaves[node, 1]  # of both sides
         self.far_stem = nodes.stem[node, far]
         self.far_species, self.shared = nodes.species[node, far], nodes.shared[node]
         self.overlap = self.shared / (nodes.species[node, near] + self.far_species - self.shared)
@@ -26,6 +27,10 @@ class Partings:
     def mean(self, values: Floats | Bools) -> Floats:
         """From values for each parting, or for each query and parting, to (queries, leaves)."""
         return (self.chance * values.astype(np.float32)) @ self.far_leaves
+
+    def share(self, chosen: Bools) -> Floats:
+        """(queries, leaves): the chance that they part at one of these. It is quick if they are few."""
+        return self.chance[:, chosen] @ self.far_leaves[chosen]
 
     def beyond(self, values: Floats) -> Floats:
         """From (queries, leaves) to (queries, partings): the sum over the far side."""

@@ -16,6 +16,7 @@ from rio_db.phylo import (
     joining_small,
     local_scores,
     mending,
+    nesting,
     progressive,
     relations,
     rooting,
@@ -45,6 +46,13 @@ def _estimate() -> None:
     estimator.rows(_ROWS)
 
 
+def _nest() -> None:
+    chances = np.ones((2, 2), np.float32)
+    nesting.nest(
+        np.array([[0, 1, 1], [0, 2, 2]], np.int32), nesting.Pairs(chances, np.eye(2, dtype=np.int32), chances)
+    )
+
+
 def _join(leaves: int) -> Ints:
     triangles = np.ones((1, leaves * (leaves - 1) // 2), np.uint16)
     every = np.arange(leaves, dtype=np.int32)
@@ -60,6 +68,7 @@ PARTS: dict[str, tuple[Callable[[], object], list[ModuleType]]] = {  # dealt in 
         lambda: (progressive.align(list(_ROWS)), local_scores.local_scores(_ROWS)),
         [progressive, local_scores],
     ),
+    "groups": (_nest, [nesting]),
     "similarity": (
         lambda: similarity.nearest_of_each(_LEAVES, similarity.remoteness(_ROWS, _ROWS[0])),
         [similarity],

@@ -179,6 +179,12 @@ class SpeciesTree:
         above = (self.nodes[node] for node in reversed(self.lineage(narrowest.id)[1:]))
         return next((node for node in above if node.name), narrowest)
 
+    def is_loosely_in(self, species_id: int, clade_id: int) -> bool:
+        """Whether it was added with no word on its place but that it is in this clade, or in a wider one."""
+        node = self.nodes[species_id]
+        is_vague = node.placement is not None and not node.placement.startswith("sister to")
+        return is_vague and node.parent_id in self.lineage(clade_id)
+
     def clade_name(self, species_ids: Iterable[int]) -> str | None:
         named = self.named_ancestor(species_ids)
         return named.name if named.parent_id else None

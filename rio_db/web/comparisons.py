@@ -2,7 +2,7 @@
 
 import zipfile
 from itertools import chain
-from typing import Annotated, TextIO
+from typing import Annotated, TextIO, cast, get_args
 
 from fastapi import APIRouter, Query, Request, Response
 
@@ -23,8 +23,8 @@ from rio_db.web.parameters import (
     looking_up,
     text,
 )
-from rio_db.web.rendering import page
-from rio_db.web.report import render_comparison
+from rio_db.web.rendering import page, url
+from rio_db.web.report import overview, render_comparison
 from rio_db.web.vocabulary import COMPARISON_EXPORTS, REPORT, TREES
 
 _GENES_A_PAGE = 50
@@ -49,7 +49,7 @@ def comparison_page(
         "comparison",
         progress=progress,
         idle=progress.unfinished and not browse.backlog().workers,
-        report=comparison.report(),
+        **overview(comparison, lambda clade: url("/clade", comparison=comparison.name, clade=clade)),
         failures=comparison.failures(),
         set_aside=[],
         groups=browse.orthogroups(comparison.name, search, kind=kind, offset=offset, limit=25),
@@ -153,13 +153,13 @@ def comparison_export(
     """A comparison's results as a file, streamed. A format of many files comes as a zip archive."""
 
     def write(out: TextIO) -> None:
-        if format == "orthologues" or format == "alignments":
-            files = comparison.export_files(format, min_support=min_support)
+        if format in get_args(choices.ComparisonFolder):
+            files = comparison.export_files(cast(choices.ComparisonFolder, format), min_support=min_support)
             first = next(files)  # so that a refusal comes before the archive's first byte
             with zipfile.ZipFile(out.buffer, "w", zipfile.ZIP_DEFLATED) as archive:
                 for name, content in chain([first], files):
                     archive.writestr(name, content)
         else:
-            comparison.export(out, format, min_support=min_support)
+            comparison.export(out, cast(choices.ComparisonFile, format), min_support=min_support)
 
     return Download(write, comparison.name, COMPARISON_EXPORTS[format], site.exporters)

@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
-from rio_db import explain_calls, highlights
+from rio_db import explain_calls, highlights, history_notes
 from rio_db.plurals import plural
 from rio_db.web import diagrams, vocabulary
 
@@ -97,6 +97,7 @@ templates.globals.update(
     here=_here,
     explain_calls=explain_calls,
     highlights=highlights,
+    history_notes=history_notes,
     diagrams=diagrams,
     words=vocabulary,
 )

@@ -2,11 +2,13 @@
 
 import base64
 import hashlib
+from collections.abc import Callable
 from importlib.resources import files
+from io import StringIO
 
 from markupsafe import Markup
 
-from rio_db import Database
+from rio_db import Comparison, Database
 from rio_db.results import RunInfo
 from rio_db.web.rendering import templates
 
@@ -49,8 +51,18 @@ def render_report(db: Database, run_name: str, *, ignore_clade: str | None = Non
 def render_comparison(db: Database, name: str) -> str:
     comparison = db.comparison(name)
     return _standalone(
-        "comparison_report", report=comparison.report(), failures=comparison.failures(), set_aside=[]
+        "comparison_report", **overview(comparison), failures=comparison.failures(), set_aside=[]
     )
+
+
+def overview(comparison: Comparison, link: Callable[[str], str] | None = None) -> dict[str, object]:
+    """For a template: the report, and its two figures. `link` gives the address of each clade's page."""
+    report, tree, sharing = comparison.report(), StringIO(), StringIO()
+    if report.clades and not report.comparison.no_history:
+        comparison.draw_species_tree(tree, link)
+    if report.sharing:
+        comparison.export(sharing, "sharing-svg")
+    return {"report": report, "species_tree": Markup(tree.getvalue()), "sharing": Markup(sharing.getvalue())}
 
 
 def _standalone(template: str, **values: object) -> str:

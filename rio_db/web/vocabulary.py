@@ -92,13 +92,13 @@ STAGES = {
     "search": "Searching",
     "group": "Forming families",
     "align": "Aligning families",
-    "measure": "Measuring the proteomes' distances",
+    "measure": "Inferring the species tree",
     "precompute": "Computing distances",
     "analyse": "Building trees",
     "relate": "Relating genes",
     "build": "Building families",
     "summarise": "Pooling domains",
-    "number": "Numbering groups",
+    "number": "Counting groups and events",
     "call": "Calling functions",
 }
 
@@ -142,6 +142,8 @@ GROUP_KINDS: dict[choices.GroupKind, str] = {
     "specific": "In one proteome only",
 }
 
+EVENTS: dict[choices.Event, str] = {"origin": "Origins", "duplication": "Duplications", "loss": "Losses"}
+
 REPORT = FileKind("Report", ".html", "text/html")
 ALIGNMENT = FileKind("FASTA", ".afa", "text/plain")
 
@@ -165,6 +167,14 @@ COMPARISON_EXPORTS: dict[choices.ComparisonFormat, FileKind] = {
     "orthologues": FileKind("A table for each two proteomes (zip)", ".Orthologues.zip", "application/zip"),
     "qfo": FileKind("Pairs for Quest for Orthologs (TSV)", ".qfo.tsv", _TSV),
     "orthoxml": FileKind("Nested groups (OrthoXML)", ".orthoxml", "application/xml"),
+    "species-tree": FileKind("The species tree (Newick)", ".species-tree.nwk", "text/plain"),
+    "species-tree-svg": FileKind(
+        "The species tree, with its events (SVG)", ".species-tree.svg", "image/svg+xml"
+    ),
+    "sharing-svg": FileKind("Which proteomes share groups (SVG)", ".sharing.svg", "image/svg+xml"),
+    "clade-groups": FileKind("The groups of every clade (TSV)", ".clade-groups.tsv", _TSV),
+    "events": FileKind("Origins, duplications and losses (TSV)", ".events.tsv", _TSV),
+    "gene-trees": FileKind("Every group's gene tree (zip)", ".gene-trees.zip", "application/zip"),
     "alignments": FileKind("Single-copy groups' alignments (zip)", ".alignments.zip", "application/zip"),
 }
 

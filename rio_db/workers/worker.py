@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
-from rio_db.comparison.relate import measure, number, relate
+from rio_db.comparison.measure import measure
+from rio_db.comparison.relate import number, relate
 from rio_db.errors import ConnectionLostError, DatabaseError, MachineError, RioError
 from rio_db.function.calls import call
 from rio_db.homology import cascade

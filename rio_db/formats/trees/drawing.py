@@ -1,6 +1,6 @@
 """What the pictures of trees are made of.
 
-A picture has no script, style sheet, id or link, so it can stand inside a web page, beside others like it.
+A picture has no script, style sheet or id, so it can stand inside a web page, beside others like it.
 """
 
 import math

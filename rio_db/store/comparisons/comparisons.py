@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection
 
+from rio_db.choices import RootedBy
 from rio_db.errors import NotFoundError
 from rio_db.store.queue import owners
 from rio_db.store.statements import Lock, copy_rows, execute, fetch, lock, refresh_statistics, scalar
@@ -22,8 +23,9 @@ class Proteomes:
     names: list[str]
     species_ids: list[int]
     leaves: list[int]  # each one's place in `species_tree`
-    species_tree: list[int]  # each node's parent, in preorder
-    is_rooted: bool
+    species_tree: list[int]  # as far as it was given: each node's parent, in preorder
+    sides: list[int | None]  # of the root, for those whose side is known
+    sides_from: RootedBy | None
     family_ids: list[int]  # those of the library that it consults
 
     def places(self, run_ids: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -51,7 +53,7 @@ def proteomes(connection: Connection, comparison_id: int | None) -> Proteomes | 
     """None if the comparison has been deleted."""
     sql = """SELECT array_agg(r.id ORDER BY position), array_agg(r.name ORDER BY position),
                     array_agg(species_id ORDER BY position), array_agg(leaf ORDER BY position),
-                    species_tree, is_rooted, c.family_ids
+                    species_tree, array_agg(side ORDER BY position), sides_from, c.family_ids
              FROM store.comparison c
              JOIN store.compared_run ON comparison_id = c.id JOIN store.run r ON r.id = run_id
              WHERE c.id = :id GROUP BY c.id"""
@@ -65,13 +67,14 @@ def put(connection: Connection, name: str, compared: Proteomes, versions: Mappin
         execute(connection, "DELETE FROM store.compared_run WHERE comparison_id = :id", id=made)
     else:
         made = owners.add(connection, "comparison")
-    sql = """INSERT INTO store.comparison (id, name, species_tree, is_rooted, family_ids, versions)
-             VALUES (:id, :name, :species_tree, :is_rooted, :family_ids, CAST(:versions AS jsonb))
-             ON CONFLICT (id) DO UPDATE SET (species_tree, is_rooted, family_ids, versions, created_at)
-             = (excluded.species_tree, excluded.is_rooted, excluded.family_ids, excluded.versions, now())"""
+    sql = """
+        INSERT INTO store.comparison (id, name, species_tree, is_rooted, sides_from, family_ids, versions)
+        VALUES (:id, :name, :species_tree, true, :sides_from, :family_ids, CAST(:versions AS jsonb))
+        ON CONFLICT (id) DO UPDATE SET (species_tree, sides_from, family_ids, versions, created_at)
+        = (excluded.species_tree, excluded.sides_from, excluded.family_ids, excluded.versions, now())"""
     execute(connection, sql, id=made, name=name, versions=json.dumps(versions), **vars(compared))
-    places = enumerate(zip(compared.run_ids, compared.leaves, strict=True))
-    copy_rows(connection, "store.compared_run", ((made, run_id, at, leaf) for at, (run_id, leaf) in places))
+    places = enumerate(zip(compared.run_ids, compared.leaves, compared.sides, strict=True))
+    copy_rows(connection, "store.compared_run", ((made, run_id, at, *own) for at, (run_id, *own) in places))
     refresh_statistics(connection, "record", "run_protein", "comparison", "compared_run")
     return made
 

@@ -1,15 +1,20 @@
 """The orthologs and the groups that are found in a comparison's gene families."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import Connection
 
 from rio_db.store.runs.calls import STRENGTH
 from rio_db.store.runs.domains import RESIDUES
-from rio_db.store.statements import copy_rows, execute, fetch, refresh_statistics
+from rio_db.store.statements import copy_rows, execute, fetch, refresh_statistics, stream_binary
+
+_GROUPS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +32,8 @@ class ComparedProtein:
     protein_id: int
     family: int
     leader_id: int | None
+    clade_groups: list[int] | None
+    memberships: list[int] | None
     alike_id: int | None  # the protein that has the lists below, if that is another
     other_ids: list[int]
     confidences: list[float]
@@ -63,7 +70,7 @@ def single_domains(
 def add_proteins(connection: Connection, comparison_id: int, proteins: Iterable[ComparedProtein]) -> None:
     columns = [field.name for field in fields(ComparedProtein)]
     rows = ((comparison_id, *values) for values in map(attrgetter(*columns), proteins))
-    types = "int4 int8 int4 int8 int8 int8[] float4[] int2[]"
+    types = "int4 int8 int4 int8 int2[] int2[] int8 int8[] float4[] int2[]"
     copy_rows(connection, f"store.compared_protein (comparison_id, {', '.join(columns)})", rows, types)
 
 
@@ -81,8 +88,11 @@ def number_groups(connection: Connection, comparison_id: int) -> None:
                                                array_position(protein_ids, leader_id)) - 1, '"OG"FM0000000'),
                leader_id,
                ARRAY(SELECT count(held) FROM store.compared_run LEFT JOIN unnest(runs) held ON held = run_id
-                     WHERE comparison_id = :id GROUP BY position ORDER BY position)
-        FROM (SELECT leader_id, family, array_agg(run_id) AS runs
+                     WHERE comparison_id = :id GROUP BY position ORDER BY position),
+               is_patchy
+        FROM (SELECT leader_id, family, array_agg(run_id) AS runs,
+                     bool_or(protein_id IN (SELECT protein_id FROM store.gene_event
+                                            WHERE comparison_id = :id AND is_transfer)) AS is_patchy
               FROM store.compared_protein JOIN store.run_protein p ON p.id = protein_id
               WHERE comparison_id = :id AND leader_id IS NOT NULL GROUP BY leader_id, family) groups
         JOIN store.gene_family ON owner_id = :id AND number = family"""
@@ -90,3 +100,11 @@ def number_groups(connection: Connection, comparison_id: int) -> None:
     refresh_statistics(
         connection, "orthogroup", "compared_protein (comparison_id, protein_id, family, leader_id, alike_id)"
     )
+
+
+def copies(connection: Connection, comparison_id: int) -> Iterator[NDArray[np.int64]]:
+    """(groups, proteomes), a batch of the orthogroups at a time."""
+    sql = "SELECT copies FROM store.orthogroup WHERE comparison_id = :id"
+    rows = stream_binary(connection, sql, id=comparison_id)
+    while len(batch := np.array([row[0] for row in islice(rows, _GROUPS_AT_ONCE)])):
+        yield batch

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from psycopg.types.range import Range
 from sqlalchemy import Connection
 
-from rio_db.store.statements import copy_rows, execute, execute_binary, scalar, stream_binary
+from rio_db.store.statements import copy_rows, execute_binary, fetch, scalar, stream_binary
 
 Stretches = list[tuple[int, int] | None]
 
@@ -97,12 +97,20 @@ def _cut(
     return GeneFamily(number, ids, texts, np.array(runs, np.int32), offsets, guests)
 
 
-def most_widespread(connection: Connection, comparison_id: int, most: int) -> list[int]:
-    """The numbers of the families that have the most runs and, of those, the fewest genes. A hash breaks
-    ties, since the numbers follow the lengths.
+class FamilySize(NamedTuple):
+    number: int
+    genes: int
+    with_copies: int  # the runs that have two genes or more
+
+
+def by_spread(connection: Connection, comparison_id: int) -> list[FamilySize]:
+    """The families of several runs: first those that have the most runs and, of those, the fewest genes. A
+    hash breaks ties, since the numbers follow the lengths.
     """
-    sql = """SELECT number FROM store.gene_family WHERE owner_id = :id
-             ORDER BY (SELECT count(DISTINCT run_id) FROM store.run_protein WHERE id = ANY (protein_ids))
-                      DESC, cardinality(protein_ids), number * 2654435761 % 4294967296
-             LIMIT :most"""
-    return list(execute(connection, sql, id=comparison_id, most=most).scalars())
+    sql = """SELECT number, cardinality(protein_ids), with_copies FROM store.gene_family CROSS JOIN LATERAL (
+                 SELECT count(*) AS runs, count(*) FILTER (WHERE copies > 1) AS with_copies
+                 FROM (SELECT count(*) AS copies FROM store.run_protein WHERE id = ANY (protein_ids)
+                       GROUP BY run_id) by_run) own
+             WHERE owner_id = :id AND runs > 1
+             ORDER BY runs DESC, cardinality(protein_ids), number * 2654435761 % 4294967296"""
+    return fetch(connection, FamilySize, sql, id=comparison_id)

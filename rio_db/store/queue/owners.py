@@ -34,6 +34,7 @@ def start_over(connection: Connection, owner_id: int, method: int, mmseqs: str) 
     for sql in (
         "DELETE FROM store.job WHERE owner_id = :id",
         "DELETE FROM store.orthogroup WHERE comparison_id = :id",
+        "DELETE FROM store.clade WHERE comparison_id = :id",
         "DELETE FROM store.gene_family WHERE owner_id = :id",
         "UPDATE store.artifact SET is_stale = true WHERE owner_id = :id",
         "UPDATE store.owner SET method = :method, mmseqs = :mmseqs WHERE id = :id",

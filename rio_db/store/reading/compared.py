@@ -1,7 +1,8 @@
 """Reading a comparison's results: its summary, one group, and one gene."""
 
+from collections import Counter
 from contextlib import suppress
-from itertools import islice
+from itertools import compress
 
 import numpy as np
 from sqlalchemy import Connection
@@ -16,11 +17,16 @@ from rio_db.results import (
     ComparisonInfo,
     ComparisonReport,
     Orthogroup,
+    Pangenome,
+    Sharing,
 )
+from rio_db.store.comparisons import orthologs
+from rio_db.store.reading import clades
 from rio_db.store.reading.results import find_protein
-from rio_db.store.statements import execute, fetch, scalar, stream_binary
+from rio_db.store.statements import execute, fetch, scalar
 
-_GROUPS_AT_ONCE = 1000
+_SETS = 30  # of proteomes, in a report
+_CORE, _CLOUD = 0.95, 0.15
 _GENES = """
     SELECT r.name, p.name, p.description, length(p.sequence), g.name, ARRAY(
         SELECT json_build_array(s.name, q.name, q.description, confidence, relation,
@@ -39,16 +45,17 @@ _GENES = """
 def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> ComparisonReport:
     """The groups are counted a batch at a time, since each has a number for every proteome."""
     shared, specific = np.zeros((2, len(info.runs)), int)
-    in_common, groups, core, single_copy = np.zeros((len(info.runs),) * 2), 0, 0, 0
-    sql = "SELECT copies FROM store.orthogroup WHERE comparison_id = :id"
-    rows = stream_binary(connection, sql, id=comparison_id)
-    while len(copies := np.array([row[0] for row in islice(rows, _GROUPS_AT_ONCE)])):
+    in_common, single_copy = np.zeros((len(info.runs),) * 2), 0
+    spread: Counter[int] = Counter()
+    patterns: Counter[bytes] = Counter()
+    for copies in orthologs.copies(connection, comparison_id):
         present = (copies > 0).astype(float)
         alone = present.sum(axis=1) == 1
         shared, specific = shared + copies[~alone].sum(axis=0), specific + copies[alone].sum(axis=0)
         in_common += present.T @ present
-        groups, core = groups + len(copies), core + int(present.all(axis=1).sum())
         single_copy += int((copies == 1).all(axis=1).sum())
+        spread.update(np.count_nonzero(copies, axis=1).tolist())
+        patterns.update(map(bytes, copies > 0))
     sql = """SELECT r.name, n.code, n.name,
                     (SELECT count(*) FROM store.protein WHERE run_id = r.id AND primary_position IS NULL)
              FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
@@ -56,7 +63,26 @@ def report(connection: Connection, comparison_id: int, info: ComparisonInfo) -> 
     counts = zip(shared.tolist(), specific.tolist(), in_common.astype(int).tolist(), strict=True)
     listed = zip(execute(connection, sql, id=comparison_id), counts, strict=True)
     proteomes = [ComparedProteome(run, code, name, size, *own) for (run, code, name, size), own in listed]
-    return ComparisonReport(info, proteomes, groups, core, single_copy)
+    commonest = sorted(patterns.items(), key=lambda own: (own[1], own[0]), reverse=True)[:_SETS]
+    sql = "SELECT count(*) FROM store.orthogroup WHERE comparison_id = :id AND is_patchy"
+    return ComparisonReport(
+        info,
+        proteomes,
+        spread.total(),
+        spread[len(info.runs)],
+        single_copy,
+        clades.tree(connection, comparison_id),
+        _pangenome(spread, len(info.runs)),
+        [Sharing(list(compress(info.runs, pattern)), groups) for pattern, groups in commonest],
+        scalar(connection, sql, id=comparison_id),
+    )
+
+
+def _pangenome(spread: Counter[int], proteomes: int) -> Pangenome:
+    """From the number of groups that each number of proteomes has."""
+    core = sum(groups for having, groups in spread.items() if having >= _CORE * proteomes)
+    cloud = sum(groups for having, groups in spread.items() if having < max(_CLOUD * proteomes, 2))
+    return Pangenome(core, spread.total() - core - cloud, cloud)
 
 
 def group(
@@ -121,7 +147,7 @@ def _gene(
     group: str | None,
     pairs: list[tuple[str, str, str, int, int, bool | None, int, int]],
 ) -> ComparedGene:
-    orthologs = [
+    found = [
         ComparedOrtholog(
             other_run,
             other,
@@ -133,7 +159,7 @@ def _gene(
         )
         for other_run, other, text, confidence, kind, is_fused, start, end in pairs
     ]
-    return ComparedGene(run, name, description, length, group, orthologs)
+    return ComparedGene(run, name, description, length, group, found)
 
 
 def common_family(
@@ -161,10 +187,16 @@ def family_of(connection: Connection, comparison_id: int, group: str) -> int:
 def labels(
     connection: Connection, comparison_id: int, protein_ids: list[int]
 ) -> list[tuple[str, str, str | None]]:
-    """Each protein's name, description and orthogroup."""
+    """Each protein's name, description and orthogroup. A guest's is that of its home."""
     sql = """SELECT p.name, p.description, g.name
              FROM unnest(CAST(:ids AS bigint[])) WITH ORDINALITY AS asked (id, place)
              JOIN store.protein p USING (id)
              JOIN store.compared_protein own ON own.protein_id = p.id AND own.comparison_id = :id
              LEFT JOIN store.orthogroup g USING (comparison_id, leader_id) ORDER BY place"""
     return list(map(tuple, execute(connection, sql, id=comparison_id, ids=protein_ids)))
+
+
+def families_with_groups(connection: Connection, comparison_id: int) -> list[int]:
+    sql = """SELECT DISTINCT family FROM store.compared_protein
+             WHERE comparison_id = :id AND leader_id IS NOT NULL ORDER BY family"""
+    return list(execute(connection, sql, id=comparison_id).scalars())

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 from sqlalchemy import Connection
 
 from rio_db.choices import PAIRINGS, Pairing
 from rio_db.store.homology import gene_families
 from rio_db.store.reading.exported import ExportedSpecies
-from rio_db.store.statements import execute, fetch, stream
+from rio_db.store.statements import execute, fetch, stream, stream_binary
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,22 +37,31 @@ class RelatedGene:
     partners: list[Partner]
 
 
+@dataclass(frozen=True, slots=True)
+class NestedGene:
+    """With its groups and their confidences, as the table `compared_protein` has them."""
+
+    gene: ComparedName
+    groups: list[int]
+    memberships: list[int]
+
+
 class ComparisonReader:
     """One comparison's groups, and its pairs with enough confidence. Give it a single snapshot to read."""
 
     def __init__(self, connection: Connection, comparison_id: int, least: float) -> None:
-        self._connection, self._id, self._least = connection, comparison_id, least
+        self.connection, self.id, self.least = connection, comparison_id, least
 
     def version(self) -> str:
         sql = "SELECT versions ->> 'rio-db' FROM store.comparison WHERE id = :id"
-        return str(execute(self._connection, sql, id=self._id).scalar_one())
+        return str(execute(self.connection, sql, id=self.id).scalar_one())
 
     def organisms(self) -> list[ExportedSpecies]:
         sql = """SELECT n.code, coalesce(n.name, n.code), n.taxid
                  FROM store.compared_run c JOIN store.run r ON r.id = c.run_id
                  JOIN store.species_node n ON n.id = r.species_id WHERE comparison_id = :id
                  ORDER BY c.position"""
-        return fetch(self._connection, ExportedSpecies, sql, id=self._id)
+        return fetch(self.connection, ExportedSpecies, sql, id=self.id)
 
     @cached_property
     def genes(self) -> dict[int, ComparedName]:
@@ -58,26 +69,41 @@ class ComparisonReader:
         sql = """SELECT p.id, c.position, p.name, p.accession
                  FROM store.compared_run c JOIN store.protein p USING (run_id)
                  WHERE comparison_id = :id AND primary_position IS NULL ORDER BY c.position, p.position"""
-        rows = execute(self._connection, sql, id=self._id)
+        rows = execute(self.connection, sql, id=self.id)
         return {row[0]: ComparedName(number, *row[1:]) for number, row in enumerate(rows, 1)}
 
     def groups(self) -> Iterator[tuple[str, list[ComparedName]]]:
         sql = """SELECT name, array_agg(protein_id)
                  FROM store.orthogroup JOIN store.compared_protein USING (comparison_id, leader_id)
                  WHERE comparison_id = :id GROUP BY name ORDER BY name"""
-        for name, ids in execute(self._connection, sql, id=self._id):
+        for name, ids in execute(self.connection, sql, id=self.id):
             yield name, sorted((self.genes[i] for i in ids), key=lambda gene: gene.number)
+
+    def has_nested_group(self) -> bool:
+        sql = """SELECT EXISTS (SELECT FROM store.compared_protein
+                                WHERE comparison_id = :id AND 0 < ANY (clade_groups))"""
+        return bool(execute(self.connection, sql, id=self.id).scalar_one())
+
+    def nested(self) -> Iterator[tuple[str, list[NestedGene]]]:
+        """Each orthogroup's name and genes."""
+        sql = """SELECT name, protein_id, clade_groups, memberships
+                 FROM store.orthogroup JOIN store.compared_protein USING (comparison_id, leader_id)
+                 WHERE comparison_id = :id ORDER BY name"""
+        genes = self.genes
+        for name, rows in groupby(stream_binary(self.connection, sql, id=self.id), itemgetter(0)):
+            own = (NestedGene(genes[protein_id], *rest) for _, protein_id, *rest in rows)
+            yield name, sorted(own, key=lambda nested: nested.gene.number)
 
     def single_copy_groups(self) -> list[tuple[str, list[int]]]:
         """Each one's name, and the id of each run's protein."""
         sql = """SELECT name, array_agg(protein_id)
                  FROM store.orthogroup JOIN store.compared_protein USING (comparison_id, leader_id)
                  WHERE comparison_id = :id AND 1 = ALL (copies) GROUP BY name ORDER BY name"""
-        rows = execute(self._connection, sql, id=self._id)
+        rows = execute(self.connection, sql, id=self.id)
         return [(name, sorted(ids, key=lambda i: self.genes[i].run)) for name, ids in rows]
 
     def sequences(self, protein_ids: list[int]) -> dict[int, str]:
-        return dict(zip(protein_ids, gene_families.sequences(self._connection, protein_ids), strict=True))
+        return dict(zip(protein_ids, gene_families.sequences(self.connection, protein_ids), strict=True))
 
     def related(self, by_family: bool = False) -> Iterator[RelatedGene]:
         """In the order of the genes, or family by family, and then without the pairs between two families."""
@@ -115,9 +141,9 @@ class ComparisonReader:
             partners = [
                 Partner(genes[i], value, PAIRINGS[kind - 1])
                 for i, value, kind in pairs
-                if value >= self._least and genes[i].run != genes[protein_id].run
+                if value >= self.least and genes[i].run != genes[protein_id].run
             ]
             return RelatedGene(genes[protein_id], family, group, partners)
 
-        found = stream(self._connection, record, sql, id=self._id, least=self._least, by_family=by_family)
+        found = stream(self.connection, record, sql, id=self.id, least=self.least, by_family=by_family)
         return (own for own in found if own.partners)

@@ -17,7 +17,7 @@ def runs(connection: Connection, name: str | None = None) -> list[RunInfo]:
 def comparisons(connection: Connection, name: str | None = None) -> list[ComparisonInfo]:
     sql = """
         SELECT comparison, runs, own.species, coalesce(own.unplaced, '{}'), status, uses_species_tree,
-               created_at, split_families, method
+               created_at, split_families, method, rooted_by
         FROM public.comparisons CROSS JOIN LATERAL (
             SELECT array_agg(n.code ORDER BY place) AS species,
                    array_agg(DISTINCT n.code) FILTER (WHERE n.placement = :unplaced) AS unplaced

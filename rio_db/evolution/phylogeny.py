@@ -1,0 +1,138 @@
+"""A comparison's species tree, from its markers. docs/history.md explains each step."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rio_db.evolution.roots import FamilyTree, Root, Side, find_root, join, sides
+from rio_db.phylo.clades import Clades
+from rio_db.phylo.compiled import Floats, Residues
+from rio_db.phylo.distances import CAP
+from rio_db.phylo.likelihood import Ballot, Branch, Columns, Likelihood, Unrooted, branches, columns_of
+from rio_db.phylo.substitution import GAP
+
+_DECIDED = 0.5  # in log likelihood: a gene whose best pairing leads by less has no vote
+_DRAWS = 2000
+_BARRIER = 2.5  # times the greatest distance: a branch so long is in any neighbor-joining tree
+
+
+class Backing(NamedTuple):
+    """Of one branch, in percent."""
+
+    support: float | None = None
+    concordance: float | None = None  # the share of the voting genes that have it
+    dissent: float | None = None  # the chance that the genes are for another pairing
+
+
+@dataclass(frozen=True)
+class Phylogeny:
+    clades: Clades
+    lengths: list[float | None]
+    backing: list[Backing]  # the root's support is the chance that it is in its place
+    root: Root | None  # None if the proteomes have no genes in common
+
+
+def infer(
+    markers: Sequence[Residues],
+    families: Iterable[FamilyTree],
+    given: Clades,
+    apart: Sequence[Sequence[int]],
+    is_binding: bool,
+) -> Phylogeny:
+    """It has all the clades of the `given` tree. `apart` are sets of proteomes that part at the root.
+
+    The proteomes are taken in an order that their sequences decide, so that their names change nothing.
+    """
+    if not markers:
+        return Phylogeny(given, [None] * len(given.parents), [Backing()] * len(given.parents), None)
+    columns = columns_of(list(markers))
+    order = sorted(
+        range(len(columns.rows)), key=lambda row: hashlib.sha256(columns.rows[row].tobytes()).digest()
+    )
+    place, columns = np.argsort(order).tolist(), columns._replace(rows=columns.rows[order])
+
+    def as_set(proteomes: Iterable[int]) -> int:
+        return sum(1 << place[own] for own in proteomes)
+
+    tree = _first_tree(columns, {as_set(own) for own in given.held if 1 < len(own) < len(order) - 1})
+    (likelihood := Likelihood(tree, columns)).search()
+    inner = [(u, v) for u, v in branches(tree) if min(u, v) >= len(order)]
+    backing = {tree[u][v]: _backing(likelihood.ballot(u, v)) for u, v in inner}
+    renumbered = (own._replace(proteome=[place[p] for p in own.proteome]) for own in families)
+    root = find_root(tree, renumbered, list(map(as_set, apart)), is_binding)
+    return _rooted(tree, root, backing, place, shortest=0.5 / columns.weight.sum())
+
+
+def _first_tree(columns: Columns, fixed: set[int]) -> Unrooted:
+    """By neighbor joining, on distances that have a long branch added for each set that must be a clade."""
+    rows, count = columns.rows, len(columns.rows)
+    filled = (rows != GAP) * columns.weight
+    differing = np.array([((rows != row) * filled) @ (row != GAP) for row in rows])
+    share = (differing + 1e-3) / (filled @ (rows != GAP).T + 1e-3)
+    distances = -np.log(np.maximum(1 - share, 0.1)) * ~np.eye(count, dtype=np.bool_)
+    inside = np.array([[own >> leaf & 1 for own in fixed] for leaf in range(count)], float)
+    barriers, barrier = inside @ (1 - inside.T) + (1 - inside) @ inside.T, _BARRIER * distances.max()
+    distances += barrier * barriers
+    scale = CAP / distances.max()
+    [children], [lengths] = join(distances * scale)
+
+    tree: Unrooted = [{} for _ in range(2 * count - 2)]
+    lengths[children[-1, 1]] += lengths[children[-1, 0]]
+    joined = [(count + node, child) for node, pair in enumerate(children[:-1].tolist()) for child in pair]
+    for u, v in (*joined, children[-1].tolist()):
+        tree[u][v] = tree[v][u] = Branch(lengths[v] / scale)
+    for (u, v), own in sides(tree).items():
+        if own in fixed:
+            tree[u][v].length, tree[u][v].is_free = tree[u][v].length - barrier, False
+    for u, v in branches(tree):
+        tree[u][v].length = max(tree[u][v].length, 1e-6)
+    return tree
+
+
+def _backing(ballot: Ballot) -> Backing:
+    """The support is the lesser of two chances: that the pairing is the likeliest if the genes are drawn
+    again, and that it is the one which the most genes vote for. A few strong genes cannot sway the second.
+    """
+    generator, genes = np.random.default_rng(0), ballot.fitted.shape[1] - 1
+    drawn = generator.multinomial(genes, np.full(genes, 1 / genes), _DRAWS)
+    totals: Floats = drawn @ ballot.fitted[:, 1:].T + ballot.fitted[:, 0]
+    ranked = np.sort(ballot.alike, axis=0)
+    votes = np.bincount(ballot.alike.argmax(axis=0)[ranked[2] - ranked[1] >= _DECIDED], minlength=3)
+    shares = generator.dirichlet(votes + 1, _DRAWS)
+    leads = totals[:, 0] - totals[:, 1:].max(axis=1), shares[:, 0] - shares[:, 1:].max(axis=1)
+    return Backing(
+        round(100 * min(np.mean(leads[0] > _DECIDED), np.mean(leads[1] > 0))),
+        round(100 * votes[0] / votes.sum()) if votes.any() else None,
+        round(100 * np.mean(leads[0] < -_DECIDED)),
+    )
+
+
+def _rooted(
+    tree: Unrooted, root: Root, backing: dict[Branch, Backing], place: list[int], shortest: float
+) -> Phylogeny:
+    """A branch with under half a substitution in all is left out. The smaller of two sisters comes first."""
+    held, (u, v) = sides(tree), root.branch
+    parents, leaves, backed = [-1], [0] * len(place), [Backing(round(100 * root.chances[u, v]))]
+    lengths: list[float | None] = [None]
+
+    def ordered(own: Iterable[Side]) -> list[Side]:
+        return sorted(own, key=lambda side: (held[side].bit_count(), held[side]), reverse=True)
+
+    waiting = [(0, side) for side in ordered([(u, v), (v, u)])]
+    at_root = {(v, u): root.offset, (u, v): tree[u][v].length - root.offset}
+    while waiting:
+        parent, (above, node) = waiting.pop()
+        branch = tree[above][node]
+        if node < len(place) or branch.length >= shortest or not branch.is_free:
+            parents.append(parent)
+            parent, own = len(parents) - 1, backing.get(branch, Backing(100))
+            lengths.append(at_root.get((above, node), branch.length))
+            inside = sum(root.chances[side] for side in branches(tree, node, above))
+            backed.append(own._replace(support=min(own.support or 0, round(100 * (1 - inside)))))
+        if node < len(place):
+            leaves[place.index(node)], backed[-1] = parent, Backing()
+        waiting += [(parent, side) for side in ordered((node, w) for w in tree[node] if w != above)]
+    return Phylogeny(Clades(parents, leaves), lengths, backed, root)

@@ -1,0 +1,51 @@
+"""On which branch of the species tree the mended trees part each two genes of a family."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rio_db.inference.gene_trees import GenePartings
+from rio_db.phylo.clades import Clades
+from rio_db.phylo.compiled import Floats, Ints
+
+_UNTOLD = 1 / 3  # the chance of a duplication between twins that have other proteomes' twins too
+
+
+class Dates(NamedTuple):
+    """Each is (genes, genes). The first two are as `nesting.Pairs` has them."""
+
+    level: Ints
+    by_then: Floats
+    duplication: Floats  # the share of the trees that part them by a duplication on just that branch
+
+    @classmethod
+    def latest(cls, proteome: Ints, clades: Clades) -> "Dates":
+        """Where no tree is grown: as late as their species allow."""
+        level, is_copy = clades.forks[np.ix_(proteome, proteome)], proteome[:, None] == proteome
+        return cls(level, is_copy.astype(np.float32), is_copy.astype(np.float32))
+
+    def note(self, own: GenePartings, proteome: Ints, clades: Clades) -> None:
+        """Replace the rows of its genes."""
+        at, ranked = own.partings, np.argsort(clades.leaves)
+        rank, leaves = np.argsort(ranked)[proteome], at.far_leaves.shape[1]
+        first, last = np.full(leaves, len(ranked)), np.zeros(leaves, np.intp)
+        np.minimum.at(first, own.leaf_of, rank)
+        np.maximum.at(last, own.leaf_of, rank)
+        ends = np.where(at.leaves, first, len(ranked)).min(axis=1), np.where(at.leaves, last, 0).max(axis=1)
+        levels = clades.forks[ranked[ends[0]], ranked[ends[1]]]
+
+        level = np.full((len(own.genes), leaves), -1, np.int32)
+        total, by_then, duplication = np.zeros((3, *level.shape), np.float32)
+        for depth in np.unique(levels)[::-1].tolist():
+            duplicated = at.share((levels == depth) & (at.shared > 0))
+            total += duplicated + at.share((levels == depth) & (at.shared == 0))
+            reached = (level < 0) & (total >= 0.5)
+            level[reached], by_then[reached], duplication[reached] = (
+                depth,
+                total[reached],
+                duplicated[reached],
+            )
+        twins = own.leaf_of[own.genes, None] == own.leaf_of
+        of_twins = self.level[own.genes], np.ones(1), np.where(first == last, 1, _UNTOLD)[own.leaf_of]
+        for table, found, plain in zip(self, (level, by_then, duplication), of_twins, strict=True):
+            table[own.genes] = np.where(twins, plain, found[:, own.leaf_of])
