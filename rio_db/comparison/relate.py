@@ -72,7 +72,7 @@ def number(session: Session, jobs: Sequence[Job]) -> Write:
         clades.add_lone_origins(connection, comparison_id)
         orthologs.number_groups(connection, comparison_id)
         tree, _ = species_trees(connection, comparison_id, compared)
-        complete = completeness(orthologs.copies(connection, comparison_id), len(compared.run_ids))
+        complete = completeness(orthologs.copies(connection, comparison_id), tree)
         events = clades.count_events(connection, comparison_id)
         clades.put_tallies(connection, comparison_id, tallies(tree, events, complete))
         artifacts.remove_stale(connection, comparison_id)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rio_db.evolution.roots import FamilyTree, Root, Side, find_root, join, sides
 from rio_db.phylo.clades import Clades
-from rio_db.phylo.compiled import Floats, Residues
+from rio_db.phylo.compiled import Residues
 from rio_db.phylo.distances import CAP
 from rio_db.phylo.likelihood import Ballot, Branch, Columns, Likelihood, Unrooted, branches, columns_of
 from rio_db.phylo.substitution import GAP
@@ -96,17 +96,18 @@ def _backing(ballot: Ballot) -> Backing:
     """The support is the lesser of two chances: that the pairing is the likeliest if the genes are drawn
     again, and that it is the one which the most genes vote for. A few strong genes cannot sway the second.
     """
-    generator, genes = np.random.default_rng(0), ballot.fitted.shape[1] - 1
-    drawn = generator.multinomial(genes, np.full(genes, 1 / genes), _DRAWS)
-    totals: Floats = drawn @ ballot.fitted[:, 1:].T + ballot.fitted[:, 0]
+    generator, behind = np.random.default_rng(0), ballot.fitted[0] - ballot.fitted[1:]
+    spread = np.cov(behind[:, 1:], bias=True) * (behind.shape[1] - 1)  # of their sums, if genes are drawn
+    leads = generator.multivariate_normal(behind.sum(axis=1), spread, _DRAWS, check_valid="ignore").min(
+        axis=1
+    )
     ranked = np.sort(ballot.alike, axis=0)
     votes = np.bincount(ballot.alike.argmax(axis=0)[ranked[2] - ranked[1] >= _DECIDED], minlength=3)
     shares = generator.dirichlet(votes + 1, _DRAWS)
-    leads = totals[:, 0] - totals[:, 1:].max(axis=1), shares[:, 0] - shares[:, 1:].max(axis=1)
     return Backing(
-        round(100 * min(np.mean(leads[0] > _DECIDED), np.mean(leads[1] > 0))),
+        round(100 * min(np.mean(leads > _DECIDED), np.mean(shares.argmax(axis=1) == 0))),
         round(100 * votes[0] / votes.sum()) if votes.any() else None,
-        round(100 * np.mean(leads[0] < -_DECIDED)),
+        round(100 * np.mean(leads < -_DECIDED)),
     )
 
 

@@ -14,13 +14,22 @@ _NEARLY_ALL = 0.9  # of the other proteomes
 _USUAL, _SLACK = 2, 0.03  # a whole proteome may lack this many times the median share, and this much more
 
 
-def completeness(copies: Iterable[NDArray[np.int64]], proteomes: int) -> Floats:
-    """Each one's share of the groups that nearly all the others have. NaN where there is no telling."""
-    expected, found = np.zeros((2, proteomes))
-    for batch in copies if proteomes > 2 else ():
-        present = batch > 0
-        is_expected = present.sum(axis=1, keepdims=True) - present >= _NEARLY_ALL * (proteomes - 1)
-        expected, found = expected + is_expected.sum(axis=0), found + (is_expected & present).sum(axis=0)
+def completeness(copies: Iterable[NDArray[np.int64]], clades: Clades) -> Floats:
+    """Each proteome's share of the groups that nearly all the others have. NaN where there is no telling.
+
+    A group that arose after it had branched off does not count, unless it branched off at the root.
+    """
+    order, count = np.argsort(clades.leaves), len(clades.leaves)
+    expected, found = np.zeros((2, count))
+    for batch in copies if count > 2 else ():
+        common = batch[np.count_nonzero(batch, axis=1) >= _NEARLY_ALL * (count - 1)] > 0
+        for own in range(count):
+            others = (common & (np.arange(count) != own))[:, order]
+            first, last = order[others.argmax(axis=1)], order[-1 - others[:, ::-1].argmax(axis=1)]
+            is_old = (clades.forks[first, last] <= clades.forks[first, own]) | (clades.forks[own, own] == 1)
+            counts = is_old & (others.sum(axis=1) >= _NEARLY_ALL * (count - 1))
+            expected[own] += counts.sum()
+            found[own] += common[counts, own].sum()
     return np.where(expected > 0, found / np.maximum(expected, 1), np.nan)
 
 
@@ -43,4 +52,6 @@ def tallies(clades: Clades, events: Mapping[tuple[int, Event], int], complete: F
             if clades.children[clade] or np.isnan(complete[held[0]])
             else round(100 * complete[held[0]], 1)
         )
-        yield Tally(genes[-1], own, max(1 - float(unusual[held].prod()) * before / max(losses, 1), 0))
+        yield Tally(
+            genes[-1], own, max(1 - float(unusual[held].prod()) * before / losses, 0) if losses else 1
+        )

@@ -1,10 +1,10 @@
 """The likeliest tree of many genes side by side, and how each gene votes on each of its branches.
 
-The model is LG, with a rate for each column. The search is by nearest-neighbor interchange: a branch has four
-subtrees around it, and the best of their three pairings is kept, until none changes.
+The model is LG, with the columns in classes by their rates. The search is by nearest-neighbor interchange: a
+branch has four subtrees around it, and the best of their three pairings is kept, until none changes.
 
-A subtree's **partial** is (classes of rate, columns, 20). It is held in the model's eigenvectors, where to go
-along a branch is to multiply each coordinate by a number.
+A subtree's **partial** is (classes, columns, 20). It is held in the model's eigenvectors, where to go along a
+branch is to multiply each coordinate by a number.
 """
 
 from collections.abc import Iterator
@@ -16,12 +16,15 @@ import numpy as np
 from rio_db.phylo.compiled import Bools, Floats, Ints, Residues
 from rio_db.phylo.substitution import GAP, model
 
-_CLASSES = 8
+_CLASSES = 10
 _RATES = np.geomspace(0.05, 6, 8)  # that a column is tried at, with an exponential prior
 _SHORTEST, _LONGEST = 1e-8, 5.0
 _GAIN, _HOPELESS = 0.1, 100  # in log likelihood: enough to change a pairing, and too far behind to fit
 _ROUNDS = 12
 _PAIRINGS: tuple[tuple[int, ...], ...] = (0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 2, 1)
+
+_Pairing = tuple[list[Floats], list[float]]
+"""Four partials, of which the first two are sisters, and the lengths of their branches and of the middle one."""
 
 
 class Columns(NamedTuple):
@@ -70,22 +73,25 @@ class Likelihood:
         self._sort(np.ones(len(columns.gene)))
 
     def search(self) -> None:
+        """Twice over all the branches, each time with new rates. Then only beside those that have changed."""
+        tree, changed = self._tree, set[Branch]()
         for number in range(_ROUNDS):
             if number < 2:
                 self._sort(self._column_rates())
-            inner = [self._tree[u][v] for u, v in branches(self._tree) if self._is_inner(u, v)]
-            if not sum(map(self._improve, inner)) and number:
-                break
+            inner = [(u, v) for u, v in branches(tree) if self._is_inner(u, v)]
+            due = [
+                tree[u][v] for u, v in inner if number < 2 or changed & {*tree[u].values(), *tree[v].values()}
+            ]
+            changed = set(filter(self._improve, due))
         if len(self._columns.rows) < 4:  # so that no branch has four subtrees
             for u, v in list(branches(self._tree)) * 3:
                 branch = self._tree[u][v]
                 branch.length = self._best(self._partial(u, v) * self._partial(v, u), branch.length)
 
     def ballot(self, u: int, v: int) -> Ballot:
-        around, parts, lengths = self._quartet(u, v)
-        pairings = [([parts[i] for i in own], [*(lengths[i] for i in own), lengths[4]]) for own in _PAIRINGS]
-        alike = np.array([self._by_gene(self._fit(*pairing, ())) for pairing in pairings])
-        fitted = np.array([self._by_gene(self._fit(*pairing, (4, 0, 1, 2, 3, 4))) for pairing in pairings])
+        around, paired = self._quartet(u, v)
+        alike = np.array([self._by_gene(self._fit(*own, ())) for own in paired])
+        fitted = np.array(list(self._fitted(paired)))
         has_all = np.all([self._subtree(node, end)[2] for end, node in around], axis=0)
         return Ballot(fitted, alike[:, 1:][:, has_all[1:]])
 
@@ -93,14 +99,10 @@ class Likelihood:
         """Fit the five lengths around it, and say whether its pairing has changed."""
         tree = self._tree
         u, v = next((u, v) for u, own in enumerate(tree) for v in own if own[v] is branch)
-        around, parts, lengths = self._quartet(u, v)
-        tried: list[tuple[float, tuple[int, ...], list[float]]] = []
-        for pairing in _PAIRINGS if branch.is_free else _PAIRINGS[:1]:
-            own, fitted = [parts[i] for i in pairing], [*(lengths[i] for i in pairing), lengths[4]]
-            if not tried or self._by_gene(self._fit(own, fitted, (4,))).sum() > tried[0][0] - _HOPELESS:
-                score = self._by_gene(self._fit(own, fitted, (0, 1, 2, 3, 4))).sum()
-                tried.append((score - _GAIN * bool(tried), pairing, fitted))
-        _, pairing, fitted = max(tried)
+        around, paired = self._quartet(u, v)
+        scores = [own.sum() for own in self._fitted(paired if branch.is_free else paired[:1])]
+        best = int(np.argmax([scores[0] + _GAIN, *scores[1:]]))
+        pairing, fitted = _PAIRINGS[best], paired[best][1]
         moved = [tree[end].pop(node) for end, node in around]
         for end, node in around:
             del tree[node][end]
@@ -110,30 +112,42 @@ class Likelihood:
             if node in self._kept:
                 self._kept[node] = end, *self._kept[node][1:]
         branch.length = fitted[4]
-        return pairing != _PAIRINGS[0]
+        return best > 0
+
+    def _fitted(self, paired: list[_Pairing]) -> Iterator[Floats]:
+        """Each pairing's log likelihoods by gene, once its lengths are fitted as far as it is worth it."""
+        yield (first := self._by_gene(self._fit(*paired[0], (4, 0, 2))))
+        for own in paired[1:]:
+            rough = self._by_gene(self._fit(*own, (4,)))
+            yield (
+                rough if rough.sum() < first.sum() - _HOPELESS else self._by_gene(self._fit(*own, (0, 2, 4)))
+            )
 
     def _is_inner(self, u: int, v: int) -> bool:
         return min(u, v) >= len(self._columns.rows)
 
-    def _quartet(self, u: int, v: int) -> tuple[list[tuple[int, int]], list[Floats], list[float]]:
+    def _quartet(self, u: int, v: int) -> tuple[list[tuple[int, int]], list[_Pairing]]:
+        """The four branches around this one, and each pairing of their subtrees."""
         around = [(end, node) for end in (u, v) for node in self._tree[end] if node not in (u, v)]
         parts = [self._partial(node, end) for end, node in around]
         for end in u, v:
             self._kept.pop(end, None)
-        return around, parts, [self._tree[a][b].length for a, b in (*around, (u, v))]
+        lengths = [self._tree[a][b].length for a, b in (*around, (u, v))]
+        return around, [([parts[i] for i in own], [lengths[i] for i in (*own, 4)]) for own in _PAIRINGS]
 
     def _fit(self, parts: list[Floats], lengths: list[float], fitted: tuple[int, ...]) -> Floats:
-        """Each column's log likelihood, after these of the lengths are fitted in turn. 4 is the middle."""
+        """Each column's log likelihood, after fitting in turn: 0 and 2 a pair's lengths, and 4 the middle one."""
         ends = [self._along(part, length) for part, length in zip(parts, lengths, strict=False)]
         sides = [(ends[i] * ends[i + 1]) @ self._into for i in (0, 2)]
         for i in fitted:
             if i == 4:
                 lengths[4] = self._best(sides[0] * sides[1], lengths[4])
                 continue
-            rest = (self._along(sides[1 - i // 2], lengths[4]) * ends[i ^ 1]) @ self._into
-            lengths[i] = self._best(rest * parts[i], lengths[i])
-            ends[i] = self._along(parts[i], lengths[i])
-            sides[i // 2] = (ends[i] * ends[i ^ 1]) @ self._into
+            beyond = self._along(sides[1 - i // 2], lengths[4])
+            for own in i, i + 1:
+                lengths[own] = self._best((beyond * ends[own ^ 1]) @ self._into * parts[own], lengths[own])
+                ends[own] = self._along(parts[own], lengths[own])
+            sides[i // 2] = (ends[i] * ends[i + 1]) @ self._into
         return self._across(sides[0] * sides[1], lengths[4])
 
     def _best(self, product: Floats, length: float) -> float:
@@ -169,7 +183,11 @@ class Likelihood:
     def _subtree(self, node: int, toward: int) -> tuple[Floats, Floats, Bools]:
         """Its partial, the log of what each column of that was divided by, and the genes that it has."""
         if node < len(rows := self._columns.rows):
-            return self._residues[rows[node, self._order]], np.zeros(1), self._has_gene[node]
+            return (
+                self._residues.take(rows[node, self._order], axis=0),
+                np.zeros(1),
+                self._has_gene[node],
+            )
         stale, waiting = [], [(node, toward)]
         while waiting:
             own, facing = waiting.pop()
@@ -194,16 +212,18 @@ class Likelihood:
             partial, scale, _ = self._subtree(node, 0)
             found.append(self._across(partial * self._partial(0, node), branch.length) + scale)
         odds = np.exp(found - np.max(found, axis=0)).T * _RATES * np.exp(-_RATES)
-        rates = np.empty(self._order.size)
+        rates = np.empty(len(self._columns.gene))
         rates[self._order.T] = odds @ _RATES / odds.sum(axis=2)
         return rates
 
     def _sort(self, rates: Floats) -> None:
-        """Into classes of one size, which the number of columns must allow. The mean rate becomes 1."""
-        self._order = np.argsort(rates, kind="stable").reshape(_CLASSES, -1)
-        self._weight, self._kept = self._columns.weight[self._order], {}
+        """Into classes of one size, the last filled up with columns of no weight. The mean rate becomes 1."""
+        order, spare = np.argsort(rates, kind="stable"), -len(rates) % _CLASSES
+        self._order = np.pad(order, (0, spare), "edge").reshape(_CLASSES, -1)
+        self._weight = np.pad(self._columns.weight[order], (0, spare)).reshape(_CLASSES, -1)
         means = np.average(rates[self._order], axis=1, weights=self._weight + 1e-9)
-        self._speeds = np.outer(means / np.average(means, weights=self._weight.sum(axis=1)), self._values)
+        means /= np.average(means, weights=self._weight.sum(axis=1))
+        self._speeds, self._kept = means[:, None] * self._values, {}
 
 
 def columns_of(genes: list[Residues]) -> Columns:
@@ -212,10 +232,9 @@ def columns_of(genes: list[Residues]) -> Columns:
     gene = np.repeat(np.arange(1, len(genes) + 1, dtype=np.int32), [own.shape[1] for own in genes])
     varies = is_variable(rows)
     counts = np.bincount(rows.min(axis=0)[~varies], minlength=GAP + 1)[:GAP]
-    added = GAP + -(int(varies.sum()) + GAP) % _CLASSES
-    constant = np.tile(np.arange(added, dtype=np.uint8) % GAP, (len(rows), 1))
-    weight = np.concatenate([np.ones(np.count_nonzero(varies)), counts, np.zeros(added - GAP)], dtype=float)
-    return Columns(np.hstack([rows[:, varies], constant]), np.pad(gene[varies], (0, added)), weight)
+    constant = np.tile(np.arange(GAP, dtype=np.uint8), (len(rows), 1))
+    weight = np.concatenate([np.ones(np.count_nonzero(varies)), counts], dtype=float)
+    return Columns(np.hstack([rows[:, varies], constant]), np.pad(gene[varies], (0, GAP)), weight)
 
 
 def is_variable(rows: Residues) -> Bools:
