@@ -5,7 +5,7 @@ one of them is.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import product
@@ -13,7 +13,7 @@ from pathlib import Path
 
 import rio_db
 from benchmarks.setting import DATA, WORKERS, kept_database, run_names
-from benchmarks.truth import Pair
+from benchmarks.truth import Pair, Score
 from rio_db.formats.proteome import read_proteome
 
 PROTOSTOMES = ("DROME", "CAEEL")
@@ -53,6 +53,28 @@ def label(one: str, other: str) -> tuple[str, bool] | None:
 def orthologs(*species: str, among: Collection[str] = SPECIES) -> list[Pair]:
     ours, theirs = ([gene for gene in _groups() if _species()[gene] in codes] for codes in (species, among))
     return [pair for pair in product(ours, theirs) if (found := label(*pair)) and found[1]]
+
+
+def curated_groups() -> dict[str, set[str]]:
+    """Each one's members, from the smallest group to the largest."""
+    members = defaultdict(set)
+    for gene, groups in _groups().items():
+        for group in (group for group, kind in groups.items() if kind == "member"):
+            members[group].add(gene)
+    return dict(sorted(members.items(), key=lambda own: (len(own[1]), own[0])))
+
+
+def group_score(found: Collection[set[str]], judged: Iterable[str]) -> Score:
+    """Emms and Kelly's measure: pairs of genes, with each curated group's divided by its size less one."""
+    right = wrong = true = 0.0
+    for group in judged:
+        members = curated_groups()[group]
+        unsure = {gene for gene, groups in _groups().items() if groups.get(group) == "unsure"}
+        sizes = [(len(own & members), len(own - members - unsure)) for own in found if own & members]
+        right += sum(inside * (inside - 1) / 2 for inside, _ in sizes) / (len(members) - 1)
+        wrong += sum(inside * outside for inside, outside in sizes) / (len(members) - 1)
+        true += len(members) / 2
+    return Score(right / (right + wrong), right / true)
 
 
 @contextmanager

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 import rio_db
-from benchmarks import animals, fungi, namesakes, novelty, own_library
+from benchmarks import animals, fungi, genomes, namesakes, novelty, own_library
 from benchmarks.comparisons import compare_families, compare_yeasts, yeast_database
 from benchmarks.internals import domain_terms, gene_terms, novelty_terms, protein_terms
-from benchmarks.setting import kept_database, reference_database
+from benchmarks.setting import WORKERS, kept_database, reference_database
 from benchmarks.tables import frame
 from benchmarks.trials import every_species
 from benchmarks.truth import SETS, Pair, read_truth, species_of
@@ -25,6 +25,7 @@ _WITHOUT = 4  # the weight of a gene that has no ortholog, since to give it one 
 _SMALL = 10  # pairs added to each family's, so that a tiny one does not weigh as much as any other
 _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside those without
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
+_SIMULATED, _FITTED_SEEDS = 0.5, 100  # the weight of each simulation; and the first of their seeds
 _COMPARED = (
     "SELECT protein, other_protein, confidence FROM compared_orthologs WHERE comparison = %s AND run = %s"
 )
@@ -194,6 +195,17 @@ def gene_examples() -> Iterator[pd.DataFrame]:
             runs = set(comparison.info().runs)
         pairs = {pair: value for pair, value in truth.pairs.items() if runs.issuperset(map(species_of, pair))}
         yield _weighed(_curated(found, pairs), truth.name, total, 1)
+    for seed, (species, depth) in enumerate(((12, 0.1), (5, 0.3), (12, 0.5)), _FITTED_SEEDS):
+        yield _simulated(genomes.evolve(species, 80, seed, depth, 0.7, 0.4), f"simulated-{seed}")
+
+
+def _simulated(truth: genomes.Genomes, name: str) -> pd.DataFrame:
+    """The curated sets have few paralogs between near species, where the trees are at their best."""
+    with kept_database(name) as db:
+        db.compare(truth.files(), name="all", workers=WORKERS)
+        found = gene_terms(db, "all", lambda *_: True)
+    labelled = _labelled(found, lambda one, other: (one.partition("_")[0], truth.are_orthologs(one, other)))
+    return labelled.assign(set=None, weight=_SIMULATED / len(labelled))
 
 
 def library_examples() -> Iterator[pd.DataFrame]:

@@ -39,7 +39,7 @@ def notes(report: ComparisonReport) -> Iterator[str]:
             f"{own.name} ({own.completeness:.0f}%)"
             for own in sorted(poor, key=lambda own: own.completeness or 0)
         ]
-        yield f"Some proteomes seem incomplete, so their losses are discounted: {listed(named)}."
+        yield f"These proteomes seem incomplete, or evolve fast, so their losses are discounted: {listed(named)}."
     if report.patchy:
         yield (
             f"One transfer explains {plural(report.patchy, 'patchy group')} far better than losses do, so "

@@ -118,7 +118,7 @@ JOIN store.orthogroup g ON (g.comparison_id, g.leader_id) = (c.id, own.leader_id
 -- Not public: the events, with their groups and their discounted confidence.
 CREATE OR REPLACE VIEW store.discounted_event AS
 SELECT e.comparison_id, e.clade, e.protein_id, e.event, g.name AS orthogroup,
-       floor(e.confidence * CASE e.event WHEN 'loss' THEN n.loss_trust ELSE 1 END)::real AS confidence
+       round(e.confidence * CASE e.event WHEN 'origin' THEN n.origin_trust WHEN 'loss' THEN n.loss_trust ELSE 1 END)::real AS confidence
 FROM store.gene_event e
 JOIN store.clade n ON (n.comparison_id, n.number) = (e.comparison_id, e.clade)
 LEFT JOIN store.compared_protein own ON (own.protein_id, own.comparison_id) = (e.protein_id, e.comparison_id)

@@ -46,6 +46,11 @@ WHERE comparison = 'demo' AND orthogroup IN (
     GROUP BY orthogroup HAVING bool_and((copies = 0) = (run = 'demo-CAEEL')))
 ORDER BY orthogroup, run, protein;
 
+-- In a comparison: which groups has each lineage surely gained, copied or lost?
+SELECT clade, event, orthogroup, description FROM gene_events
+WHERE comparison = 'demo' AND orthogroup IS NOT NULL AND confidence >= 90
+ORDER BY clade, event, orthogroup;
+
 -- Across proteomes: how large is each family in each, and how many of its proteins lack an ortholog?
 SELECT family, run, count(*) AS proteins, count(*) FILTER (WHERE max_top_ortholog < 5) AS without_orthologs
 FROM protein_families

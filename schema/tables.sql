@@ -532,6 +532,7 @@ CREATE TABLE store.clade (
     duplications   integer,
     losses         integer,
     completeness   real CHECK (completeness BETWEEN 0 AND 100),
+    origin_trust   real NOT NULL DEFAULT 1 CHECK (origin_trust BETWEEN 0 AND 1),  -- the share that no hidden loss explains
     loss_trust     real NOT NULL DEFAULT 1 CHECK (loss_trust BETWEEN 0 AND 1),  -- the share that no poor assembly explains
     PRIMARY KEY (comparison_id, number),
     UNIQUE (comparison_id, name)
@@ -543,7 +544,7 @@ CREATE TABLE store.gene_event (
     clade          integer NOT NULL,
     protein_id     bigint NOT NULL,  -- one that descends from the new gene or, for a loss, from its sister
     event          text NOT NULL CHECK (event IN ('origin', 'duplication', 'loss')),
-    confidence     real NOT NULL CHECK (confidence BETWEEN 0 AND 100),  -- before a loss is discounted
+    confidence     real NOT NULL CHECK (confidence BETWEEN 0 AND 100),  -- before its clade's discount
     is_transfer    boolean NOT NULL,  -- an origin that stands in place of many losses
     FOREIGN KEY (comparison_id, clade) REFERENCES store.clade ON DELETE CASCADE
 );

@@ -22,6 +22,7 @@ CREATE TABLE store.clade (
     duplications   integer,
     losses         integer,
     completeness   real CHECK (completeness BETWEEN 0 AND 100),
+    origin_trust   real NOT NULL DEFAULT 1 CHECK (origin_trust BETWEEN 0 AND 1),
     loss_trust     real NOT NULL DEFAULT 1 CHECK (loss_trust BETWEEN 0 AND 1),
     PRIMARY KEY (comparison_id, number),
     UNIQUE (comparison_id, name)

@@ -73,8 +73,9 @@ def number(session: Session, jobs: Sequence[Job]) -> Write:
         orthologs.number_groups(connection, comparison_id)
         tree, _ = species_trees(connection, comparison_id, compared)
         complete = completeness(orthologs.copies(connection, comparison_id), tree)
+        lengths = np.array([own.length or 0 for own in clades.read(connection, comparison_id)])
         events = clades.count_events(connection, comparison_id)
-        clades.put_tallies(connection, comparison_id, tallies(tree, events, complete))
+        clades.put_tallies(connection, comparison_id, tallies(tree, lengths, events, complete))
         artifacts.remove_stale(connection, comparison_id)
 
     return write

@@ -1,6 +1,7 @@
-"""What all of a comparison's groups make of each clade: its genes, and how far its losses can be trusted."""
+"""What all of a comparison's groups make of each clade: its genes, and how far its events can be trusted."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,25 +34,38 @@ def completeness(copies: Iterable[NDArray[np.int64]], clades: Clades) -> Floats:
     return np.where(expected > 0, found / np.maximum(expected, 1), np.nan)
 
 
-def tallies(clades: Clades, events: Mapping[tuple[int, Event], int], complete: Floats) -> Iterator[Tally]:
-    """A poor assembly lacks as great a share of all its genes, and a clade lacks what all of its own do."""
-    missing = np.nan_to_num(1 - complete)
-    unusual = np.where(missing > _USUAL * np.median(missing) + _SLACK, missing - np.median(missing), 0)
-    genes: list[int] = []
+def tallies(
+    clades: Clades, lengths: Floats, events: Mapping[tuple[int, Event], int], complete: Floats
+) -> Iterator[Tally]:
+    """A poor assembly lacks as great a share of all its genes, and a clade lacks what all of its own do.
+
+    A gene that arose just above a clade and was lost in its sister looks as if it had arisen with that clade.
+    So as many of a branch's origins are doubted as the usual rate of losses, or a poor sister, would give.
+    """
+    origins, duplications, losses = (
+        np.array([events.get((clade, event), 0) for clade in range(len(lengths))])
+        for event in get_args(Event)
+    )
+    genes = np.array([(origins + duplications - losses)[path].sum() for path in clades.paths])
+    before, missing = genes[clades.parents], np.nan_to_num(1 - complete)
+    unusual = np.maximum(missing - _USUAL * np.median(missing) - _SLACK, 0)
+    absent = np.array([unusual[held].prod() for held in clades.held])
+    shows = clades.parents > 0  # a loss on a branch from the root leaves no trace
+    rate = losses[shows].sum() / max((before * lengths)[shows].sum(), 1)
+    lost = 1 - (1 - absent) * np.exp(-rate * lengths)
     for clade, parent in enumerate(clades.parents.tolist()):
-        before, losses, held = (
-            genes[parent] if clade else 0,
-            events.get((clade, "loss"), 0),
-            clades.held[clade],
-        )
-        genes.append(
-            before + events.get((clade, "origin"), 0) + events.get((clade, "duplication"), 0) - losses
-        )
-        own = (
-            None
-            if clades.children[clade] or np.isnan(complete[held[0]])
-            else round(100 * complete[held[0]], 1)
-        )
+        hidden = 0.0
+        if clade:
+            gone = lost[[sister for sister in clades.children[parent] if sister != clade]].prod()
+            hidden = origins[parent] * gone / max(1 - gone, 0.5)
+        own = np.nan if clades.children[clade] else complete[clades.held[clade][0]]
         yield Tally(
-            genes[-1], own, max(1 - float(unusual[held].prod()) * before / losses, 0) if losses else 1
+            int(genes[clade]),
+            None if np.isnan(own) else round(100 * float(own), 1),
+            _trust(origins[clade], hidden),
+            _trust(losses[clade], absent[clade] * before[clade]),
         )
+
+
+def _trust(seen: int, spurious: float) -> float:
+    return max(1 - float(spurious / seen), 0) if seen else 1

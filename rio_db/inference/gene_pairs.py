@@ -14,6 +14,7 @@ from rio_db.inference.models import (
     FittedModel,
     Terms,
     as_percent,
+    excess,
     log_distance,
     log_odds,
     percent,
@@ -30,7 +31,7 @@ _LEAST_SCORE = 10  # bits, which any two rows have by chance
 _DOUBT = 0.03  # substitutions a site, so that a rate rests on no tiny distance
 _FOURFOLD = 1.4
 _TIE = 0.1  # a score that is a tenth behind the best has 1/e of its claim to be the best
-_NEAR = 0.4  # substitutions a site, within which no two proteomes count as nearer than others
+_MANY, _ALIKE = 1.8, 0.5  # the log of six copies; and the distance under which copies mislead ever less
 
 
 class AlignedGenes:
@@ -140,16 +141,20 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
 
     behind = np.log(best / bits) * apart
     sides = _sides(family, lineages, behind, dates)
-    speciation, copies = log_odds(_both_ways(sides.speciation)), np.maximum(sides.copies, sides.copies.T)
+    speciation, overlap = log_odds(_both_ways(sides.speciation)), _both_ways(sides.overlap)
+    farther = excess(distances, by_proteome(np.minimum, distances, proteome))
+    copies = np.minimum(np.maximum(sides.copies, sides.copies.T), _MANY) * np.minimum(distances / _ALIKE, 1)
     terms |= {
         "speciation": speciation,
-        "lone_branches": speciation * _both_ways(sides.stem),
+        "lone_branches": np.maximum(speciation, 0) * _both_ways(sides.stem),
+        "overlap": overlap,
+        "near_overlap": overlap * np.maximum(1 - distances, 0),
+        "beyond_own_nearest": _both_ways(farther),
+        "both_have_nearer": np.minimum(farther, farther.T),
         "behind_best_score": _both_ways(behind),
         "side_behind": _both_ways(sides.behind),
-        "side_best_behind": _both_ways(sides.best_behind),
         "side_holds_best": _both_ways(sides.holds_best),
         "copies": copies,
-        "recent_copies": copies * -np.log(np.clip(typical, _NEAR, 1)),
     }
     return Evidence(proteome, "genes", terms, dates)
 
@@ -159,11 +164,9 @@ class _Sides(NamedTuple):
 
     speciation: Floats
     stem: Floats
+    overlap: Floats
     copies: Floats  # the log of the side's leaves a proteome
     behind: Floats  # the mean over its genes
-    best_behind: (
-        Floats  # the mean over those that are the best in their proteome, or else the nearest to that
-    )
     holds_best: Floats  # the share of its proteomes whose best gene is among them
 
 
@@ -176,18 +179,18 @@ def _sides(family: AlignedGenes, lineages: Lineages, behind: Floats, dates: Date
     apart = (proteome[:, None] != proteome).astype(np.float32)
     is_best = np.exp(-behind / _TIE)
     is_best *= apart / by_proteome(np.add, is_best, proteome)
-    best_behind, found = is_best * behind, _Sides(*np.zeros((len(_Sides._fields), *behind.shape), np.float32))
+    found = _Sides(*np.zeros((len(_Sides._fields), *behind.shape), np.float32))
     leaf_of = twin_leaves(family.distances, proteome, sequences.shape[1])
     for own in all_partings(sequences, lineages.firm.leaves[proteome], lineages.firm.parents, leaf_of):
         dates.note(own, proteome, lineages.clades)
         at, bests = own.partings, own.beyond(is_best)
         found.speciation[own.genes] = own.mean(at.is_speciation, of_twins=1)
+        found.overlap[own.genes] = own.mean(at.overlap, of_twins=0)
         found.stem[own.genes] = own.mean(at.far_stem, of_twins=0)
         found.copies[own.genes] = own.mean(
             np.log(np.maximum(at.far_leaves.sum(axis=1) / at.far_species, 1)), 0
         )
         found.behind[own.genes] = own.mean(own.beyond(behind) / np.maximum(own.beyond(apart), 1), 0)
-        found.best_behind[own.genes] = own.mean(own.beyond(best_behind) / np.maximum(bests, 1e-9), 0)
         found.holds_best[own.genes] = own.mean(np.minimum(bests / at.far_species, 1), of_twins=1)
     return found
 

@@ -46,9 +46,14 @@ _TOPICS = (
     ),
     _Topic({"shared_columns": 0.9}, None, "They have only part of the domain in common."),
     _Topic(
-        {"copies": 0.7, "recent_copies": 0.2, "co_orthologs": 0.5},
+        {"copies": 0.7, "co_orthologs": 0.5},
         "There are few other copies that they could be mistaken for.",
         "There are many copies, among which a duplication is easily missed.",
+    ),
+    _Topic(
+        {"overlap": 0.1, "near_overlap": 0.03},
+        None,
+        "Some proteomes have a gene on each side of the node where they part.",
     ),
     _Topic({"lengths": 0}, None, "One is much shorter than the other."),
     _Topic(
@@ -67,7 +72,7 @@ _TOPICS = (
         "They are only faintly alike.",
     ),
     _Topic(
-        {"behind_best_score": 0.2, "side_behind": 0.2, "side_best_behind": 0.1, "side_holds_best": 0.7},
+        {"behind_best_score": 0.2, "side_behind": 0.2, "side_holds_best": 0.7, "both_have_nearer": 0.05},
         "They are each other's best matches, or close relatives of those.",
         "One of them has a better match in the other's proteome.",
     ),

@@ -20,6 +20,8 @@ _CLASSES = 10
 _RATES = np.geomspace(0.05, 6, 8)  # that a column is tried at, with an exponential prior
 _SHORTEST, _LONGEST = 1e-8, 5.0
 _GAIN, _HOPELESS = 0.1, 100  # in log likelihood: enough to change a pairing, and too far behind to fit
+_SHORT = 0.5  # of the mean length of the branches at its ends
+_SETTLED = 0.002  # of five lengths' sum: once none moves by more, they are fitted
 _ROUNDS = 12
 _PAIRINGS: tuple[tuple[int, ...], ...] = (0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 2, 1)
 
@@ -116,12 +118,18 @@ class Likelihood:
 
     def _fitted(self, paired: list[_Pairing]) -> Iterator[Floats]:
         """Each pairing's log likelihoods by gene, once its lengths are fitted as far as it is worth it."""
-        yield (first := self._by_gene(self._fit(*paired[0], (4, 0, 2))))
-        for own in paired[1:]:
-            rough = self._by_gene(self._fit(*own, (4,)))
-            yield (
-                rough if rough.sum() < first.sum() - _HOPELESS else self._by_gene(self._fit(*own, (0, 2, 4)))
-            )
+        yield (first := self._converged(*paired[0]))
+        for (parts, lengths), order in zip(paired[1:], _PAIRINGS[1:], strict=False):
+            lengths[:] = [paired[0][1][i] for i in (*order, 4)]
+            rough = self._by_gene(self._fit(parts, lengths, (4,)))
+            yield rough if rough.sum() < first.sum() - _HOPELESS else self._converged(parts, lengths)
+
+    def _converged(self, parts: list[Floats], lengths: list[float]) -> Floats:
+        for _ in range(_ROUNDS):
+            before, found = np.array(lengths), self._fit(parts, lengths, (0, 2, 4))
+            if np.abs(lengths - before).max() < _SETTLED * before.sum():
+                break
+        return self._by_gene(found)
 
     def _is_inner(self, u: int, v: int) -> bool:
         return min(u, v) >= len(self._columns.rows)
@@ -205,12 +213,23 @@ class Likelihood:
         return self._kept[node][1:]
 
     def _column_rates(self) -> Floats:
-        """The mean of each one's posterior, on the tree as it is."""
+        """The mean of each one's posterior. The short inner branches are shut meanwhile: a column that agrees
+        with one would seem slow, and so would weigh more for it than another could against it.
+        """
+        tree, shut = self._tree, {}
+        for u, v in branches(tree):
+            around = [branch.length for end in (u, v) for branch in tree[end].values()]
+            if self._is_inner(u, v) and tree[u][v].length < _SHORT * np.mean(around):
+                shut[tree[u][v]] = tree[u][v].length
+        for own in shut:
+            own.length = _SHORTEST
         [(node, branch)], found = self._tree[0].items(), []
         for rate in _RATES:
             self._speeds, self._kept = np.tile(rate * self._values, (_CLASSES, 1)), {}
             partial, scale, _ = self._subtree(node, 0)
             found.append(self._across(partial * self._partial(0, node), branch.length) + scale)
+        for own, length in shut.items():
+            own.length = length
         odds = np.exp(found - np.max(found, axis=0)).T * _RATES * np.exp(-_RATES)
         rates = np.empty(len(self._columns.gene))
         rates[self._order.T] = odds @ _RATES / odds.sum(axis=2)

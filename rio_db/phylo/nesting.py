@@ -13,7 +13,7 @@ import numpy as np
 
 from rio_db.phylo.compiled import Floats, Ints, kernel, step
 
-JOINED = 0.4  # the mean chance from which two groups are one
+_JOINED = 0.4  # the mean chance from which two groups are one
 
 
 class Pairs(NamedTuple):
@@ -36,12 +36,12 @@ def nest(lineage: Ints, pairs: Pairs) -> Nested:
     """`lineage` has each gene's clade at each level, and then its leaf again, at least once."""
     found = Nested(np.empty_like(lineage), np.ones(lineage.shape), np.full(lineage.shape, -1.0))
     found.group[:] = np.arange(len(lineage))[:, None]
-    _nest(lineage, pairs, found, JOINED)
+    _nest(lineage, pairs, found)
     return found
 
 
 @kernel
-def _nest(lineage: Ints, pairs: Pairs, found: Nested, joined: float) -> None:
+def _nest(lineage: Ints, pairs: Pairs, found: Nested) -> None:
     clades = []
     for level in range(lineage.shape[1] - 1):
         start = 0
@@ -52,7 +52,7 @@ def _nest(lineage: Ints, pairs: Pairs, found: Nested, joined: float) -> None:
                 start = end
     for place in range(len(clades) - 1, -1, -1):
         level, start, end = clades[place]
-        _join(lineage[:, level + 1], pairs, found.group, level, start, end, joined)
+        _join(lineage[:, level + 1], pairs, found.group, level, start, end)
     for level, start, end in clades:
         if level:
             _postpone(lineage, pairs, found.group, level, start, end)
@@ -60,8 +60,8 @@ def _nest(lineage: Ints, pairs: Pairs, found: Nested, joined: float) -> None:
 
 
 @kernel
-def _join(child: Ints, pairs: Pairs, group: Ints, level: int, start: int, end: int, joined: float) -> None:
-    """The surest first. Two sets are weighed by their pairs of either kind, whichever speak more for it."""
+def _join(child: Ints, pairs: Pairs, group: Ints, level: int, start: int, end: int) -> None:
+    """The surest two first."""
     part, count = np.empty(end, np.int64), 0
     for gene in range(start, end):
         first = group[gene, level + 1]
@@ -74,11 +74,12 @@ def _join(child: Ints, pairs: Pairs, group: Ints, level: int, start: int, end: i
             as_copies = pairs.by_then[i, j] * (pairs.level[i, j] > level)
             sums[part[i], part[j], kind] += as_copies if kind else pairs.orthologs[i, j]
             sums[part[i], part[j], kind + 1] += 1
-    into = np.arange(count)
-    offers = [(-_chance(sums, i, j), i, j) for i in range(count) for j in range(i)]
-    for _, a, b in sorted([offer for offer in offers if -offer[0] >= joined]):
+    into, spans = np.arange(count), np.zeros(count, np.bool_)
+    offers = [(-_chance(sums, i, j, False), i, j) for i in range(count) for j in range(i)]
+    for _, a, b in sorted([offer for offer in offers if -offer[0] >= _JOINED]):
         kept, gone = min(into[a], into[b]), max(into[a], into[b])
-        if kept != gone and _chance(sums, kept, gone) >= joined:
+        if kept != gone and _chance(sums, kept, gone, spans[kept] & spans[gone]) >= _JOINED:
+            spans[kept] |= spans[gone] or sums[kept, gone, 1] > 0
             for other in range(count):
                 into[other] = kept if into[other] == gone else into[other]
                 for kind in range(4):
@@ -92,9 +93,11 @@ def _join(child: Ints, pairs: Pairs, group: Ints, level: int, start: int, end: i
 
 
 @step
-def _chance(sums: Floats, a: int, b: int) -> float:
-    chance: float = max(sums[a, b, 0] / max(sums[a, b, 1], 1), sums[a, b, 2] / max(sums[a, b, 3], 1))
-    return chance
+def _chance(sums: Floats, a: int, b: int, both_span: bool) -> float:
+    """By their pairs of either kind. But two sets that each reach across the split already need both kinds."""
+    across: float = sums[a, b, 0] / max(sums[a, b, 1], 1)
+    within: float = sums[a, b, 2] / max(sums[a, b, 3], 1)
+    return min(across, within) if both_span and sums[a, b, 3] else max(across, within)
 
 
 @kernel

@@ -198,9 +198,17 @@ def test_a_released_comparison_resumes_and_is_shown_drawn_and_exported(empty_url
     assert "b_single" in [other.protein for other in gene.orthologs]
     comparison.gene_tree(gene.orthogroup).write(out := io.StringIO(), "svg")
     assert "b_single" in out.getvalue()
+    expected = {"gene-counts": gene.orthogroup, "sharing-svg": "just the marked", "events": "origin"}
+    expected |= dict.fromkeys(["species-tree", "species-tree-svg"], "N0")
     for format in get_args(ComparisonFile):
+        if name == "finished" and format in ("species-tree", "species-tree-svg", "clade-groups", "events"):
+            with pytest.raises(
+                rio_db.RioError, match="`rio-db compare finished --name finished-2` makes them"
+            ):
+                comparison.export(io.StringIO(), format)
+            continue
         comparison.export(out := io.StringIO(), format)
-        assert (gene.orthogroup if format == "gene-counts" else "b_single") in out.getvalue(), format
+        assert expected.get(format, "b_single") in out.getvalue(), format
     for format in get_args(ComparisonFolder):
         assert any(path and text for path, text in comparison.export_files(format)), format
 
@@ -226,6 +234,19 @@ def test_a_comparison_that_1_1_0_finished_keeps_its_rows_until_it_gains_a_proteo
     db.compare(["finished", "c"], name="finished")
     db.comparison("waiting").wait()
     assert genomes.rows(db, "finished") == genomes.rows(db, "waiting") != before
+
+
+def test_a_run_that_1_1_0_left_unfinished_gets_a_fresh_run_s_rows(empty_url):
+    sql(
+        restored("1.1.0", empty_url),
+        """UPDATE store.job SET status = 'pending' WHERE kind IN ('summarise', 'call')
+           AND run_id = (SELECT id FROM store.run WHERE name = 'demo-CAEEL')""",
+    )
+    db = upgraded(empty_url)
+    db.run("demo-CAEEL").wait()
+    db.annotate(DEMO / "CAEEL.fasta", name="fresh")
+    pairs = "SELECT protein, member_protein, confidence FROM protein_orthologs WHERE run = %s ORDER BY 1, 2"
+    assert db.sql(pairs, ["demo-CAEEL"]).rows == db.sql(pairs, ["fresh"]).rows != []
 
 
 def use_in_every_way(db):

@@ -37,6 +37,7 @@ class Tally(NamedTuple):
 
     genes: int
     completeness: float | None
+    origin_trust: float
     loss_trust: float
 
 
@@ -84,8 +85,9 @@ def count_events(connection: Connection, comparison_id: int) -> dict[tuple[int, 
 
 
 def put_tallies(connection: Connection, comparison_id: int, tallies: Iterable[Tally]) -> None:
-    """And count the likely events, now that the losses have their discount."""
-    sql = """UPDATE store.clade SET (genes, completeness, loss_trust) = (:genes, :completeness, :loss_trust)
+    """And count the likely events, now that they have their discount."""
+    sql = """UPDATE store.clade SET (genes, completeness, origin_trust, loss_trust)
+             = (:genes, :completeness, :origin_trust, :loss_trust)
              WHERE (comparison_id, number) = (:id, :number)"""
     rows = ({"id": comparison_id, "number": number, **own._asdict()} for number, own in enumerate(tallies))
     execute_each(connection, sql, rows)
