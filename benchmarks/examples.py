@@ -202,7 +202,7 @@ def gene_examples() -> Iterator[pd.DataFrame]:
 def _simulated(truth: genomes.Genomes, name: str) -> pd.DataFrame:
     """The curated sets have few paralogs between near species, where the trees are at their best."""
     with kept_database(name) as db:
-        db.compare(truth.files(), name="all", workers=WORKERS)
+        db.compare(truth.files(), name="all", workers=WORKERS, isoforms=False)
         found = gene_terms(db, "all", lambda *_: True)
     labelled = _labelled(found, lambda one, other: (one.partition("_")[0], truth.are_orthologs(one, other)))
     return labelled.assign(set=None, weight=_SIMULATED / len(labelled))

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from os.path import commonprefix
 from typing import IO
 
 import numpy as np
@@ -43,8 +42,10 @@ class Genomes:
     lines: dict[str, str] = field(default_factory=dict)  # each gene's forks, d or s, and its way at each
 
     def are_orthologs(self, one: str, other: str) -> bool:
-        shared = commonprefix([self.lines[one], self.lines[other]])
-        return family_of(one) == family_of(other) and shared.endswith("s")
+        ours, theirs = self.lines[one], self.lines[other]
+        return family_of(one) == family_of(other) and next(
+            ours[i - 1] == "s" for i in range(1, len(ours), 2) if ours[i] != theirs[i]
+        )
 
     def files(self) -> list[IO[bytes]]:
         return [fasta(name, genes.items()) for name, genes in self.proteomes.items()]

@@ -89,7 +89,7 @@ def events() -> Iterator[Row]:
     for seed, depth in enumerate((0.35, 0.8)):
         truth = genomes.evolve(24, 300, seed, depth)
         with scratch_database() as db:
-            db.compare(truth.files(), name="c", workers=WORKERS)
+            db.compare(truth.files(), name="c", workers=WORKERS, isoforms=False)
             likely, sure = (found_events(db, "c", least) for least in (50, 90))
         for kind in "origin", "duplication", "loss":
             true, calls = _of_kind(truth.events, kind), _of_kind(sure, kind)

@@ -12,6 +12,7 @@ LEGEND = (
     "Complete is the share that a proteome has of the groups that nearly all the others have.",
 )
 
+_DISCOUNTED = 80  # the trust in a proteome's losses, under which it is worth a word
 _ROOTED: dict[RootedBy, str] = {
     "outgroup": "by the outgroup",
     "given tree": "as the given tree is",
@@ -28,18 +29,22 @@ def notes(report: ComparisonReport) -> Iterator[str]:
     root, *others = report.clades
     if not (how := _ROOTED.get(report.comparison.rooted_by or "nothing")) or root.support is None:
         yield "The proteomes have too few genes in common to infer a species tree from."
+    elif root.dissent:
+        yield "The outgroup is no clade of this tree, so the root is on the branch that comes nearest."
+    elif unplaced := [own.name for own in others if own.length is None]:
+        yield f"These share too few genes to be placed, and stand at the root: {listed(unplaced)}."
     else:
         doubt = " If you know better, give --outgroup." * (root.support < SURE)
         yield f"The tree is rooted {how}, with a confidence of {root.support:.0f}.{doubt}"
     for clade in others:
         if (clade.dissent or 0) >= SURE:
             yield f"The genes disagree with the given tree's clade {label(clade)}: {listed(clade.runs)}."
-    if poor := [own for own in others if own.loss_trust < 100 and own.completeness is not None]:
+    if poor := [own for own in others if own.loss_trust < _DISCOUNTED and own.completeness is not None]:
         named = [
             f"{own.name} ({own.completeness:.0f}%)"
             for own in sorted(poor, key=lambda own: own.completeness or 0)
         ]
-        yield f"These proteomes seem incomplete, or evolve fast, so their losses are discounted: {listed(named)}."
+        yield f"These seem incomplete, or evolve fast, so their losses are discounted: {listed(named)}."
     if report.patchy:
         yield (
             f"One transfer explains {plural(report.patchy, 'patchy group')} far better than losses do, so "

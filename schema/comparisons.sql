@@ -75,8 +75,7 @@ CREATE OR REPLACE VIEW public.orthogroups AS
 SELECT c.name AS comparison, g.name AS orthogroup, r.name AS run, p.name AS protein, p.description,
        (SELECT is_split FROM store.gene_family WHERE owner_id = c.id AND number = own.family)
            AS is_split,  -- its family was too large for one, so another group may hold some of its genes
-       g.is_patchy,  -- one transfer explains it far better than losses
-       own.memberships[1]::real AS confidence
+       g.is_patchy  -- one transfer explains it far better than losses
 FROM store.orthogroup g
 JOIN store.comparison c ON c.id = g.comparison_id
 JOIN store.compared_protein own USING (comparison_id, leader_id)

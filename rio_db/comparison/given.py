@@ -17,8 +17,6 @@ from rio_db.phylo.species import restrict
 from rio_db.plurals import listed
 from rio_db.species.tree import SpeciesTree
 
-_UNROOTED = 3  # branches at the root of a file's tree
-
 
 class Given(NamedTuple):
     """As `Proteomes` has them."""
@@ -35,8 +33,7 @@ def what_is_given(
     """`species` has each run's, by its name. An outgroup goes before the file's root."""
     tree, is_rooted = Clades([-1] + [0] * len(species), range(1, 1 + len(species))), False
     if file is not None:
-        root = read_species_tree(file)
-        tree, is_rooted = _cut_down(root, stored, species, name_of(file)), len(root.children) != _UNROOTED
+        tree, is_rooted = _cut_down(read_species_tree(file), stored, species, name_of(file))
     known: tuple[RootedBy, Sequence[int | None]]
     if outgroup:
         known = "outgroup", _outgroup_sides(list(species), outgroup)
@@ -71,8 +68,10 @@ def _stored_sides(stored: SpeciesTree, species_ids: list[int]) -> list[int | Non
     return [None] * len(species_ids)
 
 
-def _cut_down(root: Node, stored: SpeciesTree, species: Mapping[str, int], file: str) -> Clades:
-    """With a leaf for each proteome, under the file's leaf for its run or else for its species."""
+def _cut_down(root: Node, stored: SpeciesTree, species: Mapping[str, int], file: str) -> tuple[Clades, bool]:
+    """With a leaf for each proteome, under the file's leaf for its run or else for its species; and whether
+    it is rooted. It is not if the proteomes first part at a fork of three, or at such a root of the file.
+    """
     place = {node: number for number, node in enumerate(root.preorder())}
     labels = {
         label: place[leaf]
@@ -92,7 +91,8 @@ def _cut_down(root: Node, stored: SpeciesTree, species: Mapping[str, int], file:
     for node, number in place.items():
         parents[[place[child] for child in node.children]] = number
     above, renumbered = restrict(parents, leaves := np.array(list(found.values()), np.int32))
-    return _with_proteomes(above.tolist(), renumbered[leaves].tolist())
+    tree = _with_proteomes(above.tolist(), renumbered[leaves].tolist())
+    return tree, len(tree.children[0]) == 2 and (len(root.children) == 2 or bool(renumbered[0] < 0))
 
 
 def _labels(*names: str | int | None) -> list[str]:

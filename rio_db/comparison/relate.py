@@ -11,7 +11,6 @@ from rio_db.comparison.measure import aligned_genes, lineages, species_trees
 from rio_db.comparison.outgroups import Outgroups, main_domains
 from rio_db.evolution.history import History
 from rio_db.evolution.tallies import completeness, tallies
-from rio_db.inference.dates import Dates
 from rio_db.inference.gene_pairs import Verdict, evidence
 from rio_db.inference.pieces import Pieces
 from rio_db.jobs import Session, Write, write_nothing
@@ -47,7 +46,7 @@ def relate(session: Session, jobs: Sequence[Job]) -> Write:
                 found.confidences(ask_library(session, family, pieces, domains, compared)),
             )
         else:
-            dates, confidence = Dates.latest(genes.proteome, known.clades), np.zeros(genes.distances.shape)
+            dates, confidence = genes.latest(known.clades), np.zeros(genes.distances.shape)
         at_home = np.unique(pieces.row_of[: len(family.protein_ids) - family.guests])
         history = History(known.clades, at_home, genes.proteome, confidence, dates, genes.distances)
         rows = FamilyRows(family, pieces, confidence, history)

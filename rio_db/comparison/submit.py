@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import version as release
 
 from sqlalchemy import Connection
@@ -58,6 +59,8 @@ def submit(
 
     compared = _arrange(connection, dict(sorted(run_ids.items())), tree, outgroup)
     if found := comparisons.find(connection, name):
+        if not (tree or outgroup):
+            compared = _as_told_before(connection, found, name, compared)
         if not (change := _change(connection, found, name, compared, version, bool(tree or outgroup))):
             log.warning("Comparison %r exists, and goes on from where it was.", name)
             return found
@@ -65,6 +68,24 @@ def submit(
     made = comparisons.put(connection, name, compared, {package: release(package) for package in _PACKAGES})
     cascade.start(connection, made, version)
     return made
+
+
+def _as_told_before(connection: Connection, comparison_id: int, name: str, asked: Proteomes) -> Proteomes:
+    """A comparison keeps its outgroup and, until it gains a proteome, its given tree."""
+    earlier, owner = comparisons.proteomes(connection, comparison_id), owners.read(connection, comparison_id)
+    assert earlier and owner
+    if owner.method == cascade.METHOD and len(earlier.species_tree) > 1 + len(earlier.names):
+        if earlier.names == asked.names:
+            asked = replace(asked, leaves=earlier.leaves, species_tree=earlier.species_tree)
+        else:
+            log.warning(
+                "The tree given for %r lacks the new proteomes, so one is inferred.",
+                name,
+            )
+    if earlier.sides_from in ("outgroup", "given tree"):
+        sides = dict(zip(earlier.names, earlier.sides, strict=True))
+        return replace(asked, sides=[sides.get(run) for run in asked.names], sides_from=earlier.sides_from)
+    return asked
 
 
 def _change(
@@ -88,7 +109,7 @@ def _change(
     if is_outdated and queue.is_unfinished(connection, comparison_id):
         return "was begun by another method"
     if earlier != asked and (owner.method == cascade.METHOD or is_told):
-        return "has another species tree or root now"
+        return "has another species tree now"
     return None
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,22 +48,41 @@ def infer(
     """
     if not markers:
         return Phylogeny(given, [None] * len(given.parents), [Backing()] * len(given.parents), None)
-    columns = columns_of(list(markers))
-    order = sorted(
-        range(len(columns.rows)), key=lambda row: hashlib.sha256(columns.rows[row].tobytes()).digest()
-    )
-    place, columns = np.argsort(order).tolist(), columns._replace(rows=columns.rows[order])
+    columns, is_free = columns_of(list(markers)), len(given.parents) == 1 + len(given.leaves)
+    has_markers = np.any([(marker != GAP).any(axis=1) for marker in markers], axis=0)
+    present = np.flatnonzero(has_markers | (not is_free)).tolist()
+    order = sorted(present, key=lambda row: hashlib.sha256(columns.rows[row].tobytes()).digest())
+    place, columns = {own: at for at, own in enumerate(order)}, columns._replace(rows=columns.rows[order])
 
     def as_set(proteomes: Iterable[int]) -> int:
-        return sum(1 << place[own] for own in proteomes)
+        return sum(1 << place[own] for own in proteomes if own in place)
 
-    tree = _first_tree(columns, {as_set(own) for own in given.held if 1 < len(own) < len(order) - 1})
+    fixed = {own for own in map(as_set, given.held) if 1 < own.bit_count() < len(order) - 1}
+    tree = _first_tree(columns, fixed)
     (likelihood := Likelihood(tree, columns)).search()
     inner = [(u, v) for u, v in branches(tree) if min(u, v) >= len(order)]
     backing = {tree[u][v]: _backing(likelihood.ballot(u, v)) for u, v in inner}
-    renumbered = (own._replace(proteome=[place[p] for p in own.proteome]) for own in families)
-    root = find_root(tree, renumbered, list(map(as_set, apart)), is_binding)
-    return _rooted(tree, root, backing, place, shortest=0.5 / columns.weight.sum())
+    renumbered = (own._replace(proteome=[place.get(p, len(order)) for p in own.proteome]) for own in families)
+    sets = [own for own in map(as_set, apart) if own]
+    root = find_root(tree, renumbered, sets if len(sets) > 1 else [], is_binding)
+    found = _rooted(tree, root, backing, shortest=0.5 / columns.weight.sum())
+    return _with_all(found, place, len(given.leaves), is_known=len(sets) < len(apart))
+
+
+def _with_all(found: Phylogeny, place: dict[int, int], proteomes: int, is_known: bool) -> Phylogeny:
+    """By the proteomes' own numbers. Those that have no marker stand beside the rest, at a new root."""
+    parents, leaves = (
+        found.clades.parents.tolist(),
+        {own: found.clades.leaves[at] for own, at in place.items()},
+    )
+    if not (absent := [own for own in range(proteomes) if own not in place]):
+        return replace(found, clades=Clades(parents, [leaves[own] for own in range(proteomes)]))
+    leaves |= {own: len(parents) + at for at, own in enumerate(absent)}
+    clades = Clades(
+        [-1, *(own + 1 for own in parents), *[0] * len(absent)], [leaves[own] + 1 for own in range(proteomes)]
+    )
+    backing = [*[Backing(100 * is_known)] * 2, *found.backing[1:], *[Backing()] * len(absent)]
+    return Phylogeny(clades, [None, 0, *found.lengths[1:], *[None] * len(absent)], backing, found.root)
 
 
 def _first_tree(columns: Columns, fixed: set[int]) -> Unrooted:
@@ -97,10 +116,9 @@ def _backing(ballot: Ballot) -> Backing:
     again, and that it is the one which the most genes vote for. A few strong genes cannot sway the second.
     """
     generator, behind = np.random.default_rng(0), ballot.fitted[0] - ballot.fitted[1:]
-    spread = np.cov(behind[:, 1:], bias=True) * (behind.shape[1] - 1)  # of their sums, if genes are drawn
-    leads = generator.multivariate_normal(behind.sum(axis=1), spread, _DRAWS, check_valid="ignore").min(
-        axis=1
-    )
+    swings = behind[:, 1:] - behind[:, 1:].sum(axis=1, keepdims=True) / max(behind.shape[1] - 1, 1)
+    drawn = generator.multivariate_normal(behind.sum(axis=1), swings @ swings.T, _DRAWS, check_valid="ignore")
+    leads = drawn.min(axis=1)
     ranked = np.sort(ballot.alike, axis=0)
     votes = np.bincount(ballot.alike.argmax(axis=0)[ranked[2] - ranked[1] >= _DECIDED], minlength=3)
     shares = generator.dirichlet(votes + 1, _DRAWS)
@@ -111,12 +129,11 @@ def _backing(ballot: Ballot) -> Backing:
     )
 
 
-def _rooted(
-    tree: Unrooted, root: Root, backing: dict[Branch, Backing], place: list[int], shortest: float
-) -> Phylogeny:
+def _rooted(tree: Unrooted, root: Root, backing: dict[Branch, Backing], shortest: float) -> Phylogeny:
     """A branch with under half a substitution in all is left out. The smaller of two sisters comes first."""
     held, (u, v) = sides(tree), root.branch
-    parents, leaves, backed = [-1], [0] * len(place), [Backing(round(100 * root.chances[u, v]))]
+    leaves = [0] * (len(tree) // 2 + 1)
+    parents, backed = [-1], [Backing(round(100 * root.chances[u, v]), dissent=100 * root.is_forced)]
     lengths: list[float | None] = [None]
 
     def ordered(own: Iterable[Side]) -> list[Side]:
@@ -127,13 +144,13 @@ def _rooted(
     while waiting:
         parent, (above, node) = waiting.pop()
         branch = tree[above][node]
-        if node < len(place) or branch.length >= shortest or not branch.is_free:
+        if node < len(leaves) or branch.length >= shortest or not branch.is_free or branch is tree[u][v]:
             parents.append(parent)
             parent, own = len(parents) - 1, backing.get(branch, Backing(100))
             lengths.append(at_root.get((above, node), branch.length))
             inside = sum(root.chances[side] for side in branches(tree, node, above))
             backed.append(own._replace(support=min(own.support or 0, round(100 * (1 - inside)))))
-        if node < len(place):
-            leaves[place.index(node)], backed[-1] = parent, Backing()
+        if node < len(leaves):
+            leaves[node], backed[-1] = parent, Backing()
         waiting += [(parent, side) for side in ordered((node, w) for w in tree[node] if w != above)]
     return Phylogeny(Clades(parents, leaves), lengths, backed, root)

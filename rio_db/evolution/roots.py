@@ -32,6 +32,7 @@ class Root(NamedTuple):
     chances: dict[Side, float]  # that it is on each branch, which stands here both ways round
     duplications: int  # that rule out some other root
     heeds_sides: bool
+    is_forced: bool  # it heeds sides that no branch parts
 
 
 class FamilyTree(NamedTuple):
@@ -74,7 +75,14 @@ def find_root(tree: Unrooted, families: Iterable[FamilyTree], apart: Sequence[in
     best = int(weights.argmax())
     shares = np.exp(weights - np.logaddexp.reduce(weights)).tolist()
     chances = {side: own for (u, v), own in zip(every, shares, strict=True) for side in ((u, v), (v, u))}
-    return Root(every[best], float(offsets[best]), chances, duplicated.total(), heeds_sides)
+    return Root(
+        every[best],
+        float(offsets[best]),
+        chances,
+        duplicated.total(),
+        heeds_sides and bool(apart),
+        heeds_sides and bool(misplaced.min()),
+    )
 
 
 def _misplaced(side: int, apart: Sequence[int]) -> int:

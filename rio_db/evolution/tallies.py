@@ -13,6 +13,7 @@ from rio_db.store.comparisons.clades import Tally
 
 _NEARLY_ALL = 0.9  # of the other proteomes
 _USUAL, _SLACK = 2, 0.03  # a whole proteome may lack this many times the median share, and this much more
+_FADING = 0.1  # the further share over which the discount sets in
 
 
 def completeness(copies: Iterable[NDArray[np.int64]], clades: Clades) -> Floats:
@@ -48,10 +49,11 @@ def tallies(
     )
     genes = np.array([(origins + duplications - losses)[path].sum() for path in clades.paths])
     before, missing = genes[clades.parents], np.nan_to_num(1 - complete)
-    unusual = np.maximum(missing - _USUAL * np.median(missing) - _SLACK, 0)
+    usual = np.median(missing)
+    unusual = (missing - usual) * np.clip((missing - _USUAL * usual - _SLACK) / _FADING, 0, 1)
     absent = np.array([unusual[held].prod() for held in clades.held])
     shows = clades.parents > 0  # a loss on a branch from the root leaves no trace
-    rate = losses[shows].sum() / max((before * lengths)[shows].sum(), 1)
+    rate = np.maximum(losses - absent * before, 0)[shows].sum() / max((before * lengths)[shows].sum(), 1)
     lost = 1 - (1 - absent) * np.exp(-rate * lengths)
     for clade, parent in enumerate(clades.parents.tolist()):
         hidden = 0.0

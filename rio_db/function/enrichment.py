@@ -60,6 +60,8 @@ class Terms:
                 every.update(terms)
                 found.update(terms if unit in chosen else ())
                 sizes[unit in chosen] += 1
+        if not sizes[True]:
+            log.warning("There is nothing to test: of the %s chosen, none has a GO term.", f"{len(chosen):,}")
         tested = sorted(term for term, count in every.items() if count >= _FEWEST)
         counted = [(found[term], sizes[True], every[term], sizes.total()) for term in tested]
         chances = [at_least(*own) for own in counted]

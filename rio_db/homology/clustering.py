@@ -79,7 +79,7 @@ def cluster(matches: Matches, lengths: Ints, proteome: Ints, with_guests: bool =
     core = np.column_stack([np.zeros(len(lengths)), lengths])
     sets = _Sets(proteome, every, every.copy(), np.ones_like(every), core, np.zeros(len(every), np.bool_))
     _join(sets, links, grade, min(200 + 100 * proteomes, LARGEST), _NEEDED)
-    _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED), _WANTED)
+    _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED, LARGEST), _WANTED)
     _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), _CONTEXT)
 
     guests = find_guests(matches, lengths, proteome, sets.head, sets.core) if with_guests else []

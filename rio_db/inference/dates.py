@@ -8,8 +8,6 @@ from rio_db.inference.gene_trees import GenePartings
 from rio_db.phylo.clades import Clades
 from rio_db.phylo.compiled import Floats, Ints
 
-_UNTOLD = 1 / 3  # the chance of a duplication between twins that have other proteomes' twins too
-
 
 class Dates(NamedTuple):
     """Each is (genes, genes). The first two are as `nesting.Pairs` has them."""
@@ -19,13 +17,20 @@ class Dates(NamedTuple):
     duplication: Floats  # the share of the trees that part them by a duplication on just that branch
 
     @classmethod
-    def latest(cls, proteome: Ints, clades: Clades) -> "Dates":
-        """Where no tree is grown: as late as their species allow."""
+    def latest(cls, proteome: Ints, clades: Clades, changes: Floats) -> "Dates":
+        """Where no tree tells: as late as their species allow. `changes` are the substitutions between them.
+
+        Two copies then arose on their leaf's branch, as surely as they are nearer than any other proteome's
+        gene is to either. At a tie that is one of three ways.
+        """
         level, is_copy = clades.forks[np.ix_(proteome, proteome)], proteome[:, None] == proteome
-        return cls(level, is_copy.astype(np.float32), is_copy.astype(np.float32))
+        outside = np.where(is_copy, np.inf, changes).min(axis=1)
+        lead = (np.minimum.outer(outside, outside) - changes) / np.sqrt(changes + 1)
+        nearer = 1 / (1 + 2 * np.exp(-2 * lead.clip(min=-10)))
+        return cls(level, is_copy.astype(np.float32), (nearer * is_copy).astype(np.float32))
 
     def note(self, own: GenePartings, proteome: Ints, clades: Clades) -> None:
-        """Replace the rows of its genes."""
+        """Replace the rows of its genes, but for twins, which no tree parts."""
         at, ranked = own.partings, np.argsort(clades.leaves)
         rank, leaves = np.argsort(ranked)[proteome], at.far_leaves.shape[1]
         first, last = np.full(leaves, len(ranked)), np.zeros(leaves, np.intp)
@@ -46,6 +51,6 @@ class Dates(NamedTuple):
                 duplicated[reached],
             )
         twins = own.leaf_of[own.genes, None] == own.leaf_of
-        of_twins = self.level[own.genes], np.ones(1), np.where(first == last, 1, _UNTOLD)[own.leaf_of]
-        for table, found, plain in zip(self, (level, by_then, duplication), of_twins, strict=True):
-            table[own.genes] = np.where(twins, plain, found[:, own.leaf_of])
+        self.by_then[own.genes] = 1
+        for table, found in zip(self, (level, by_then, duplication), strict=True):
+            table[own.genes] = np.where(twins, table[own.genes], found[:, own.leaf_of])

@@ -14,6 +14,7 @@ from rio_db.inference.models import (
     FittedModel,
     Terms,
     as_percent,
+    crowding,
     excess,
     log_distance,
     log_odds,
@@ -31,7 +32,6 @@ _LEAST_SCORE = 10  # bits, which any two rows have by chance
 _DOUBT = 0.03  # substitutions a site, so that a rate rests on no tiny distance
 _FOURFOLD = 1.4
 _TIE = 0.1  # a score that is a tenth behind the best has 1/e of its claim to be the best
-_MANY, _ALIKE = 1.8, 0.5  # the log of six copies; and the distance under which copies mislead ever less
 
 
 class AlignedGenes:
@@ -47,6 +47,9 @@ class AlignedGenes:
 
     def bits(self) -> Floats:
         return self._spread(np.maximum(local_scores(self._distinct), _LEAST_SCORE, dtype=np.float32))
+
+    def latest(self, clades: Clades) -> Dates:
+        return Dates.latest(self.proteome, clades, self.distances * self.sequences.shape[1])
 
     def _spread(self, by_row: Floats) -> Floats:
         return by_row.take(self._row, axis=0).take(self._row, axis=1)
@@ -135,7 +138,7 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
         "partner_match": np.log(np.minimum(best, best.T) / longer),
         "beyond_expected": _beyond_expected(distances, typical, apart),
     }
-    dates = Dates.latest(proteome, lineages.clades)
+    dates = family.latest(lineages.clades)
     if len(np.unique(proteome)) == len(proteome):
         return Evidence(proteome, "single genes", terms, dates)
 
@@ -143,7 +146,7 @@ def evidence(family: AlignedGenes, lineages: Lineages) -> Evidence:
     sides = _sides(family, lineages, behind, dates)
     speciation, overlap = log_odds(_both_ways(sides.speciation)), _both_ways(sides.overlap)
     farther = excess(distances, by_proteome(np.minimum, distances, proteome))
-    copies = np.minimum(np.maximum(sides.copies, sides.copies.T), _MANY) * np.minimum(distances / _ALIKE, 1)
+    copies = crowding(np.maximum(sides.copies, sides.copies.T), distances)
     terms |= {
         "speciation": speciation,
         "lone_branches": np.maximum(speciation, 0) * _both_ways(sides.stem),

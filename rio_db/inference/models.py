@@ -28,7 +28,8 @@ COEFFICIENTS: dict[FittedModel, dict[str, float]] = json.loads(
 _CERTAIN = 99  # no truth that the models were fitted to is surer than this
 _EDGE = 0.02  # keeps the log odds of a share of 0 or 1 finite
 _NOISE = 0.05  # substitutions a site, added to a distance so that two tiny ones do not differ manyfold
-_TWOFOLD = 0.7
+_TWOFOLD, _SIXFOLD = 0.7, 1.8
+_ALIKE = 0.5  # substitutions a site
 
 
 def percent(model: FittedModel, terms: Terms) -> Floats:
@@ -64,3 +65,8 @@ def log_distance(distance: ArrayLike) -> Floats:
 def excess(distance: ArrayLike, other: ArrayLike) -> Floats:
     """The log of how many times farther a distance is than another: from 0 if it is not, up to twofold."""
     return np.clip(log_distance(distance) - log_distance(other), 0, _TWOFOLD)
+
+
+def crowding(log_copies: Floats, distance: Floats) -> Floats:
+    """Copies make a duplication easy to miss. Beyond six, more add no risk, and between near genes it fades."""
+    return np.minimum(log_copies, _SIXFOLD) * np.minimum(distance / _ALIKE, 1)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rio_db.inference.models import Terms, excess, log_distance, log_odds, percent
+from rio_db.inference.models import Terms, crowding, excess, log_distance, log_odds, percent
 from rio_db.inference.protein_matches import WHOLE, Claims, Matches, Singles, match, numbered
 from rio_db.inference.relations import LEAST, relation
 from rio_db.phylo.compiled import Bools, Floats, Indices, Ints
@@ -94,7 +94,7 @@ def _weigh(protein_ids: NDArray[np.int64], found: Matches, run: _Run, members: M
         "behind_other_member": behind[0],
         "behind_other_query": behind[1],
         "beyond_other_query": excess(nearest[found.genes], run.distance[gene]),
-        "co_orthologs": np.log(np.maximum(copies, 1)),
+        "co_orthologs": crowding(np.log(np.maximum(copies, 1)), found.distance),
     }
     limits = {
         "share": share,

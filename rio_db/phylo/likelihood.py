@@ -26,7 +26,7 @@ _ROUNDS = 12
 _PAIRINGS: tuple[tuple[int, ...], ...] = (0, 1, 2, 3), (0, 2, 1, 3), (0, 3, 2, 1)
 
 _Pairing = tuple[list[Floats], list[float]]
-"""Four partials, of which the first two are sisters, and the lengths of their branches and of the middle one."""
+"""Four partials, the first two of them sisters; and their branches' lengths, and then the middle one's."""
 
 
 class Columns(NamedTuple):
@@ -92,8 +92,13 @@ class Likelihood:
 
     def ballot(self, u: int, v: int) -> Ballot:
         around, paired = self._quartet(u, v)
-        alike = np.array([self._by_gene(self._fit(*own, ())) for own in paired])
         fitted = np.array(list(self._fitted(paired)))
+        lengths = [*paired[0][1][:4], max(own[4] for _, own in paired)]
+        same = (
+            (parts, [lengths[i] for i in (*order, 4)])
+            for (parts, _), order in zip(paired, _PAIRINGS, strict=True)
+        )
+        alike = np.array([self._by_gene(self._fit(*own, ())) for own in same])
         has_all = np.all([self._subtree(node, end)[2] for end, node in around], axis=0)
         return Ballot(fitted, alike[:, 1:][:, has_all[1:]])
 
@@ -144,7 +149,7 @@ class Likelihood:
         return around, [([parts[i] for i in own], [lengths[i] for i in (*own, 4)]) for own in _PAIRINGS]
 
     def _fit(self, parts: list[Floats], lengths: list[float], fitted: tuple[int, ...]) -> Floats:
-        """Each column's log likelihood, after fitting in turn: 0 and 2 a pair's lengths, and 4 the middle one."""
+        """Each column's log likelihood, after fitting these: 0 and 2 are a pair's lengths, 4 the middle."""
         ends = [self._along(part, length) for part, length in zip(parts, lengths, strict=False)]
         sides = [(ends[i] * ends[i + 1]) @ self._into for i in (0, 2)]
         for i in fitted:

@@ -94,7 +94,7 @@ def _join(child: Ints, pairs: Pairs, group: Ints, level: int, start: int, end: i
 
 @step
 def _chance(sums: Floats, a: int, b: int, both_span: bool) -> float:
-    """By their pairs of either kind. But two sets that each reach across the split already need both kinds."""
+    """By their pairs of either kind. But two sets that each reach across the split need both kinds."""
     across: float = sums[a, b, 0] / max(sums[a, b, 1], 1)
     within: float = sums[a, b, 2] / max(sums[a, b, 3], 1)
     return min(across, within) if both_span and sums[a, b, 3] else max(across, within)

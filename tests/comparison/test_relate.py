@@ -51,7 +51,7 @@ def test_groups_hold_recent_copies_and_a_fusion_chains_none(compared):
 def test_less_evidence_gives_less_confidence(empty):
     time = Evolution()
     a = {name: time.new(300) for name in ("thrice", "twice", "faint")}
-    b = {name: time.later(text) for name, text in a.items()} | {"faint": time.later(a["faint"], 0.4)[:90]}
+    b = {name: time.later(text) for name, text in a.items()} | {"faint": time.later(a["faint"], 0.45)[:90]}
     empty.compare([fasta("a", a), fasta("b", b), fasta("c", {"thrice": time.later(a["thrice"])})], name="abc")
     sql = "SELECT protein, confidence FROM compared_orthologs WHERE run = 'a' AND other_run = 'b'"
     found = dict(empty.sql(sql).rows)

@@ -202,13 +202,12 @@ def test_two_strains_are_compared_as_species_are(empty, caplog):
 
 
 def test_an_unknown_species_can_be_placed_later(compared):
-    assert compared.comparison("abc").info().assumptions == [
-        "The tree has no place for a, b, c, so all the species are taken to be equally related."
-    ]
+    assert compared.comparison("abc").info().unplaced == ["a", "b", "c"]
     compared.place_species("a", sister_to="YEAST")
     compared.place_species("b", within="Metazoa")
     assert "Fungi" in compared.place_species("c", sister_to="a").lineage
-    assert compared.compare(["abc"], name="placed", wait=False).info().assumptions == []
+    placed = compared.compare(["abc"], name="placed")
+    assert (placed.info().rooted_by, placed.clade("a,c").parent) == ("stored tree", "N0")
     with pytest.raises(RioError, match="has its place in the tree already"):
         compared.place_species("a", within="Metazoa")
 

@@ -14,7 +14,7 @@ def truth():
 def _evolved_template(server_url, truth):
     with throwaway(server_url) as url:
         with rio_db.connect(url) as db:
-            db.compare(truth.files(), name="c")
+            db.compare(truth.files(), name="c", isoforms=False)
         yield url
 
 

@@ -20,6 +20,13 @@ def clades(comparison):
     return {frozenset(own.runs): own for own in comparison.report().clades}
 
 
+def four(time):
+    """((a, b), (c, d))"""
+    root = [time.new() for _ in range(20)]
+    halves = [[time.later(gene) for gene in root] for _ in "12"]
+    return [fasta(name, dict(enumerate(map(time.later, halves[name > "b"])))) for name in "abcd"]
+
+
 def exported(db, format):
     db.comparison("c").export(out := io.StringIO(), format)
     return out.getvalue()
@@ -46,23 +53,17 @@ def test_groups_nest_and_the_root_s_are_the_orthogroups(evolved):
                 JOIN clade_groups above ON (above.clade, above.protein) = (parent, own.protein)
                 GROUP BY 1 HAVING count(DISTINCT above.clade_group) > 1"""
     assert evolved.sql(in_two).rows == []
-    of_root = evolved.sql("SELECT clade_group, protein, confidence FROM clade_groups WHERE clade = 'N0'").rows
-    assert sorted(of_root) == sorted(
-        evolved.sql("SELECT orthogroup, protein, confidence FROM orthogroups").rows
-    )
+    of_root = evolved.sql("SELECT clade_group, protein FROM clade_groups WHERE clade = 'N0'").rows
+    assert sorted(of_root) == sorted(evolved.sql("SELECT orthogroup, protein FROM orthogroups").rows)
     assert evolved.sql("SELECT 1 FROM clade_groups WHERE clade_group LIKE '%.2'").rows
 
 
-def test_an_outgroup_or_a_given_tree_decides_and_the_genes_may_disagree(empty, truth):
-    time = Evolution()
-    root = [time.new() for _ in range(20)]
-    halves = [[time.later(gene) for gene in root] for _ in "12"]
-    given = [fasta(name, dict(enumerate(map(time.later, halves[name > "b"])))) for name in "abcd"]
-    rooted = empty.compare(given, name="r", outgroup="a")
+def test_an_outgroup_or_a_given_tree_decides_and_the_genes_may_disagree(empty):
+    rooted = empty.compare(four(Evolution()), name="r", outgroup="a")
     assert (rooted.info().rooted_by, frozenset("bcd") in clades(rooted)) == ("outgroup", True)
 
     wrong = empty.compare(["r"], name="r", species_tree=file("((a,(c,other)),(b,d));", "mine.nwk"))
-    assert wrong.info().rooted_by == "given tree" and clades(wrong)[frozenset("ac")].support == 0
+    assert wrong.info().rooted_by == "given tree" and clades(wrong)[frozenset("ac")].concordance == 0
     assert any("The genes disagree with the given tree's clade" in note for note in notes(wrong.report()))
     with pytest.raises(InputError, match=r"mine\.nwk: this tree has no leaf for c, d\. Name each leaf"):
         empty.compare(["r"], name="r", species_tree=file("(a,b);", "mine.nwk"))
@@ -169,3 +170,31 @@ def test_the_report_opens_with_the_tree(evolved_url):
     printed = rio(evolved_url, "report", "c").stdout
     assert printed.split()[:5] == ["clade", "genes", "origins", "duplications", "losses"]
     assert "rooted by the duplications" in printed and "Core, in 95%" in printed
+
+
+def test_an_outgroup_is_kept_and_one_that_is_no_clade_is_pointed_out(empty, caplog):
+    *three, last = four(Evolution())
+    empty.compare(three, name="r", outgroup="a")
+    empty.compare(["r"], name="r")
+    assert "starts over" not in caplog.text
+    assert frozenset("bcd") in clades(empty.compare(["r", last], name="r"))
+    assert "is no clade" in next(notes(empty.compare(["r"], name="r", outgroup=["a", "c"]).report()))
+
+
+@pytest.mark.parametrize(
+    ("text", "is_rooted"),
+    [("(x,y,(a,(b,(c,d))));", True), ("(x,a,(b,(c,d)));", False), ("(a,b,c,d);", False)],
+)
+def test_a_given_tree_is_rooted_only_by_a_fork_of_two(empty, text, is_rooted):
+    comparison = empty.compare(four(Evolution()), name="r", species_tree=file(text))
+    assert (comparison.info().rooted_by == "given tree") == is_rooted
+
+
+def test_identical_proteomes_and_one_with_nothing_in_common(empty):
+    time = Evolution()
+    genes = {f"g{n}": time.new() for n in range(5)}
+    given = [*(fasta(name, genes) for name in "abcd"), fasta("alien", {"g": time.new()})]
+    report = empty.compare(given, name="r").report()
+    assert [own.runs for own in report.clades if own.parent == "N0"][1:] == [["alien"]]
+    assert "stand at the root: alien" in next(notes(report))
+    assert not any(own.losses or (own.support or 0) >= 90 for own in report.clades)

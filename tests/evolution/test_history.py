@@ -22,7 +22,7 @@ def history(genes, doubled_in=None, clades=TREE):
     genes = genes.split()
     proteome = np.array([ord(gene[0]) - ord("a") for gene in genes], np.int32)
     paralogs = np.array([[bool(a[1:] and b[1:] and a[1:] != b[1:]) for b in genes] for a in genes])
-    dates = Dates.latest(proteome, clades)
+    dates = Dates.latest(proteome, clades, np.zeros(paralogs.shape))
     if doubled_in:
         dates.level[paralogs] = len(clades.paths[NAMES.index(doubled_in)]) - 1
     confidence = 98 * (~paralogs & (proteome[:, None] != proteome))
@@ -62,6 +62,14 @@ def test_a_duplication_before_the_root_gives_two_orthogroups_and_a_later_family_
     assert {(own.first, *own.groups) for own in later} == {(0, -1, -1, 1), (0, -1, -1, 2)}
 
 
+def test_close_copies_are_a_sure_duplication_only_if_no_other_proteome_is_as_near():
+    def chance(outside):
+        changes = np.array([[0, 4, outside], [4, 0, outside], [outside, outside, 0]])
+        return Dates.latest(np.array([0, 0, 1]), TREE, changes).duplication[0, 1]
+
+    assert chance(4) == pytest.approx(1 / 3) and chance(12) > 0.99
+
+
 def ladder(leaves):
     parents = [-1, *(parent for parent in range(0, 2 * leaves - 2, 2) for _ in "ab")]
     return Clades(parents, [*range(1, 2 * leaves - 2, 2), 2 * leaves - 2])
@@ -77,7 +85,7 @@ def test_one_transfer_stands_in_place_of_many_losses_but_not_of_a_few():
 def test_whatever_the_evidence_groups_nest_and_the_events_add_up_to_the_genes(rng, count):
     proteome = rng.integers(5, size=count).astype(np.int32)
     confidence, by_then, back = ((table + table.T) / 2 for table in rng.random((3, count, count)))
-    level = (Dates.latest(proteome, TREE).level * (1.3 * back).clip(max=1)).astype(np.int32)
+    level = (Dates.latest(proteome, TREE, back).level * (1.3 * back).clip(max=1)).astype(np.int32)
     dates = Dates(level, by_then.astype(np.float32), by_then)
     found = History(TREE, np.arange(count), proteome, 100 * confidence**2, dates, np.zeros((count, count)))
     for clade, path in enumerate(TREE.paths):

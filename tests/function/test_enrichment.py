@@ -49,8 +49,9 @@ def test_a_branch_s_losses_stand_beside_what_its_parent_had(empty):
     with pytest.raises(RioError, match="have no function calls"):
         comparison.enrich(clade="a", event="loss")
     empty.sql(
-        """INSERT INTO store.call SELECT id, NULL, 'go', CASE WHEN name ~ '^g[0-4]$' THEN 'GO:1' ELSE 'GO:2' END,
-                                         90, 'confidence', '{}', '{}' FROM store.protein""",
+        """INSERT INTO store.call
+           SELECT id, NULL, 'go', CASE WHEN name ~ '^g[0-4]$' THEN 'GO:1' ELSE 'GO:2' END,
+                  90, 'confidence', '{}', '{}' FROM store.protein""",
         write=True,
     )
     [term] = comparison.enrich(clade="a", event="loss")

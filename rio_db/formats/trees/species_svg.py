@@ -14,9 +14,9 @@ from rio_db.formats.trees.node import Node
 from rio_db.history_notes import LEGEND, label
 from rio_db.results import Clade
 
-_WIDTH, _TREE = 1000, 330
+_WIDTH, _TREE = 1000, 400
 _COLUMNS = {"genes": 790, "support": 855, "agree": 910, "complete": 984}  # where each ends
-_LABEL = 34  # letters
+_LABEL = 28  # letters
 _GAINED, _DOUBLED, _LOST = "#0b6e4f", "#0a58a8", "#b3261e"
 
 
@@ -37,10 +37,9 @@ def write_species_svg(
     """`link` gives the address that a clade's row leads to."""
     root, by_name = as_tree(clades), {own.name: own for own in clades}
     rows, depths = {node: row for row, node in enumerate(_in_order(root))}, {root: 0.0}
+    has_lengths = any(own.length for own in clades)
     for node in root.preorder():
-        depths |= {
-            child: depths[node] + (1 if child.length is None else child.length) for child in node.children
-        }
+        depths |= {child: depths[node] + (child.length or 0 if has_lengths else 1) for child in node.children}
     canvas, bottom = Canvas(_WIDTH, MARGIN, MARGIN + 12, _TREE, max(depths.values()) or 1), row_y(len(rows))
 
     def row(node: Node) -> str:
@@ -56,7 +55,7 @@ def write_species_svg(
         *(text(x, row_y(-1), heading, MUTED, anchor="end") for heading, x in _COLUMNS.items()),
         *map(row, rows),
         *(fork(node) for node in rows if node.children),
-        *(draw.scale_bar(canvas, bottom + 4) if clades[-1].length is not None else ()),
+        *(draw.scale_bar(canvas, bottom + 4) if has_lengths else ()),
         *(text(MARGIN, bottom + 26 + ROW * number, words, MUTED) for number, words in enumerate(LEGEND)),
     ]
     draw.write_picture(out, canvas, f"The species tree of {title}", bottom + 26 + ROW * len(LEGEND), pieces)
