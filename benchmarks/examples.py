@@ -22,6 +22,7 @@ from benchmarks.yeasts import FITTED, FIVE, NINE, Curated, old_name
 from rio_db.formats.names import entry_of
 
 _WITHOUT = 4  # the weight of a gene that has no ortholog, since to give it one misleads the most
+_WITHOUT_IN_RUN = 2  # times that again, where only domains are seen
 _SMALL = 10  # pairs added to each family's, so that a tiny one does not weigh as much as any other
 _ORDINARY = 1  # how much a curated set's genes with orthologs weigh, beside those without
 _ORDINARY_IN_LIBRARY = 2.4  # the same for each set in the reference library, where most genes are ordinary
@@ -105,8 +106,9 @@ def domain_examples() -> Iterator[pd.DataFrame]:
 
 def protein_examples() -> Iterator[pd.DataFrame]:
     """A run may lack a member's true partner, so each pair is also an example of a lone sequence's."""
-    for examples in _protein_pairs():
-        yield examples
+    for pairs in _protein_pairs():
+        more = np.where(pairs.get("emphasis", 1) > 1, _WITHOUT_IN_RUN, 1)
+        yield (examples := pairs.assign(weight=pairs.weight * more, emphasis=pairs.get("emphasis", 1) * more))
         if examples.of_proteomes.max() == 0:
             yield examples.assign(
                 set=None, weight=examples.weight / 4, behind_other_query=0, beyond_other_query=0
@@ -139,7 +141,7 @@ def _protein_pairs() -> Iterator[pd.DataFrame]:
         found = protein_terms(db, animals.QUERY)
         yield _weighed(_labelled(found, animals.label, animals.orthologs(animals.QUERY)), "animals", 1, 1)
         pairs = frame(other, _COMPARED, animals.NAME, animals.QUERY)
-        yield _as_compared(found, {(a, b): value for a, b, value in pairs.itertuples(index=False)}, 1)
+        yield _as_compared(found, {(a, b): value for a, b, value in pairs.itertuples(index=False)}, 3)
 
 
 def _by_old_names(found: pd.DataFrame, table: Curated, column: str) -> pd.DataFrame:

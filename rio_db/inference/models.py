@@ -68,5 +68,5 @@ def excess(distance: ArrayLike, other: ArrayLike) -> Floats:
 
 
 def crowding(log_copies: Floats, distance: Floats) -> Floats:
-    """Copies make a duplication easy to miss. Beyond six, more add no risk, and between near genes it fades."""
+    """Copies make a duplication easy to miss. Over six add no risk, and between near genes it fades."""
     return np.minimum(log_copies, _SIXFOLD) * np.minimum(distance / _ALIKE, 1)
