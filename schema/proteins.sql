@@ -143,8 +143,8 @@ SELECT r.name AS run, p.name AS protein, coalesce(n.name, n.code, 'an unnamed cl
 FROM store.run r
 JOIN store.protein p ON p.run_id = r.id
 CROSS JOIN LATERAL (
-    SELECT host_id, count(*) OVER (PARTITION BY domain.family_id) AS copies
-    FROM store.domain JOIN store.analysis a ON a.id = analysis_id
+    SELECT host_id, count(*) OVER (PARTITION BY coalesce(f.clan, f.name)) AS copies
+    FROM store.domain JOIN store.family f ON f.id = family_id JOIN store.analysis a ON a.id = analysis_id
     WHERE protein_id = p.id ORDER BY score DESC, host_id LIMIT 1
 ) d
 JOIN store.species_node n ON n.id = d.host_id AND d.copies < 3;  -- one of many repeats may be near anything

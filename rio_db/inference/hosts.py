@@ -13,7 +13,7 @@ from rio_db.phylo.compiled import Bools, Floats, Ints
 from rio_db.phylo.similarity import nearest_of_each, remoteness
 from rio_db.phylo.substitution import GAP
 
-_COLUMNS = 60  # a shorter domain may be nearest to anything by chance
+_COLUMNS = 80  # a shorter domain may be nearest to anything by chance
 _AGES = 0.75, 0.93  # of a fork: in the built-in tree, about those of phyla and of the domains of life
 _LEADS = 0.5, 0.9  # at each, the most that the distance may be of that to the nearest of a nearer species
 _PASSED, _SPECIES = (

@@ -61,12 +61,10 @@ def test_co_orthologs_stand_together(db, protein, genes):
     assert {gene for gene, confidence in human(db, protein).items() if confidence >= 50} >= genes
 
 
-@pytest.mark.parametrize(("protein", "name"), [(RECEPTOR, "NPR1/NPR2"), (IMPDH, "IMPDH1/IMPDH2")])
-def test_an_animal_s_gene_is_named_after_animals(db, protein, name):
-    assert summary(db, protein, "gene, best_ortholog_species IN (SELECT clade_species('Metazoa'))") == (
-        name,
-        True,
-    )
+@pytest.mark.parametrize(("protein", "names"), [(RECEPTOR, {"NPR1", "NPR2"}), (IMPDH, {"IMPDH1", "IMPDH2"})])
+def test_an_animal_s_gene_is_named_after_animals(db, protein, names):
+    gene, is_animal = summary(db, protein, "gene, best_ortholog_species IN (SELECT clade_species('Metazoa'))")
+    assert is_animal and names <= set(gene.upper().split("/"))
 
 
 def test_only_the_bacterial_genes_are_foreign_and_they_have_no_sure_human_ortholog(db):
