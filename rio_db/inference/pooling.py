@@ -105,7 +105,7 @@ def _weigh(protein_ids: NDArray[np.int64], found: Matches, run: _Run, members: M
     ceilings = (
         _CEILING * share * limits["order"] * limits["repeats"],
         100 * complete,
-        np.where(found.is_foreign, found.best, 100),
+        found.if_foreign,
     )
     return Evidence(protein_ids, found, terms, limits, np.floor(np.min(ceilings, axis=0)), is_fused.T)
 

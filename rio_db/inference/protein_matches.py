@@ -28,7 +28,7 @@ class Matches(NamedTuple):
     member: Ints  # the place in `Members` of the library protein's best domain
     genes: Ints  # a number for the pair of genes, which their isoforms' pairs share
     best: Singles  # that domain's confidence
-    is_foreign: Singles  # 1 if its partner sits inside a far clade
+    if_foreign: Singles  # if the query's best domain sits inside a far clade, that one's confidence; or 100
     distance: Singles  # the mean over the query's stretches
     bits: Singles  # about what an alignment of the two would score
     rival_bits: Singles  # the most that any protein of that species scores with those stretches
@@ -100,9 +100,12 @@ def match(pairs: DomainPairs, members: Members, claims: Claims) -> Matches:
     is_behind[own[1:]] = (np.diff(pair[own]) == 0) & ((np.diff(members.start[member[own]]) < 0) | is_again)
     counted, starts = weight >= 0.5, members.start[member]
     limits = -pairs.starts[domain], pairs.ends[domain], -starts, starts + member_size - 1
+    is_foreign = (_most(protein, pairs.strengths * pairs.is_foreign) >= _most(protein, pairs.strengths))[
+        protein
+    ]
     measures = (
         confidence[best],
-        pairs.is_foreign[domain[best]],
+        np.where(is_foreign[domain[best]], _most(pair, confidence * pairs.is_foreign[domain]), 100),
         total(of_query * distance, own) / query_share,
         bits,
         _most(pair, _most(place, bits[pair])[place]),
