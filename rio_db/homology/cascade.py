@@ -164,8 +164,8 @@ def group(session: Session, jobs: Sequence[Job]) -> Write:
         owner = owners.read(connection, owner_id)
         (genes, close), (_, far) = (_found(connection, owner_id, kind) for kind in _LISTED_BY)
     lengths, proteome = genes["length"].copy(), genes["proteome"].copy()
-    is_load = bool(owner and owner.kind == "load")  # whose families each get a profile, which finds any part
-    families = cluster(np.concatenate([_repeats(genes), close, far]), lengths, proteome, not is_load)
+    is_load = bool(owner and owner.kind == "load")
+    families = cluster(np.concatenate([_repeats(genes), close, far]), lengths, proteome, is_load)
     is_original = genes["original"] == np.arange(len(genes))
     costs = [_cost(family.genes, lengths, is_original) for family in families]
 

@@ -60,8 +60,12 @@ def _span(matches: Matches, side: str) -> Ints:
     return span
 
 
-def cluster(matches: Matches, lengths: Ints, proteome: Ints, with_guests: bool = False) -> list[Cluster]:
-    """The families of two genes or more, in the order of their first genes. See `fusions` for the guests."""
+def cluster(matches: Matches, lengths: Ints, proteome: Ints, for_profiles: bool = False) -> list[Cluster]:
+    """The families of two genes or more, in the order of their first genes. See `fusions` for the guests.
+
+    Those that are `for_profiles` have no guests, since a profile finds any part by itself. Nor do they take
+    the wanted matches: a profile of many subfamilies keeps only what they all share.
+    """
     if not len(matches):
         return []
     ones, others = lengths[matches["query"]], lengths[matches["target"]]
@@ -79,10 +83,11 @@ def cluster(matches: Matches, lengths: Ints, proteome: Ints, with_guests: bool =
     core = np.column_stack([np.zeros(len(lengths)), lengths])
     sets = _Sets(proteome, every, every.copy(), np.ones_like(every), core, np.zeros(len(every), np.bool_))
     _join(sets, links, grade, min(200 + 100 * proteomes, LARGEST), _NEEDED)
-    _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED, LARGEST), _WANTED)
+    if not for_profiles:
+        _join(sets, links, grade, min(40 + 15 * proteomes, _MOST_WANTED, LARGEST), _WANTED)
     _join(sets, links, grade, min(40 + 3 * proteomes, LARGEST), _CONTEXT)
 
-    guests = find_guests(matches, lengths, proteome, sets.head, sets.core) if with_guests else []
+    guests = [] if for_profiles else find_guests(matches, lengths, proteome, sets.head, sets.core)
     return sorted(_families(sets, lengths, guests), key=lambda family: family.genes[0])
 
 

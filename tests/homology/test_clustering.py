@@ -9,9 +9,11 @@ from rio_db.homology.search import MATCH
 from tests.phylo.cases import generators
 
 
-def families(lengths, *matches):
+def families(lengths, *matches, **options):
     proteome = np.repeat(np.arange(len(lengths), dtype=np.int32), list(map(len, lengths)))
-    found = cluster(np.array(list(matches), MATCH), np.concatenate(lengths).astype(np.int32), proteome)
+    found = cluster(
+        np.array(list(matches), MATCH), np.concatenate(lengths).astype(np.int32), proteome, **options
+    )
     return [family.genes.tolist() for family in found]
 
 
@@ -19,12 +21,11 @@ def whole(a, b, bits, length=200):
     return a, b, bits, 0, length, 0, length
 
 
-def test_a_fusion_joins_only_the_part_that_it_matches_best():
+def test_a_fusion_joins_only_the_part_that_it_matches_best_and_visits_the_other():
     fused = (0, 4, 300, 0, 200, 0, 200), (1, 4, 250, 0, 200, 200, 400)
-    assert families([[200, 200], [200, 200], [400]], whole(0, 2, 350), whole(1, 3, 350), *fused) == [
-        [0, 2, 4],
-        [1, 3],
-    ]
+    given = [[200, 200], [200, 200], [400]], whole(0, 2, 350), whole(1, 3, 350), *fused
+    assert families(*given, for_profiles=True) == [[0, 2, 4], [1, 3]]
+    assert families(*given) == [[0, 2, 4], [1, 3, 4]]
 
 
 def test_a_shared_small_domain_joins_no_families():
