@@ -22,6 +22,7 @@ _PASSED, _SPECIES = (
 )  # the share of the far species that the query must be nearer than, and their number
 _PASSED_ALONE, _SPECIES_ALONE = 0.85, 10  # the same, if the family has no nearer species at all
 _TREE_OF_LIFE = 100  # species; only across the deepest forks of such a tree does that mean anything
+_ALIKE = 0.2  # substitutions a site, short of those forks: a slow gene whose kin are fast looks the same
 _AS_NEAR = 1.15
 _TRUST_INSIDE, _TRUST_OUTSIDE = 0.75, 0.45
 
@@ -42,6 +43,8 @@ def find_host(reference: FamilyMembers, trees: Trees, row: int, found: Relatives
     nearest = distances.argmin()
     fork = forks[species[nearest]]
     if tree.ages[fork] < _AGES[0] or np.count_nonzero(query != GAP) < _COLUMNS:
+        return None
+    if tree.ages[fork] < _AGES[1] and distances[nearest] > _ALIKE:
         return None
     kin = distances[forks[species] > fork].min(initial=np.inf)
     if np.isinf(kin) and (tree.ages[fork] < _AGES[1] or len(tree.leaves) < _TREE_OF_LIFE):
