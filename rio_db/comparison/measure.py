@@ -1,5 +1,6 @@
 """The job that finds how a comparison's proteomes are related: their distances, and their species tree."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import chain, count
 
@@ -53,24 +54,30 @@ def measure(session: Session, jobs: Sequence[Job]) -> Write:
         if not (compared := comparisons.proteomes(connection, comparison_id)):
             return write_nothing
         sizes, stored = gene_families.by_spread(connection, comparison_id), species_tree(connection)
-    size = len(compared.run_ids)
+    doubled = sorted((own for own in sizes if own.with_copies > 1 and own.genes <= _LARGEST), key=_by_copies)
+    size, for_root = len(compared.run_ids), set(_within(doubled, _DOUBLED, _DOUBLED_GENES))
+    trees: dict[int, FamilyTree] = {}
 
     def families(chosen: list[int]) -> Iterator[AlignedGenes]:
+        """The trees of those that may tell of the root are kept on the way."""
         for start in range(0, len(chosen), 10):
             with session.transaction() as connection:
                 batch = gene_families.read(connection, comparison_id, chosen[start : start + 10])
-            yield from (aligned_genes(session.transaction, comparison_id, compared, own)[0] for own in batch)
+            for family in batch:
+                genes, _ = aligned_genes(session.transaction, comparison_id, compared, family)
+                if family.number in for_root:
+                    trees[family.number] = FamilyTree.of(genes)
+                yield genes
 
     measured = list(families([own.number for own in sizes[:_MEASURED]]))
     distances = typical_distances(measured, size).astype("<f4")
     found = best_markers(chain(measured, families(_within(sizes, _MOST, _GENES)[_MEASURED:])), size)
-    doubled = sorted((own for own in sizes if own.with_copies > 1 and own.genes <= _LARGEST), key=_by_copies)
-    trees = map(FamilyTree.of, families(_within(doubled, _DOUBLED, _DOUBLED_GENES)))
+    deque(families(sorted(for_root - trees.keys())), 0)
     apart = [
         [p for p, own in enumerate(compared.sides) if own == side] for side in set(compared.sides) - {None}
     ]
     given = Clades(compared.species_tree, compared.leaves)
-    phylogeny = infer(found, trees, given, apart, is_binding=compared.sides_from != "stored tree")
+    phylogeny = infer(found, trees.values(), given, apart, is_binding=compared.sides_from != "stored tree")
 
     def write(connection: Connection) -> None:
         artifacts.add(connection, comparison_id, [Artifact("measure", str(METHOD), b"", distances.tobytes())])
