@@ -28,7 +28,8 @@ _SPLIT = """SELECT avg((a.orthogroup = b.orthogroup IS NOT TRUE)::integer)::floa
             LEFT JOIN orthogroups a USING (comparison, run, protein)
             LEFT JOIN orthogroups b
               ON (b.comparison, b.run, b.protein) = (o.comparison, other_run, other_protein)
-            WHERE o.comparison = %s AND o.confidence >= 90"""
+            WHERE o.comparison = %s AND o.confidence >= 90
+              AND coalesce(part_start, other_part_start) IS NULL"""
 
 
 def _tree(db: rio_db.Database, label: str, comparison: str, known: list[str]) -> Row:
