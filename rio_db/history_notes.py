@@ -7,7 +7,7 @@ from rio_db.plurals import listed, plural
 from rio_db.results import SURE, Clade, ComparisonReport
 
 LEGEND = (
-    "On each branch: +origins, \u00d7duplications and \u2212losses, with a confidence of 50 or more.",
+    "On each branch: its likely +origins, \u00d7duplications and \u2212losses, less any discount.",
     "Support is the chance that a clade is right. Agree is the share of genes with it; a third is chance.",
     "Complete is the share that a proteome has of the groups that nearly all the others have.",
 )

@@ -466,7 +466,7 @@ class ComparedProteome:
 
 @dataclass(frozen=True)
 class Clade:
-    """A row of the view `clades`. The events are those of the branch that leads to it, from 50 up."""
+    """A row of the view `clades`. The events are the likely ones on its branch, less their discount."""
 
     name: str  # a leaf's is its run's
     parent: str | None

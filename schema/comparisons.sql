@@ -90,7 +90,7 @@ JOIN store.comparison c ON c.id = g.comparison_id
 JOIN store.compared_run own USING (comparison_id)
 JOIN store.run r ON r.id = own.run_id;
 
--- One row for each node of a comparison's species tree. The events that it counts are those from 50 up.
+-- One row for each node of a comparison's species tree. It counts the likely events, less their discount.
 CREATE OR REPLACE VIEW public.clades AS
 SELECT c.name AS comparison, n.name AS clade, above.name AS parent, n.support, n.concordance, n.length, n.genes,
        n.origins, n.duplications, n.losses, n.completeness, n.taxon,

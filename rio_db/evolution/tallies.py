@@ -54,7 +54,7 @@ def tallies(
     absent = np.array([unusual[held].prod() for held in clades.held])
     shows = clades.parents > 0  # a loss on a branch from the root leaves no trace
     rate = np.maximum(losses - absent * before, 0)[shows].sum() / max((before * lengths)[shows].sum(), 1)
-    lost = 1 - (1 - absent) * np.exp(-rate * lengths)
+    lost = np.maximum(absent, -np.expm1(-rate * lengths))
     for clade, parent in enumerate(clades.parents.tolist()):
         hidden = 0.0
         if clade:

@@ -85,16 +85,17 @@ def count_events(connection: Connection, comparison_id: int) -> dict[tuple[int, 
 
 
 def put_tallies(connection: Connection, comparison_id: int, tallies: Iterable[Tally]) -> None:
-    """And count the likely events, now that they have their discount."""
+    """And count the likely events. A discount takes its share of those, and not all or none of them."""
     sql = """UPDATE store.clade SET (genes, completeness, origin_trust, loss_trust)
              = (:genes, :completeness, :origin_trust, :loss_trust)
              WHERE (comparison_id, number) = (:id, :number)"""
     rows = ({"id": comparison_id, "number": number, **own._asdict()} for number, own in enumerate(tallies))
     execute_each(connection, sql, rows)
     sql = """UPDATE store.clade SET (origins, duplications, losses) = (
-                 SELECT count(*) FILTER (WHERE event = 'origin'),
-                        count(*) FILTER (WHERE event = 'duplication'), count(*) FILTER (WHERE event = 'loss')
-                 FROM store.discounted_event e
+                 SELECT count(*) FILTER (WHERE event = 'origin') * origin_trust,
+                        count(*) FILTER (WHERE event = 'duplication'),
+                        count(*) FILTER (WHERE event = 'loss') * loss_trust
+                 FROM store.gene_event e
                  WHERE (e.comparison_id, e.clade) = (:id, number) AND confidence >= :likely)
              WHERE comparison_id = :id"""
     execute(connection, sql, id=comparison_id, likely=LIKELY)
