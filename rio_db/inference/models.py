@@ -69,4 +69,5 @@ def excess(distance: ArrayLike, other: ArrayLike) -> Floats:
 
 def crowding(log_copies: Floats, distance: Floats) -> Floats:
     """Copies make a duplication easy to miss. Over six add no risk, and between near genes it fades."""
-    return np.minimum(log_copies, _SIXFOLD) * np.minimum(distance / _ALIKE, 1)
+    risk: Floats = np.minimum(log_copies, _SIXFOLD) * np.minimum(distance / _ALIKE, 1)
+    return risk
