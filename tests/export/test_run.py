@@ -106,9 +106,11 @@ def test_table_json_and_gff3_say_what_show_says(demo):
             assert sorted(map(str, found["orthologs"])) == sorted(map(str, orthologs))
             assert len(found["calls"]) == sum(call.support >= 50 for call in domain.calls)
             spans.append((protein.name, str(domain.start), str(domain.end), domain.family))
-        supported = {
-            m.member.partition("/")[0] for d in protein.domains for m in d.members if m.overlap_ortholog >= 50
-        }
+        members = sorted(
+            (m for d in protein.domains for m in d.members), key=lambda m: (m.confidence, -m.distance)
+        )
+        best_domain = {m.member.partition("/")[0]: m for m in members}
+        supported = {name for name, m in best_domain.items() if m.overlap_ortholog >= 50}
         likely = [o.protein for o in protein.orthologs if o.confidence >= 50 and o.protein in supported]
         assert row["best_ortholog"].partition("/")[0] == next(iter(likely), "")
         assert (
