@@ -103,6 +103,8 @@ def with_real_names(case):
     for name, value in (names | {"comparison": "demo", "orthogroup": "OG0000000"}).items():
         if isinstance(case.query, dict) and name in case.query and case.method == "GET":
             case.query[name] = value
+    if isinstance(case.query, dict) and {"comparison", "clade"} <= case.query.keys():
+        case.query["clade"] = "demo-ARATH"
     if isinstance(case.query, dict) and "other" in case.query:
         case.query.pop("comparison", None)
     if isinstance(case.body, dict):
