@@ -25,7 +25,7 @@ class FamilyRows:
         self._family, self._pieces, self._at_home = family, pieces, len(family.protein_ids) - family.guests
         likely = confidence >= LIKELY
         self._history = history
-        self._id_of_row = [family.protein_ids[i] for i in np.unique(pieces.row_of, return_index=True)[1]]
+        self._id_of_row = [family.protein_ids[i] for i in pieces.gene_of]
         pairs = (_KINDS * confidence.astype(np.int16) + relations(likely, pieces.proteome)) * (
             confidence >= LEAST
         )

@@ -89,6 +89,5 @@ def ask_library(
     key = own[0].family_id, compared.species_ids
     with session.transaction() as connection:
         outgroups = session.keep("large", key, partial(Outgroups, connection, *key))
-    firsts = np.unique(pieces.row_of, return_index=True)[1]
     verdict = outgroups.verdict(family, own)
-    return verdict and Verdict(*(values[np.ix_(firsts, firsts)] for values in verdict))
+    return verdict and Verdict(*(values[np.ix_(pieces.gene_of, pieces.gene_of)] for values in verdict))

@@ -29,6 +29,7 @@ class Pieces:
         ).T
         first = self._firsts(encode(rows), proteome)
         genes, self.row_of = np.unique(first, return_inverse=True)
+        self.gene_of: Indices = np.unique(self.row_of, return_index=True)[1]  # the one that stands for a row
         self.is_piece = np.bincount(self.row_of)[self.row_of] > 1
         self.proteome, self.rows = proteome[genes], [rows[gene] for gene in genes]
         for row in np.unique(self.row_of[self.is_piece]).tolist():
