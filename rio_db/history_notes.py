@@ -26,6 +26,8 @@ def notes(report: ComparisonReport) -> Iterator[str]:
     if missing := report.comparison.no_history:
         yield missing
         return
+    if not report.clades:  # its last job failed, which is reported elsewhere
+        return
     root, *others = report.clades
     if not (how := _ROOTED.get(report.comparison.rooted_by or "nothing")) or root.support is None:
         yield "The proteomes have too few genes in common to infer a species tree from."

@@ -179,11 +179,7 @@ class Comparison:
     @contextmanager
     def _history(self) -> Iterator[tuple[Connection, ComparisonInfo, list[Clade]]]:
         with self._snapshot() as (connection, info):
-            if not (tree := clades.tree(connection, self._id)) or info.no_history:
-                raise NotFoundError(
-                    info.no_history or f"Comparison {self.name!r} has failed. See `rio-db status`."
-                )
-            yield connection, info, tree
+            yield connection, info, clades.require(connection, self._id, info)
 
     @contextmanager
     def _reader(self, least: float) -> Iterator[tuple[ComparisonReader, ComparisonInfo]]:

@@ -17,9 +17,7 @@ _GROUP_COLUMNS = "clade", "clade_group", "orthogroup", "run", "protein", "confid
 
 
 def required_tree(reader: ComparisonReader, info: ComparisonInfo) -> list[Clade]:
-    if info.no_history:
-        raise RioError(info.no_history)
-    return reading.tree(reader.connection, reader.id)
+    return reading.require(reader.connection, reader.id, info)
 
 
 def write_species_tree(out: TextIO, clades: list[Clade]) -> None:

@@ -198,3 +198,11 @@ def test_identical_proteomes_and_one_with_nothing_in_common(empty):
     assert [own.runs for own in report.clades if own.parent == "N0"][1:] == [["alien"]]
     assert "stand at the root: alien" in next(notes(report))
     assert not any(own.losses or (own.support or 0) >= 90 for own in report.clades)
+
+
+def test_a_comparison_whose_last_job_failed_has_no_tree_to_export(evolved):
+    evolved.sql("UPDATE store.clade SET genes = NULL", write=True)
+    evolved.sql("UPDATE store.job SET status = 'failed' WHERE kind = 'number'", write=True)
+    assert list(notes(evolved.comparison("c").report())) == []
+    with pytest.raises(RioError, match="Comparison 'c' has failed"):
+        exported(evolved, "species-tree")

@@ -8,7 +8,7 @@ from sqlalchemy import Connection
 from rio_db.choices import Event
 from rio_db.errors import NotFoundError
 from rio_db.listings import Page
-from rio_db.results import Clade, GeneEvent
+from rio_db.results import Clade, ComparisonInfo, GeneEvent
 from rio_db.store.reading.paging import Window, page
 from rio_db.store.statements import fetch, stream
 
@@ -26,6 +26,12 @@ def tree(connection: Connection, comparison_id: int) -> list[Clade]:
              JOIN store.clade n ON (n.comparison_id, n.name) = (c.id, clade)
              WHERE c.id = :id AND v.genes IS NOT NULL ORDER BY number"""
     return fetch(connection, Clade, sql, id=comparison_id)
+
+
+def require(connection: Connection, comparison_id: int, info: ComparisonInfo) -> list[Clade]:
+    if info.no_history or not (found := tree(connection, comparison_id)):
+        raise NotFoundError(info.no_history or f"Comparison {info.name!r} has failed. See `rio-db status`.")
+    return found
 
 
 def find(clades: list[Clade], name: str) -> Clade:
